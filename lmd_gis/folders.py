@@ -1,0 +1,48 @@
+"""Where bundled files and the user's own files live, and how a file is replaced safely."""
+
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import platformdirs
+
+_PACKAGE = Path(__file__).resolve().parent
+
+
+def bundled(*parts: str) -> Path:
+    """A path under `resources` or `data`: inside the package once installed, beside it in a checkout."""
+    installed = _PACKAGE.joinpath(*parts)
+    return installed if installed.exists() else _PACKAGE.parent.joinpath(*parts)
+
+
+def cache_folder(name: str) -> Path:
+    """A folder for what can be made again. It may not exist yet."""
+    return Path(os.environ.get("LMD_GIS_CACHE") or platformdirs.user_cache_dir("lmd-gis", appauthor=False)) / name
+
+
+def state_folder() -> Path:
+    """The folder for preferences and autosaves. It may not exist yet."""
+    return Path(os.environ.get("LMD_GIS_STATE") or platformdirs.user_data_dir("lmd-gis", appauthor=False))
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """Yield a path to write. It becomes `target` in one step, and only if the block succeeds."""
+    target = target.resolve()
+    target.parent.mkdir(parents=True, exist_ok=True)
+    # A folder of its own also catches the journals and sidecars that writers leave beside a file.
+    workshop = target.parent / f".{target.name[:80]}.{uuid.uuid4().hex[:8]}.part"
+    workshop.mkdir()
+    try:
+        draft = workshop / target.name
+        yield draft
+        with draft.open("rb+") as stream:
+            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        shutil.rmtree(workshop, ignore_errors=True)

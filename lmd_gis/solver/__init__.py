@@ -1,0 +1,1 @@
+"""Arrays in, routes out. The search is compiled; the evaluator that checks its result is plain Python."""
