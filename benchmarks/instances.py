@@ -44,8 +44,6 @@ def read_benchmark(path: Path) -> Benchmark:
     kind = next(line.split(":")[1].strip() for line in text.splitlines() if line.startswith("TYPE"))
     rounding, scale = ROUNDING[kind]
     data = pyvrp.read(path, rounding)
-    if kind == "HFVRP":
-        data = _with_costs_in_one_scale(data)
     numbered = {int(number): index for index, kind in enumerate(data.vehicle_types()) for number in kind.name.split(",")}
     vehicle_types = [numbered[number] for number in range(len(numbered))]
     instance = _instance_of(data, vehicle_types)
@@ -53,10 +51,6 @@ def read_benchmark(path: Path) -> Benchmark:
         capped = [np.minimum(matrix, LONGEST_ARC) for matrix in data.distance_matrices()]
         data = data.replace(distance_matrices=capped, duration_matrices=capped)
     return Benchmark(data, instance, vehicle_types, "CAPACITY_SECTION" in text, scale, _best_known(path))
-
-
-def _with_costs_in_one_scale(data: pyvrp.ProblemData) -> pyvrp.ProblemData:
-    return data
 
 
 def _best_known(path: Path) -> float | None:

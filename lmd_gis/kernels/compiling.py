@@ -11,6 +11,7 @@ import numba
 from numba.core import caching, config, types
 
 from lmd_gis.folders import cache_folder
+from lmd_gis.kernels.linking import HelperCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # One row of a structured array. Kernels read and write its fields as attributes.
@@ -62,7 +63,7 @@ def kernel(function: Function) -> Function:
 def _inner(function: Function, *, inline: bool) -> Function:
     # Without Numba's runtime there is no reference counting, which would otherwise dominate small functions.
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": inline}
-    compiled = numba.njit(error_model="numpy", **options)(function)
+    compiled = numba.njit(error_model="numpy", pipeline_class=HelperCompiler, **options)(function)
     resolve = compiled.get_call_template
     # Otherwise each width of integer and each constant argument would compile a copy of its own.
     compiled.get_call_template = lambda arguments, keywords: resolve(tuple(map(_widened, arguments)), keywords)
@@ -74,7 +75,7 @@ def _widened(argument: types.Type) -> types.Type:
 
 
 def helper(function: Function) -> Function:
-    """Compile a function that only kernels call. It can neither allocate nor return an array."""
+    """Compile a function that only kernels call. It cannot allocate, return an array or use a negative index."""
     return _inner(function, inline=False)
 
 

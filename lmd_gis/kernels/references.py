@@ -6,6 +6,7 @@ code compiles several times faster.
 
 from typing import Any, TypeVar
 
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils, imputils
 from numba.core.typing.templates import AttributeTemplate
@@ -48,13 +49,16 @@ class _ReferenceAttributes(AttributeTemplate):
 def _load_attribute(context: Any, builder: Any, reference: _Reference, pointer: Any, name: str) -> Any:
     index = reference.target.fields.index(name)
     value = builder.load(cgutils.gep_inbounds(builder, pointer, 0, index))
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
     return imputils.impl_ret_borrowed(context, builder, reference.target[index], value)
 
 
 @intrinsic
 def _store_on_stack(typing_context: Any, bundle: types.BaseNamedTuple) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return cgutils.alloca_once_value(builder, arguments[0])
+        slot = cgutils.alloca_once_value(builder, arguments[0])
+        # Loads through the reference are marked as never changing, so LLVM must not see that this store precedes them.
+        return builder.asm(ir.FunctionType(slot.type, [slot.type]), "", "=r,0,~{memory}", [slot], side_effect=True)
 
     return _Reference(bundle)(bundle), generate
 

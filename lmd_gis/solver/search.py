@@ -15,11 +15,12 @@ from lmd_gis.solver import tasks
 from lmd_gis.solver.annealing import BEST, NOW
 from lmd_gis.solver.instance import Instance, Route
 from lmd_gis.solver.neighbours import find_neighbours
+from lmd_gis.solver.savings import sketch_routes
 from lmd_gis.solver.state import UNROUTED, Search
 from lmd_gis.solver.workspace import Layout, layout_of, new_search, routes_of, twin_of, with_tie_break
 
 STAGE = "Planning routes"
-K = {"near": 20, "removed": 10, "longest": 10, "split": 0.5, "beta": 0.1, "repeat": 0.2, "tails": 0.05, "vehicles": 0.05}
+K = {"near": 20, "removed": 10, "longest": 10, "split": 0.5, "beta": 0.03, "repeat": 0.2, "tails": 0.05, "vehicles": 0.05}
 K |= {"reverse": 0.02, "whole": 0.02, "everywhere": 50, "hot": 1.0, "cold": 0.02, "blink": 0.01, "timedhot": 3}
 K |= json.loads(os.environ.get("KNOBS", "{}"))
 
@@ -110,10 +111,9 @@ class _Annealer:
         self, start: Mapping[int, Sequence[int]], progress: Progress, watcher: Callable[[Snapshot], None] | None
     ) -> list[Route]:
         self._own_all_by_priority()
-        _perform(self.main, layout_of(self.main, start.items()), tasks.BUILD)
-        self.current = self.best = _layout(self.main, NOW)
-        self.best_score = _score(self.main, NOW)
-        self.route_of = self.main.visits["route"].copy()
+        sketches = [start] if start else [sketch_routes(self.instance, self.main), {}]
+        self.best_score, self.best, self.route_of = min(map(self._build, sketches), key=lambda built: built[0])
+        self.current = self.best
         batch = 100
         while (fraction := self._fraction()) < 1 and not progress.stopped:
             progress.report(STAGE, fraction)
@@ -123,10 +123,14 @@ class _Annealer:
         _perform(self.main, self.best, tasks.FINISH)
         return routes_of(self.main, _layout(self.main, NOW))
 
+    def _build(self, sketch: Mapping[int, Sequence[int]]) -> tuple[Score, Layout, np.ndarray]:
+        _perform(self.main, layout_of(self.main, sketch.items()), tasks.BUILD)
+        return _score(self.main, NOW), _layout(self.main, NOW), self.main.visits["route"].copy()
+
     def _own_all_by_priority(self) -> None:
         orders = self.instance.orders
         choices = (self.instance.barred == 0).sum(axis=1)[orders["group"]]
-        self.main.own[:] = np.lexsort((-self.main.remoteness, choices, -orders["level"]))
+        self.main.own[:] = np.lexsort((self.random.random(self.count), choices, -orders["level"]))
 
     def _fraction(self) -> float:
         by_time = 0.0 if self.seconds is None else (time.perf_counter() - self.began) / max(self.seconds, 1e-9)

@@ -1,0 +1,58 @@
+"""Time zones: which one a place is in, and what instant a clock there means."""
+
+from datetime import UTC, date, datetime, time, timezone, tzinfo
+from functools import cache
+from importlib import resources
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import numpy as np
+
+# ISO 3166 codes of the places where traffic keeps left.
+_KEEPS_LEFT = (
+    "AG AI AU BB BD BM BN BS BT BW CC CK CX CY DM FJ FK GB GD GG GY HK ID IE IM IN JE JM JP KE KI KN KY LC LK LS MO MS MT"
+    " MU MV MW MY MZ NA NF NP NR NU NZ PG PK PN SB SC SG SH SR SZ TC TH TK TL TO TT TV TZ UG VC VG VI WS ZA ZM ZW"
+)
+
+
+def zone_names(longitudes: np.ndarray, latitudes: np.ndarray) -> list[str | None]:
+    import tzfpy
+
+    places = zip(longitudes.tolist(), latitudes.tolist(), strict=True)
+    return [(tzfpy.get_tz(x, y) or "UTC") if abs(x) <= 180 and abs(y) <= 90 else None for x, y in places]
+
+
+@cache
+def zone_named(name: str) -> tzinfo:
+    try:
+        return ZoneInfo(name)
+    except ZoneInfoNotFoundError:
+        return UTC
+
+
+@cache
+def keeps_left(zone: str) -> bool:
+    lines = (resources.files("tzdata") / "zoneinfo" / "zone.tab").read_text("utf-8").splitlines()
+    rows = (line.split("\t") for line in lines if not line.startswith("#"))
+    return any(row[2] == zone and row[0] in _KEEPS_LEFT.split() for row in rows)
+
+
+def instant(value: datetime | time, day: date | None, zone: str) -> float:
+    """Seconds since 1970. Of a time that a clock change repeats, the first. Raises ValueError with the remedy."""
+    if isinstance(value, time):
+        if day is None:
+            raise ValueError(
+                "has no date, and the routes do not share one. Add the date, or set earliest_route_start_date."
+            )
+        value = datetime.combine(day, value)
+    if value.tzinfo is not None:
+        return value.timestamp()
+    seconds = value.replace(tzinfo=zone_named(zone)).timestamp()
+    if datetime.fromtimestamp(seconds, zone_named(zone)).hour != value.hour:
+        raise ValueError(f"does not exist in {zone} on {value.date()}: the clocks skip it. Use a time after the change.")
+    return seconds
+
+
+def local_time(seconds: float, zone: str) -> datetime:
+    """An instant on the clock of a place, to the second, with a fixed offset so that subtraction is elapsed time."""
+    moment = datetime.fromtimestamp(round(seconds), zone_named(zone))
+    return moment.replace(tzinfo=timezone(moment.utcoffset()), fold=0)  # type: ignore[arg-type]

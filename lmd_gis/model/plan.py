@@ -1,0 +1,48 @@
+"""The result of a solve."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from lmd_gis.model.fields import Table
+from lmd_gis.model.project import Project
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Plan:
+    """The output tables, in the units of the project's settings. Each has every row and column of its input."""
+
+    project: Project
+    orders: pd.DataFrame
+    depots: pd.DataFrame
+    routes: pd.DataFrame
+    depot_visits: pd.DataFrame
+    breaks: pd.DataFrame
+    point_barriers: pd.DataFrame
+    line_barriers: pd.DataFrame
+    polygon_barriers: pd.DataFrame
+    direction_points: pd.DataFrame
+    direction_lines: pd.DataFrame
+    summary: dict[str, Any] = field(default_factory=dict)
+
+    def __getitem__(self, table: Table) -> pd.DataFrame:
+        """An output table, or the project's own for one that a solve adds nothing to."""
+        return getattr(self, table.attribute) if table.results else self.project[table]
+
+    def __repr__(self) -> str:
+        figures = self.summary
+        return (
+            f"<Plan: {figures['assigned']} of {figures['orders']} orders on {figures['routes_used']} routes, "
+            f"cost {figures['total_cost']:.2f}>"
+        )
+
+
+def stops_by_route(plan: Plan) -> dict[str, list[int]]:
+    """For each used route, the rows of its orders in turn."""
+    served = plan.orders[plan.orders["Assigned"] == 1]
+    in_turn = served["RouteName"].iloc[served["Sequence"].to_numpy(float).argsort(kind="stable")]
+    stops: dict[str, list[int]] = {name: [] for name in plan.routes["Name"]}
+    for row, name in in_turn.items():
+        stops[name].append(row)
+    return {name: rows for name, rows in stops.items() if rows}

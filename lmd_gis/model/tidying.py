@@ -1,0 +1,176 @@
+"""Bringing any frame into a project's form: proper headers, typed cells, shapes in longitude and latitude.
+
+Nothing is refused here. What cannot be read stays in its cell as it was, for validation to report.
+"""
+
+from collections.abc import Iterable
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyproj
+import shapely
+
+from lmd_gis.model.cells import Notation, is_null, read_column
+from lmd_gis.model.dates import detect_day_first
+from lmd_gis.model.fields import Field, Kind, Shape, Table, header_key
+from lmd_gis.model.numbers import detect_decimal_mark
+from lmd_gis.model.settings import SECONDS_IN, Settings
+
+WGS84 = pyproj.CRS("EPSG:4326")
+LONGITUDE = Field("Longitude", Kind.NUMBER, "Degrees east.", low=-180, high=180, aliases=("Lon", "Lng", "Long"))
+LATITUDE = Field("Latitude", Kind.NUMBER, "Degrees north.", low=-90, high=90, aliases=("Lat",))
+WKT = "WKT"
+
+
+def empty_table(table: Table) -> pd.DataFrame:
+    columns = {item.name: pd.Series(dtype=object) for item in table.fields if item.required or item.name == "Name"}
+    return gpd.GeoDataFrame(columns, geometry=gpd.GeoSeries(crs=WGS84)) if table.shape else pd.DataFrame(columns)
+
+
+def find_column(columns: Iterable[str], *names: str) -> str | None:
+    """The column that matches the first possible of the names."""
+    keyed = {header_key(column): column for column in reversed(list(columns))}
+    return next((keyed[header_key(name)] for name in names if header_key(name) in keyed), None)
+
+
+def coordinate_columns(columns: Iterable[str]) -> tuple[str, str] | None:
+    columns = list(columns)
+    for east, north in (((LONGITUDE.name, *LONGITUDE.aliases), (LATITUDE.name, *LATITUDE.aliases)), (("X",), ("Y",))):
+        x, y = find_column(columns, *east), find_column(columns, *north)
+        if x and y:
+            return x, y
+    return None
+
+
+def texts_in(frame: pd.DataFrame, columns: Iterable[str]) -> set[str]:
+    chosen = (frame[name] for name in columns if frame[name].dtype.kind == "O")
+    return {cell for column in chosen for cell in column.tolist() if isinstance(cell, str)}
+
+
+def detect_notation(table: Table, frame: pd.DataFrame, settings: Settings, hint: Notation | None = None) -> Notation:
+    """How a frame with proper headers writes numbers and dates. A hint's mark counts only if no value tells."""
+    hint = hint or Notation()
+    kinds = {name: table.inputs[name].kind for name in frame.columns if name in table.inputs}
+    numeric = [name for name, kind in kinds.items() if kind.is_numeric] + list(coordinate_columns(frame.columns) or ())
+    mark = detect_decimal_mark(texts_in(frame, numeric)) or hint.decimal_mark
+    day_first = hint.day_first
+    if day_first is None:
+        dated = texts_in(frame, (name for name, kind in kinds.items() if kind.is_temporal))
+        day_first = detect_day_first(dated, settings.earliest_route_start_date)
+    return Notation(SECONDS_IN[settings.time_units], mark, day_first)
+
+
+def with_proper_headers(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    proper = {header_key(name): name for name in table.columns}
+    names: list[str] = []
+    for header in map(str, frame.columns):
+        name = proper.get(header_key(header), header)
+        name = header if name in names else name
+        while name in names:
+            name += " "
+        names.append(name)
+    return frame.set_axis(names, axis="columns")
+
+
+def tidy_table(table: Table, frame: pd.DataFrame | None, settings: Settings, hint: Notation | None = None) -> pd.DataFrame:
+    if frame is None:
+        return empty_table(table)
+    shapes = None
+    if isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name is not None:
+        shapes, frame = frame.geometry.reset_index(drop=True), frame.drop(columns=frame.active_geometry_name)
+    is_indexed_by_name = header_key(frame.index.name) == "name" and find_column(frame.columns, "Name") is None
+    frame = with_proper_headers(table, pd.DataFrame(frame).reset_index(drop=not is_indexed_by_name))
+    notation = detect_notation(table, frame, settings, hint)
+    for name in frame.columns.intersection(list(table.inputs)):
+        frame[name] = _typed(table.inputs[name], frame[name], notation)
+    if table.shape is None:
+        return frame
+    if shapes is not None:
+        shapes = _in_degrees(shapes, settings)
+    if shapes is None or shapes.isna().any():
+        frame, written = _shapes_from_columns(table, frame, settings, notation)
+        shapes = written if shapes is None or shapes.isna().all() else shapes.where(shapes.notna(), written.to_numpy())
+    if table.shape is Shape.POINT and shapes.notna().all():
+        frame = frame.drop(columns=[name for name in frame.columns if header_key(name) in ("longitude", "latitude")])
+    frame = frame.rename(columns={"geometry": "geometry_text"})
+    return gpd.GeoDataFrame(frame, geometry=gpd.GeoSeries(_simplest(shapes.to_numpy(), table.shape), crs=shapes.crs))
+
+
+def _typed(field: Field, column: pd.Series, notation: Notation) -> pd.Series:
+    values, faults = read_column(field, column, notation)
+    if faults:
+        values = np.where(pd.isna(values), None, values)
+        values[list(faults)] = column.iloc[list(faults)].to_numpy(object)
+    return pd.Series(values, dtype=values.dtype)
+
+
+def _shapes_from_columns(
+    table: Table, frame: pd.DataFrame, settings: Settings, notation: Notation
+) -> tuple[pd.DataFrame, gpd.GeoSeries]:
+    """Take shapes out of coordinate or WKT columns. Only cells that could not be read stay in such a column."""
+    shapes, named_degrees = np.full(len(frame), None), False
+    if table.shape is Shape.POINT and (pair := coordinate_columns(frame.columns)):
+        x, y = (_coordinates(frame[name], notation) for name in pair)
+        complete = ~(np.isnan(x) | np.isnan(y))
+        shapes[complete] = shapely.points(x[complete], y[complete])
+        named_degrees = header_key(pair[0]) != "x"
+        cells = [frame[name].astype(object).where(~complete, None) for name in pair]
+        frame = frame.drop(columns=list(pair))
+        if not all(is_null(cell) for column in cells for cell in column[~complete]):
+            frame[LONGITUDE.name], frame[LATITUDE.name] = cells
+    if column := find_column(frame.columns, WKT, "geometry"):
+        cells = frame[column].to_numpy(object)
+        parsed = shapely.from_wkt([cell if isinstance(cell, str) else None for cell in cells], on_invalid="ignore")
+        parsed = np.where(shapely.is_geometry(cells), cells, parsed)
+        unread = np.array([shape is None and not is_null(cell) for shape, cell in zip(parsed, cells, strict=True)], bool)
+        shapes, frame = np.where(shapely.is_missing(shapes), parsed, shapes), frame.drop(columns=column)
+        if unread.any():
+            frame[WKT] = pd.Series(np.where(unread, cells, None), dtype=object)
+    return frame, _in_degrees(gpd.GeoSeries(shapes), settings, named_degrees)
+
+
+def _coordinates(column: pd.Series, notation: Notation) -> np.ndarray:
+    values, _ = read_column(LONGITUDE, column, notation)
+    if column.dtype.kind == "O":
+        # No coordinate is written as 8,035 to mean eight thousand, whatever the file's other numbers look like.
+        for mark in ".,":
+            other, _ = read_column(LONGITUDE, column, Notation(decimal_mark=mark))
+            values = np.where(np.abs(other) <= 180, other, values)
+    return values
+
+
+def fits_degrees(shapes: np.ndarray) -> np.ndarray:
+    """For each shape, whether its coordinates can be longitude and latitude. A missing one can."""
+    return ~(np.abs(shapely.bounds(shapes)) > [180, 90, 180, 90]).any(axis=1)
+
+
+def _in_degrees(shapes: gpd.GeoSeries, settings: Settings, named_degrees: bool = False) -> gpd.GeoSeries:
+    """The shapes in WGS 84. If nothing tells their system and they cannot be degrees, they stay without a CRS."""
+    present = ~(shapes.isna() | shapes.is_empty).to_numpy()
+    could_be_degrees = not present.any() or fits_degrees(shapes.to_numpy()[present]).mean() > 0.5
+    crs = shapes.crs
+    if crs is not None and not (crs.is_projected or (crs.is_geographic and could_be_degrees)):
+        # GeoJSON is read as WGS 84 whatever it holds, and some programs write a placeholder system.
+        crs = None
+    if crs is None and settings.crs:
+        crs = pyproj.CRS.from_user_input(settings.crs)
+        crs = WGS84 if crs.is_projected and named_degrees and could_be_degrees else crs
+    if crs is None or (crs.is_geographic and not could_be_degrees):
+        return shapes.set_crs(WGS84 if could_be_degrees else None, allow_override=True)
+    if crs == WGS84:
+        return shapes.set_crs(WGS84, allow_override=True)
+    # 0, 0 marks a failed address search in any system.
+    at_origin = (shapely.bounds(shapes.to_numpy()) == 0).all(axis=1)
+    return shapes.where(~at_origin, None).set_crs(crs, allow_override=True).to_crs(WGS84)
+
+
+def _simplest(shapes: np.ndarray, wanted: Shape) -> np.ndarray:
+    """Without heights, measures and empty shapes, and with a collection of one point as that point."""
+    shapes = np.where(shapely.is_empty(shapes), None, shapes)
+    if (shapely.has_z(shapes) | shapely.has_m(shapes)).any():
+        shapes = shapely.force_2d(shapes)
+    if wanted is Shape.POINT:
+        single = (shapely.get_type_id(shapes) >= 4) & (shapely.get_num_geometries(shapes) == 1)
+        shapes[single] = shapely.get_geometry(shapes[single], 0)
+    return shapes

@@ -1,0 +1,1 @@
+"""Shortest paths on the turn graph: the contraction hierarchy, the table of legs, path shapes and directions."""

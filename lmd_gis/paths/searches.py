@@ -1,0 +1,249 @@
+"""Queries on the hierarchy: labels, the table of legs, and single paths."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lmd_gis.kernels.compiling import helper, inlined, kernel
+from lmd_gis.kernels.legs import (
+    IMPEDANCE,
+    LEG,
+    LONGEST,
+    NO_PATH,
+    PLACE,
+    UNREACHABLE,
+    along_one_piece,
+    distance_of,
+    is_shorter,
+)
+from lmd_gis.paths.hierarchy import NO_VERTEX, Upward
+
+LANES = 32
+
+
+class Seeds(NamedTuple):
+    """Where a search from or to pose p begins: rows[starts[p]:starts[p + 1]], each a vertex, impedance and leg."""
+
+    starts: np.ndarray
+    rows: np.ndarray
+
+
+class Climb(NamedTuple):
+    """The scratch space of one upward search."""
+
+    weight: np.ndarray  # [vertex]: impedance and leg; NO_PATH between searches
+    came_from: np.ndarray  # [vertex]: the vertex below, or -1 - the row of its seed
+    reached: np.ndarray  # the vertices reached, ascending
+    cursors: np.ndarray
+
+
+def new_climb(vertex_count: int, seeds: Seeds) -> Climb:
+    cursors = np.empty(np.diff(seeds.starts).max(initial=0), np.int64)
+    return Climb(np.full((vertex_count, 2), NO_PATH), *np.empty((2, vertex_count), np.int64), cursors)
+
+
+@inlined
+def _offer(climb: Climb, vertex: int, impedance: int, leg: int, source: int) -> None:
+    if is_shorter(impedance, leg, climb.weight[vertex, 0], climb.weight[vertex, 1]):
+        climb.weight[vertex, 0], climb.weight[vertex, 1], climb.came_from[vertex] = impedance, leg, source
+
+
+@helper
+def _climb(graph: Upward, seeds: Seeds, pose: int, climb: Climb) -> int:
+    """Search up from a pose, along the tree's branches from its seeds, and count the vertices reached."""
+    first, branches, cursors = seeds.starts[pose], seeds.starts[pose + 1] - seeds.starts[pose], climb.cursors
+    for branch in range(branches):
+        row = first + branch
+        cursors[branch] = seeds.rows[row, PLACE]
+        _offer(climb, seeds.rows[row, PLACE], seeds.rows[row, IMPEDANCE], seeds.rows[row, LEG], -1 - row)
+    count = 0
+    while True:
+        vertex = NO_VERTEX
+        for branch in range(branches):
+            if cursors[branch] != NO_VERTEX and (vertex == NO_VERTEX or cursors[branch] < vertex):
+                vertex = cursors[branch]
+        if vertex == NO_VERTEX:
+            return count
+        for branch in range(branches):
+            if cursors[branch] == vertex:
+                cursors[branch] = graph.parent[vertex]
+        impedance, leg = climb.weight[vertex, 0], climb.weight[vertex, 1]
+        if impedance < NO_PATH:
+            climb.reached[count] = vertex
+            count += 1
+            for arc in range(graph.starts[vertex], graph.starts[vertex + 1]):
+                _offer(climb, graph.upper[arc], impedance + graph.weight[arc, 0], leg + graph.weight[arc, 1], vertex)
+
+
+@inlined
+def _forget(climb: Climb, count: int) -> None:
+    for index in range(count):
+        climb.weight[climb.reached[index], 0] = NO_PATH
+
+
+@kernel
+def write_label(graph: Upward, opposite: Upward, seeds: Seeds, pose: int, climb: Climb, hubs: np.ndarray) -> int:
+    """Write a pose's label and return its length. A vertex that a higher one reaches sooner is on no shortest path."""
+    count, written = _climb(graph, seeds, pose, climb), 0
+    for index in range(count):
+        vertex = climb.reached[index]
+        impedance, is_needed = climb.weight[vertex, 0], True
+        for arc in range(opposite.starts[vertex], opposite.starts[vertex + 1]):
+            is_needed &= climb.weight[opposite.upper[arc], 0] + opposite.weight[arc, 0] >= impedance
+        if is_needed:
+            hubs[written, PLACE], hubs[written, IMPEDANCE], hubs[written, LEG] = vertex, impedance, climb.weight[vertex, 1]
+            written += 1
+    _forget(climb, count)
+    return written
+
+
+@kernel
+def mark_above(graph: Upward, marked: np.ndarray) -> None:
+    for vertex in range(len(marked)):
+        if marked[vertex]:
+            for arc in range(graph.starts[vertex], graph.starts[vertex + 1]):
+                marked[graph.upper[arc]] = True
+
+
+@inlined
+def _relax_lanes(lanes: np.ndarray, vertex: int, upper: int, impedance: int, leg: int) -> None:
+    # The width is read at run time: a constant one would be unrolled before LLVM could vectorise it.
+    for lane in range(lanes.shape[2]):
+        new_impedance, new_leg = lanes[upper, 0, lane] + impedance, lanes[upper, 1, lane] + leg
+        old_impedance, old_leg = lanes[vertex, 0, lane], lanes[vertex, 1, lane]
+        shorter = is_shorter(new_impedance, new_leg, old_impedance, old_leg)
+        lanes[vertex, 0, lane] = new_impedance if shorter else old_impedance
+        lanes[vertex, 1, lane] = new_leg if shorter else old_leg
+
+
+@helper
+def _sweep_down(part: Upward, lanes: np.ndarray, seeded: np.ndarray, count: int) -> None:
+    for vertex in range(count - 1, -1, -1):
+        if not seeded[vertex]:
+            _clear_lanes(lanes, vertex)
+        seeded[vertex] = False
+        for arc in range(part.starts[vertex], part.starts[vertex + 1]):
+            _relax_lanes(lanes, vertex, part.upper[arc], part.weight[arc, 0], part.weight[arc, 1])
+
+
+@inlined
+def _clear_lanes(lanes: np.ndarray, vertex: int) -> None:
+    for lane in range(lanes.shape[2]):
+        lanes[vertex, 0, lane], lanes[vertex, 1, lane] = NO_PATH, 0
+
+
+class Sweep(NamedTuple):
+    """The part of the hierarchy above some far poses, renumbered, with one thread's scratch space."""
+
+    slot: np.ndarray  # [vertex]: its number in the part, or NO_VERTEX
+    part: Upward
+    far_seeds: Seeds  # in the part's numbers, for each of `far_poses` in turn
+    far_poses: np.ndarray
+    lanes: np.ndarray  # [vertex of the part, impedance or leg, lane]
+    seeded: np.ndarray
+
+
+@helper
+def _sweep(graph: Upward, seeds: Seeds, poses: np.ndarray, sweep: Sweep, climb: Climb) -> None:
+    for lane in range(len(poses)):
+        count = _climb(graph, seeds, poses[lane], climb)
+        for index in range(count):
+            vertex = climb.reached[index]
+            slot = sweep.slot[vertex]
+            if slot != NO_VERTEX:
+                if not sweep.seeded[slot]:
+                    sweep.seeded[slot] = True
+                    _clear_lanes(sweep.lanes, slot)
+                sweep.lanes[slot, 0, lane], sweep.lanes[slot, 1, lane] = climb.weight[vertex, 0], climb.weight[vertex, 1]
+        _forget(climb, count)
+    _sweep_down(sweep.part, sweep.lanes, sweep.seeded, len(sweep.seeded))
+
+
+@helper
+def _read_leg(sweep: Sweep, far: int, lane: int, best_impedance: int, best_leg: int) -> int:
+    rows = sweep.far_seeds.rows
+    for row in range(sweep.far_seeds.starts[far], sweep.far_seeds.starts[far + 1]):
+        impedance = sweep.lanes[rows[row, PLACE], 0, lane] + rows[row, IMPEDANCE]
+        leg = sweep.lanes[rows[row, PLACE], 1, lane] + rows[row, LEG]
+        if impedance < NO_PATH and is_shorter(impedance, leg, best_impedance, best_leg):
+            best_impedance, best_leg = impedance, leg
+    return best_leg if best_leg >= 0 and distance_of(best_leg) <= LONGEST else UNREACHABLE
+
+
+@kernel
+def fill_table(
+    graph: Upward, seeds: Seeds, poses: np.ndarray, sweep: Sweep, climb: Climb, spots: np.ndarray, table: np.ndarray, outward: bool
+) -> None:
+    """The legs between up to LANES poses, side by side, and all far poses: from them if `outward`, else to them."""
+    _sweep(graph, seeds, poses, sweep, climb)
+    for far in range(len(sweep.far_poses)):
+        other = sweep.far_poses[far]
+        for lane in range(len(poses)):
+            origin, target = (poses[lane], other) if outward else (other, poses[lane])
+            impedance, leg = NO_PATH, UNREACHABLE
+            own, theirs = spots[origin, 0, PLACE], spots[target, 0, PLACE]
+            if own == theirs or own < 0 or theirs < 0:
+                impedance, leg, _ = along_one_piece(spots, origin, target)
+            table[origin, target] = _read_leg(sweep, far, lane, impedance, leg)
+
+
+@helper
+def _middle(graph: Upward, lower: int, upper: int) -> int:
+    arc = graph.starts[lower]
+    while graph.upper[arc] != upper:
+        arc += 1
+    return graph.middle[arc]
+
+
+@kernel
+def find_path(
+    forward: Upward,
+    backward: Upward,
+    leaving: Seeds,
+    entering: Seeds,
+    spots: np.ndarray,
+    origin: int,
+    target: int,
+    out: Climb,
+    into: Climb,
+    stack: np.ndarray,
+    path: np.ndarray,
+) -> tuple[int, int]:
+    """Write the vertices entered on the way into `path`. Returns their count and the row of the seed that it left by.
+
+    A way along one piece has no vertices, and its heading instead of a row. With no way the count is -1.
+    """
+    best_impedance, best_leg, heading = along_one_piece(spots, origin, target)
+    out_count, in_count = _climb(forward, leaving, origin, out), _climb(backward, entering, target, into)
+    top = NO_VERTEX
+    for index in range(out_count):
+        vertex = out.reached[index]
+        impedance, leg = out.weight[vertex, 0] + into.weight[vertex, 0], out.weight[vertex, 1] + into.weight[vertex, 1]
+        if impedance < NO_PATH and is_shorter(impedance, leg, best_impedance, best_leg):
+            best_impedance, best_leg, top = impedance, leg, vertex
+    _forget(out, out_count)
+    _forget(into, in_count)
+    if top == NO_VERTEX:
+        return (0 if best_impedance < NO_PATH else -1), heading
+    # The stack holds the vertices still to be reached, the next on top.
+    depth, vertex = 0, top
+    while into.came_from[vertex] >= 0:
+        depth, vertex = depth + 1, into.came_from[vertex]
+    vertex = top
+    for level in range(depth - 1, -1, -1):
+        vertex = stack[level] = into.came_from[vertex]
+    vertex = top
+    while out.came_from[vertex] >= 0:
+        stack[depth] = vertex
+        depth, vertex = depth + 1, out.came_from[vertex]
+    seed_row, count, path[0] = -1 - out.came_from[vertex], 1, vertex
+    while depth:
+        goal = stack[depth - 1]
+        middle = _middle(forward, vertex, goal) if vertex < goal else _middle(backward, goal, vertex)
+        if middle == NO_VERTEX:
+            vertex = path[count] = goal
+            count, depth = count + 1, depth - 1
+        else:
+            stack[depth] = middle
+            depth += 1
+    return count, seed_row

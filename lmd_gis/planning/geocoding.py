@@ -1,0 +1,47 @@
+"""Giving coordinates to the orders and depots that have only an address."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from lmd_gis.model.catalogue import ADDRESS, DEPOTS, ORDERS
+from lmd_gis.model.cells import cell_text, is_null
+from lmd_gis.model.fields import Table
+from lmd_gis.model.project import Project
+from lmd_gis.model.tidying import find_column
+from lmd_gis.streets.addresses import AddressBook, Match
+
+
+def address_texts(frame: pd.DataFrame) -> list[str]:
+    """Each row's address on one line, from one column or several. It is empty where no street is given."""
+    names = [find_column(frame.columns, field.name, *field.aliases) for field in ADDRESS]
+    if not (names[0] or names[1]):
+        return [""] * len(frame)
+    cells = [["" if is_null(c) else cell_text(c).strip() for c in frame[name]] if name else [""] * len(frame) for name in names]
+    texts = []
+    for whole, street, number, postcode, city in zip(*cells, strict=True):
+        first = whole if whole and any(map(str.isdigit, whole)) else f"{street or whole} {number}".strip()
+        rest = " ".join(part for part in (postcode, city) if part not in first)
+        texts.append(", ".join(filter(None, (first, rest))) if whole or street else "")
+    return texts
+
+
+def _unplaced(frame: pd.DataFrame) -> dict[int, str]:
+    bounds = shapely.bounds(frame.geometry.to_numpy())
+    rows = np.flatnonzero(np.isnan(bounds[:, 0]) | ~bounds.any(axis=1))
+    return {row: text for row, text in zip(rows.tolist(), address_texts(frame.iloc[rows]), strict=True) if text}
+
+
+def needs_addresses(project: Project) -> bool:
+    return any(_unplaced(project[table]) for table in (ORDERS, DEPOTS))
+
+
+def place_by_address(project: Project, book: AddressBook) -> tuple[Project, dict[Table, dict[int, Match]]]:
+    """The project with every sure match in place, and each such row's match."""
+    matches = {table: {row: book.match(text) for row, text in _unplaced(project[table]).items()} for table in (ORDERS, DEPOTS)}
+    for table, found in matches.items():
+        if sure := {row: match.point for row, match in found.items() if match.point}:
+            shapes = project[table].geometry.to_numpy().copy()
+            shapes[list(sure)] = shapely.points(list(sure.values()))
+            project = project.replace(**{table.attribute: project[table].set_geometry(shapes, crs=project[table].crs)})
+    return project, matches

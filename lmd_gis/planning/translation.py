@@ -1,0 +1,228 @@
+"""A surveyed day as the solver's arrays."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from lmd_gis.kernels.legs import TICKS_PER_METER, TICKS_PER_SECOND, Legs
+from lmd_gis.model import catalogue as tables
+from lmd_gis.model.catalogue import BREAKS, DEPOTS, ORDERS, QUANTITIES, ROUTES, ZONES, OrderRule, RouteRule
+from lmd_gis.model.day import Day
+from lmd_gis.model.fields import Kind, Table
+from lmd_gis.model.settings import si_factor
+from lmd_gis.paths.router import PoseSet
+from lmd_gis.planning.poses import NO_POSE, Poses
+from lmd_gis.planning.survey import Survey
+from lmd_gis.solver import instance as solver
+from lmd_gis.solver.instance import Instance, make_stops, make_vehicles
+from lmd_gis.solver.neighbours import curve_order
+from lmd_gis.streets.geometry import meters_per_unit, shapes_to_plane, to_plane
+
+_USUAL_SPEED = 30 / 3.6
+_ON_THE_BORDER_DEGREES = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """An instance, with what leads from its indexes back to the project's rows."""
+
+    survey: Survey
+    instance: Instance
+    paths: PoseSet
+    order_rows: np.ndarray  # [order]
+    route_rows: np.ndarray  # [vehicle]
+    break_rows: np.ndarray
+    quantities: list[tuple[int, float]]  # [quantity]: its number in the field names, and the steps in one unit
+    origin: float  # tick 0, in seconds since 1970
+
+    @cached_property
+    def order_names(self) -> list[str]:
+        return self.survey.day[ORDERS]["Name"].to_numpy()[self.order_rows].tolist()
+
+    @cached_property
+    def route_names(self) -> list[str]:
+        return self.survey.day[ROUTES]["Name"].to_numpy()[self.route_rows].tolist()
+
+    def seconds(self, ticks: float) -> float:
+        return self.origin + ticks / TICKS_PER_SECOND
+
+    def span(self, ticks: float) -> float:
+        """In the project's time units."""
+        return ticks / TICKS_PER_SECOND / si_factor(Kind.DURATION, self.survey.day.settings)
+
+    def length(self, ticks: float) -> float:
+        """In the project's distance units."""
+        return ticks / TICKS_PER_METER / si_factor(Kind.DISTANCE, self.survey.day.settings)
+
+
+def _ticks(seconds: pd.Series, if_null: float = np.inf) -> np.ndarray:
+    return np.where(seconds.isna(), if_null, np.rint(seconds.to_numpy(float) * TICKS_PER_SECOND))
+
+
+def translate(survey: Survey, poses: Poses, paths: PoseSet, legs: Legs) -> Job:
+    """The instance holds the orders that are valid, located and to be served, and the routes that are not excluded."""
+    day, settings = survey.day, survey.day.settings
+    orders, routes = day[ORDERS], day[ROUTES][~day[ROUTES]["excluded"]]
+    wanted = orders["fault"].isna() & ~orders["excluded"] & (orders["AssignmentRule"] != OrderRule.UNASSIGN)
+    orders = orders[wanted & (poses.of[ORDERS][:, 0] != NO_POSE)]
+    plane = to_plane(orders[["x", "y"]].to_numpy())
+    in_line = curve_order(*plane.T)
+    orders, plane = orders.iloc[in_line], plane[in_line]
+    if len(orders):
+        plane = (plane - plane.mean(axis=0)) * meters_per_unit(orders["y"].mean()) * TICKS_PER_METER
+    origin = float(routes["start"].min()) if len(routes) else 0.0
+    driving_cost = routes["CostPerUnitTime"].mean() + routes["CostPerUnitDistance"].mean() * _USUAL_SPEED
+    lateness, leaving = 10 * driving_cost, 4 * driving_cost / _USUAL_SPEED
+    if settings.lateness_cost is not None:
+        lateness = settings.lateness_cost * si_factor(Kind.TIME_RATE, settings)
+    if settings.soft_zone_cost is not None:
+        leaving = settings.soft_zone_cost * si_factor(Kind.DISTANCE_RATE, settings)
+
+    outside = {name: _meters_outside(day, orders, name) for name in routes["ZoneName"].dropna().unique()}
+    soft = list(routes["ZoneName"][routes["IsHardZone"] == 0].dropna().unique())
+    groups, barred = _bars(day, orders, routes, outside)
+    rests = day[BREAKS].assign(vehicle=pd.Index(routes["Name"]).get_indexer(day[BREAKS]["RouteName"]))
+    rests = rests[rests["vehicle"] >= 0].sort_values(["vehicle", "TimeWindowStart", "TimeWindowEnd"], kind="stable")
+    vehicles = _vehicles(day, routes, poses, origin)
+    zones = zip(routes["ZoneName"], routes["IsHardZone"], strict=True)
+    vehicles["zone"] = [soft.index(name) + 1 if name is not None and not hard else 0 for name, hard in zones]
+    for end, side in (("first_break", "left"), ("end_break", "right")):
+        vehicles[end] = rests["vehicle"].searchsorted(np.arange(len(routes)), side)
+    breaks = np.zeros(len(rests), solver.BREAK)
+    breaks["duration"], breaks["unpaid"] = _ticks(rests["ServiceTime"]), rests["IsPaid"] == 0
+    breaks["opens"], breaks["closes"] = _ticks(rests["TimeWindowStart"] - origin), _ticks(rests["TimeWindowEnd"] - origin)
+    quantities, delivery, pickup, capacity = _loads(orders, routes)
+    stops = _stops(orders, poses.of[ORDERS][orders.index], origin)
+    stops["x"], stops["y"], stops["group"] = *plane.T, groups
+    instance = Instance(
+        stops,
+        vehicles,
+        legs,
+        delivery,
+        pickup,
+        capacity,
+        barred,
+        zone_cost=np.column_stack([np.zeros(len(orders)), *(outside[name] * leaving for name in soft)]),
+        breaks=breaks,
+        lateness_cost=lateness / TICKS_PER_SECOND,
+        tidiness=settings.tidiness,
+        balance=settings.balance,
+    )
+    rows = (orders.index.to_numpy(), routes.index.to_numpy(), rests.index.to_numpy())
+    return Job(survey, instance, paths, *rows, quantities, origin)
+
+
+def _stops(orders: pd.DataFrame, poses: np.ndarray, origin: float) -> np.ndarray:
+    due = _ticks(orders["TimeWindowEnd"] - origin)
+    ranks = orders["Sequence"].where(orders["AssignmentRule"] == OrderRule.KEEP_SEQUENCE).rank(method="dense")
+    return make_stops(
+        len(orders),
+        pose=poses[:, 0],
+        other_pose=poses[:, 1],
+        service=_ticks(orders["ServiceTime"]),
+        opens=_ticks(orders["TimeWindowStart"] - origin, -np.inf),
+        due=due,
+        deadline=due + _ticks(orders["MaxViolationTime"]),
+        inbound=_ticks(orders["InboundArriveTime"] - origin, -np.inf),
+        outbound=_ticks(orders["OutboundDepartTime"] - origin),
+        anchor=orders["AnchorRule"].fillna(0),
+        rank=ranks.fillna(0),
+        level=orders["Priority"].rank(method="dense") - 1,
+    )
+
+
+def _vehicles(day: Day, routes: pd.DataFrame, poses: Poses, origin: float) -> np.ndarray:
+    # A virtual depot is not found, and -1 picks the row added for it.
+    depot_poses = np.vstack([poses.of[DEPOTS], [len(poses.poses) - 1] * 2])
+    starts, ends = (pd.Index(day[DEPOTS]["Name"]).get_indexer(routes[f"{end}DepotName"]) for end in ("Start", "End"))
+    earliest = _ticks(routes["start"] - origin)
+    return make_vehicles(
+        len(routes),
+        start_pose=depot_poses[starts, 0],
+        other_start_pose=depot_poses[starts, 1],
+        end_pose=depot_poses[ends, 0],
+        other_end_pose=depot_poses[ends, 1],
+        loading=_ticks(routes["StartDepotServiceTime"]) * (starts >= 0),
+        unloading=_ticks(routes["EndDepotServiceTime"]) * (ends >= 0),
+        earliest_start=earliest,
+        latest_start=earliest + _ticks(routes["StartFlexibility"]),
+        delay=_ticks(routes["ArriveDepartDelay"]),
+        fixed_cost=routes["FixedCost"],
+        time_rate=routes["CostPerUnitTime"] / TICKS_PER_SECOND,
+        distance_rate=routes["CostPerUnitDistance"] / TICKS_PER_METER,
+        overtime_after=_ticks(routes["OvertimeStartTime"]),
+        overtime_rate=routes["CostPerUnitOvertime"].fillna(routes["CostPerUnitTime"]) / TICKS_PER_SECOND,
+        max_orders=routes["MaxOrderCount"].fillna(np.inf),
+        max_duration=_ticks(routes["MaxTotalTime"]),
+        max_travel=_ticks(routes["MaxTotalTravelTime"]),
+        max_distance=np.rint(routes["MaxTotalDistance"].fillna(np.inf) * TICKS_PER_METER),
+    )
+
+
+def _loads(orders: pd.DataFrame, routes: pd.DataFrame) -> tuple[list[tuple[int, float]], np.ndarray, np.ndarray, np.ndarray]:
+    """The quantities in use as whole numbers of their last decimal place, so that 0.1 + 0.2 fits 0.3."""
+    used = [n for n in QUANTITIES if orders[f"DeliveryQuantity_{n}"].any() or orders[f"PickupQuantity_{n}"].any()]
+    delivery, pickup = (orders[[f"{kind}Quantity_{n}" for n in used]].to_numpy(float) for kind in ("Delivery", "Pickup"))
+    capacity = routes[[f"Capacity_{n}" for n in used]].to_numpy(float)
+    steps = np.ones(len(used))
+    for index in range(len(used)):
+        values = np.concatenate([delivery[:, index], pickup[:, index]])
+        steps[index] = min(1.0, 10.0 ** np.floor(np.log10(2.0**58 / values.sum())))
+        while steps[index] * values.sum() < 2.0**56 and steps[index] < 1e12:
+            if np.allclose(values * steps[index], np.rint(values * steps[index]), rtol=1e-14, atol=0):
+                break
+            steps[index] *= 10
+    room = np.floor(np.fmin(capacity * steps * (1 + 1e-15), solver.NO_LIMIT)).astype(np.int64)
+    whole = (np.rint(values * steps).astype(np.int64) for values in (delivery, pickup))
+    return list(zip(used, steps.tolist(), strict=True)), next(whole), next(whole), room
+
+
+def _meters_outside(day: Day, orders: pd.DataFrame, zone: str) -> np.ndarray:
+    shape = day[ZONES]["shape"][day[ZONES]["Name"] == zone].iloc[0]
+    points = shapely.points(orders[["x", "y"]].to_numpy())
+    shapely.prepare(shape)
+    outside = ~shapely.dwithin(shape, points, _ON_THE_BORDER_DEGREES)
+    meters = np.zeros(len(orders))
+    gaps = shapely.distance(shapes_to_plane(shape), shapes_to_plane(points[outside]))
+    meters[outside] = np.maximum(gaps * meters_per_unit(orders["y"].to_numpy()[outside]), 1e-6)
+    return meters
+
+
+def specialties(day: Day, table: Table) -> dict[str, frozenset[str]]:
+    owners = day[table]["OrderName" if table is tables.ORDER_SPECIALTIES else "RouteName"]
+    return {owner: frozenset(names) for owner, names in day[table]["SpecialtyName"].groupby(owners)}
+
+
+def _bars(day: Day, orders: pd.DataFrame, routes: pd.DataFrame, outside: dict[str, np.ndarray]) -> tuple[list[int], np.ndarray]:
+    """Group the orders that the same routes may carry, and say for each group why the other routes may not."""
+    needs, offers = specialties(day, tables.ORDER_SPECIALTIES), specialties(day, tables.ROUTE_SPECIALTIES)
+    names, closed = routes["Name"].to_numpy(), (routes["AssignmentRule"] == RouteRule.CLOSED).to_numpy()
+    hard_zones = routes["ZoneName"].where(routes["IsHardZone"] == 1, None)
+    zones = list(hard_zones.dropna().unique())
+    zone_of_route = pd.Index(zones).get_indexer(hard_zones)
+    out_of = np.column_stack([*(outside[zone] > 0 for zone in zones), np.zeros(len(orders), bool)])
+    bound = orders["AssignmentRule"].isin([OrderRule.KEEP_SEQUENCE, OrderRule.KEEP_ROUTE])
+    named = orders["RouteName"].where(bound | orders["RouteName"].isin(names[closed]), None)
+    group_of: dict[tuple, int] = {}
+    traits = zip(orders["Name"], named, bound, out_of, strict=True)
+    groups = [
+        group_of.setdefault((needs.get(name, frozenset()), route, is_bound, out.tobytes()), len(group_of))
+        for name, route, is_bound, out in traits
+    ]
+    lacking = {
+        need: np.array([not need <= offers.get(name, frozenset()) for name in names], bool)
+        for need in {need for need, *_ in group_of}
+    }
+    barred = np.zeros((len(group_of), len(routes)), np.uint8)
+    for (need, route, is_bound, out), group in group_of.items():
+        elsewhere = names != route
+        barred[group] = (
+            solver.LACKS_SPECIALTY * lacking[need]
+            + solver.OUTSIDE_ZONE * np.frombuffer(out, bool)[zone_of_route]
+            + solver.ROUTE_CLOSED * (closed & elsewhere)
+            + solver.BOUND_ELSEWHERE * (is_bound & elsewhere)
+        )
+    return groups, barred

@@ -1,0 +1,72 @@
+"""Cutting a large street file to the area of the orders."""
+
+import hashlib
+import math
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import osmium
+
+from lmd_gis.progress import Progress
+from lmd_gis.streets.cache import cached_bytes
+from lmd_gis.streets.geometry import Bounds, widened
+
+_WAY_KEYS = ("highway", "route", "building", "natural", "waterway", "leisure", "landuse", "railway", "addr:housenumber")
+_STRAY_DEGREES = 3.0
+# A way that starts this far outside, in units of 1e-7 degrees, is not looked at further.
+_LONGEST_WAY = 3_000_000
+
+
+def area_around(points: np.ndarray, least_margin: float) -> Bounds | None:
+    """The points' bounds with room for detours, on a grid so that a similar day gets the same area."""
+    points = points[~np.isnan(points).any(axis=1)]
+    if not len(points):
+        return None
+    # One wrongly geocoded order should not pull in a continent.
+    points = points[(np.abs(points - np.quantile(points, 0.5, axis=0, method="lower")) < _STRAY_DEGREES).all(axis=1)]
+    if not len(points):
+        return None
+    (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
+    margin = max(least_margin, 0.2 * 111_000 * (north - south))
+    west, south, east, north = widened((west, south, east, north), margin)
+    step = 200
+    return math.floor(west * step) / step, math.floor(south * step) / step, math.ceil(east * step) / step, math.ceil(north * step) / step
+
+
+def cut_file(path: Path, bounds: Bounds, progress: Progress) -> bytes:
+    """The ways that reach into the bounds, whole, with their nodes and relations, and the addresses inside."""
+    path = path.resolve()
+    key = hashlib.sha256(repr((str(path), path.stat().st_size, path.stat().st_mtime_ns, bounds)).encode()).hexdigest()
+    return cached_bytes("cuts", key[:32], lambda: _cut(path, bounds, progress))
+
+
+def _cut(path: Path, bounds: Bounds, progress: Progress) -> bytes:
+    west, south, east, north = (round(degrees * 1e7) for degrees in bounds)
+
+    def is_inside(place: osmium.osm.Location, margin: int = 0) -> bool:
+        return west - margin <= place.x <= east + margin and south - margin <= place.y <= north + margin
+
+    kept_ways: set[int] = set()
+    with tempfile.TemporaryDirectory() as folder:
+        target = Path(folder) / "cut.osm.pbf"
+        reader = osmium.FileProcessor(path).with_locations()
+        reader.with_filter(osmium.filter.KeyFilter("addr:housenumber").enable_for(osmium.osm.NODE))
+        reader.with_filter(osmium.filter.KeyFilter(*_WAY_KEYS).enable_for(osmium.osm.WAY))
+        reader.with_filter(osmium.filter.KeyFilter("type").enable_for(osmium.osm.RELATION))
+        with osmium.BackReferenceWriter(target, path, remove_tags=False) as writer:
+            for count, item in enumerate(reader):
+                if count % 5000 == 0:
+                    progress.report("Cutting the street file to the area")
+                if isinstance(item, osmium.osm.Way) and len(item.nodes):
+                    first = item.nodes[0].location
+                    may_reach = not first.valid() or is_inside(first, _LONGEST_WAY)
+                    if may_reach and any(is_inside(node.location) for node in item.nodes):
+                        kept_ways.add(item.id)
+                        writer.add_way(item)
+                elif isinstance(item, osmium.osm.Node) and is_inside(item.location):
+                    writer.add_node(item)
+                elif isinstance(item, osmium.osm.Relation) and item.tags["type"].startswith(("restriction", "multipolygon")):
+                    if any(member.type == "w" and member.ref in kept_ways for member in item.members):
+                        writer.add_relation(item)
+        return target.read_bytes()

@@ -1,0 +1,189 @@
+"""Putting points on the streets: by distance, by bearing, or where their location fields say."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from lmd_gis.model.catalogue import LOCATION, Status
+from lmd_gis.streets.geometry import meters_between, meters_per_unit, to_plane, turn_angle
+from lmd_gis.streets.network import Network
+
+if TYPE_CHECKING:
+    from lmd_gis.streets.barriers import Roadway
+
+RIGHT, LEFT = 1, 2
+NO_HEADING = -1
+
+# Where a point is on the streets. Edge -1 is nowhere. `heading` is the direction that its bearing chose.
+PLACE = np.dtype(
+    [("edge", "i8"), ("offset", "f8"), ("side", "i1"), ("heading", "i1"), ("status", "i1"), ("stale_fields", "?")]
+)
+
+_CENTRE_LINE_METERS = 0.02
+_LONGEST_LATENCY_EDGES = 10_000
+
+# From edges and points in the plane: the offset of each edge's nearest usable place, and its open directions there.
+Nearest = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
+
+
+class Locator:
+    """Locates the rows of a `Day`'s point tables."""
+
+    def __init__(self, network: Network, tolerance: float, keeps_left: bool) -> None:
+        self.network, self.tolerance, self.keeps_left = network, tolerance, keeps_left
+        self.kerb = LEFT if keeps_left else RIGHT
+
+    def locate(self, rows: pd.DataFrame, for_stopping: bool) -> np.ndarray:
+        """A PLACE for each row, before any barrier."""
+        network = self.network
+        usable = network.open & network.stoppable[:, None] if for_stopping else network.open
+        places = self._given_places(rows)
+        rest = np.flatnonzero(places["edge"] < 0)
+        stale = places["stale_fields"].copy()
+        places[rest] = self._snap(rows.iloc[rest], lambda edges, at: (network.offset_nearest(edges, at), usable[edges]))
+        latency = rows["NavLatency"].to_numpy()
+        for row in rest[(places["heading"][rest] != NO_HEADING) & (latency[rest] > 0)].tolist():
+            self._drive_ahead(places[row], latency[row])
+        places["stale_fields"] = stale
+        return places
+
+    def move_off_closures(self, rows: pd.DataFrame, places: np.ndarray, roadway: "Roadway", may_move: bool) -> np.ndarray:
+        places = places.copy()
+        closed = np.flatnonzero((places["edge"] >= 0) & (roadway.piece_at(places["edge"], places["offset"]) < 0))
+        places["status"][closed] = Status.ON_A_CLOSED_STREET
+        if may_move and len(closed):
+            moved = self._snap(rows.iloc[closed], roadway.nearest_open)
+            moved["status"], moved["stale_fields"] = Status.MOVED_OFF_A_CLOSED_STREET, places["stale_fields"][closed]
+            places[closed[moved["edge"] >= 0]] = moved[moved["edge"] >= 0]
+        return places
+
+    def _snap(self, rows: pd.DataFrame, nearest: Nearest) -> np.ndarray:
+        network, places = self.network, _nowhere(len(rows))
+        coordinates = rows[["x", "y"]].to_numpy()
+        bearings, slack = rows["Bearing"].to_numpy(), rows["BearingTol"].to_numpy() / 2
+        plane, scale = to_plane(coordinates), meters_per_unit(coordinates[:, 1])
+        waiting, radius = np.flatnonzero(~np.isnan(scale)), 10.0
+        points = np.full(len(rows), None)
+        points[waiting] = shapely.points(plane[waiting])
+        while len(waiting):
+            # Most points are close to a street, and a wide search would weigh hundreds for each.
+            radius = min(radius * 3, self.tolerance)
+            found, edges = network.tree.query(points[waiting], "dwithin", (radius + 1e-6) / scale[waiting])
+            found = waiting[found]
+            offsets, is_open = nearest(edges, points[found])
+            gaps = np.hypot(*(network.plane_position(edges, offsets) - plane[found]).T) * scale[found]
+            headings, aimed = np.full(len(edges), NO_HEADING), ~np.isnan(bearings[found])
+            headings[aimed] = self._heading_along(
+                edges[aimed], offsets[aimed], is_open[aimed], bearings[found[aimed]], slack[found[aimed]]
+            )
+            fits = is_open.any(axis=1) & (gaps <= radius + 1e-6) & (~aimed | (headings != NO_HEADING))
+            # Streets that meet are equally near their junction: take a public one.
+            ranked = np.flatnonzero(fits)[np.lexsort((edges[fits], network.weight[edges[fits]], gaps[fits].round(3), found[fits]))]
+            best = ranked[np.unique(found[ranked], return_index=True)[1]]
+            done = found[best]
+            places["edge"][done], places["offset"][done], places["heading"][done] = edges[best], offsets[best], headings[best]
+            places["side"][done] = self._side(edges[best], offsets[best], headings[best], plane[done], scale[done])
+            places["status"][done] = Status.OK
+            waiting = np.setdiff1d(waiting, done) if radius < self.tolerance else waiting[:0]
+        return places
+
+    def _heading_along(
+        self, edges: np.ndarray, offsets: np.ndarray, is_open: np.ndarray, bearings: np.ndarray, slack: np.ndarray
+    ) -> np.ndarray:
+        """The open direction that lies within `slack` of the bearing, or NO_HEADING. A corner has two azimuths."""
+        step, length = 0.05, self.network.length[edges]
+        before = self.network.azimuth(edges, np.maximum(offsets - step, 0), np.maximum(offsets, step))
+        after = self.network.azimuth(edges, np.minimum(offsets, length - step), offsets + step)
+        angles = np.abs(turn_angle(np.column_stack([before, after]), bearings[:, None]))
+        errors = np.where(is_open, np.column_stack([angles.min(axis=1), 180 - angles.max(axis=1)]), np.inf)
+        return np.where(errors.min(axis=1) <= slack + 1e-3, errors.argmin(axis=1), NO_HEADING)
+
+    def _side(
+        self, edges: np.ndarray, offsets: np.ndarray, headings: np.ndarray, plane: np.ndarray, scale: np.ndarray
+    ) -> np.ndarray:
+        azimuth = np.radians(self.network.azimuth(edges, offsets - 0.1, offsets + 0.1))
+        east, north = (plane - self.network.plane_position(edges, offsets)).T
+        to_the_right = (east * np.cos(azimuth) - north * np.sin(azimuth)) * scale > _CENTRE_LINE_METERS
+        return np.where(headings == NO_HEADING, np.where(to_the_right, RIGHT, LEFT), self._kerb_side(headings))
+
+    def _kerb_side(self, headings: np.ndarray | int) -> np.ndarray:
+        return np.where(headings == 0, self.kerb, RIGHT + LEFT - self.kerb)
+
+    def _given_places(self, rows: pd.DataFrame) -> np.ndarray:
+        network, places = self.network, _nowhere(len(rows))
+        values = rows[[field.name for field in LOCATION]].to_numpy()
+        source, way, share, side = values.T
+        named = np.flatnonzero((source == 1) & ~np.isnan(way) & (share >= 0) & (share <= 1) & np.isin(side, [RIGHT, LEFT]))
+        if len(named):
+            by_way = np.argsort(network.way_id, kind="stable")
+            firsts, ends = (np.searchsorted(network.way_id[by_way], way[named], end) for end in ("left", "right"))
+            for row, first, end in zip(named.tolist(), firsts.tolist(), ends.tolist(), strict=True):
+                if edges := by_way[first:end].tolist():
+                    meters = share[row] * network.way_length[edges[0]]
+                    edge = next((e for e in edges if meters <= network.way_offset[e] + network.length[e] + 1e-3), edges[-1])
+                    places[row]["edge"] = edge
+                    places[row]["offset"] = np.clip(meters - network.way_offset[edge], 0, network.length[edge])
+            named = named[places["edge"][named] >= 0]
+            spots = network.position(places["edge"][named], places["offset"][named])
+            near = meters_between(rows[["x", "y"]].to_numpy()[named], spots) <= self.tolerance + 1e-3
+            places[named[~near]] = _nowhere(1)
+            named = named[near]
+            places["side"][named], places["status"][named] = side[named], Status.OK
+            aimed = named[rows["Bearing"].notna().to_numpy()[named]]
+            places["heading"][aimed] = self._given_headings(places[aimed], rows.iloc[aimed])
+        places["stale_fields"] = ~np.isnan(values).all(axis=1) & (places["edge"] < 0)
+        return places
+
+    def _given_headings(self, places: np.ndarray, rows: pd.DataFrame) -> np.ndarray:
+        """By the bearing where it fits, as it may not after `NavLatency` turned a corner; else by the kerb."""
+        edges, bearings, slack = places["edge"], rows["Bearing"].to_numpy(), rows["BearingTol"].to_numpy() / 2
+        is_open = self.network.open[edges]
+        fitting = self._heading_along(edges, places["offset"], is_open, bearings, slack)
+        by_kerb = np.where(is_open.all(axis=1), places["side"] != self.kerb, is_open[:, 1])
+        return np.where(fitting == NO_HEADING, by_kerb, fitting)
+
+    def _drive_ahead(self, place: np.void, seconds: float) -> None:
+        network, bans = self.network, set(self.network.bans)
+        driven = [int(2 * place["edge"] + place["heading"])]
+        passed = network.length[place["edge"]] - place["offset"] if place["heading"] else place["offset"]
+        for _ in range(_LONGEST_LATENCY_EDGES):
+            edge, heading = divmod(driven[-1], 2)
+            passed += seconds * network.speed[edge, heading]
+            seconds = (passed - network.length[edge]) / network.speed[edge, heading]
+            exits = [
+                exit
+                for exit in network.exits(driven[-1])
+                if exit != driven[-1] ^ 1 and not any((*driven[-n:], exit) in bans for n in range(1, 9))
+            ]
+            if seconds <= 0 or not exits or network.node_closed[network.ends[edge, 1 - heading]]:
+                break
+            angles = np.abs(turn_angle(network.azimuths[driven[-1], 1], network.azimuths[exits, 0]))
+            driven.append(exits[int(angles.argmin())])
+            passed = 0.0
+        passed = min(passed, network.length[edge])
+        place["edge"], place["offset"] = edge, network.length[edge] - passed if heading else passed
+        place["heading"], place["side"] = heading, self._kerb_side(heading)
+
+
+def _nowhere(count: int) -> np.ndarray:
+    return np.array([(-1, 0.0, 0, NO_HEADING, Status.NOT_LOCATED, False)], PLACE).repeat(count)
+
+
+def location_fields(network: Network, rows: pd.DataFrame, places: np.ndarray) -> pd.DataFrame:
+    """The output columns that say where each row is."""
+    found = np.flatnonzero(places["edge"] >= 0)
+    edges, offsets = places["edge"][found], places["offset"][found]
+    spots = network.position(edges, offsets)
+    columns = {
+        "SourceID": np.ones(len(found)),
+        "SourceOID": network.way_id[edges],
+        "PosAlong": network.share_of_way(edges, offsets).round(10),
+        "SideOfEdge": places["side"][found],
+        "SnapX": spots[:, 0].round(7),
+        "SnapY": spots[:, 1].round(7),
+        "DistanceToNetworkInMeters": meters_between(rows[["x", "y"]].to_numpy()[found], spots).round(2),
+    }
+    return pd.DataFrame(columns, found, dtype=float).reindex(range(len(rows))).assign(Status=places["status"].astype(float))
