@@ -1,0 +1,143 @@
+"""What each command does. Exit code 2 is bad input, and 1 a failure to write or to download."""
+
+import sys
+import time
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from lmd_gis import api
+from lmd_gis.cli.terminal import report, say, watched
+from lmd_gis.folders import bundled, replacing
+from lmd_gis.formats import project_file
+from lmd_gis.formats.inputs import parse_setting, read_input
+from lmd_gis.formats.outputs import OUTPUT_FILES, check_folder
+from lmd_gis.model.catalogue import ORDERS, TABLES
+from lmd_gis.model.plan import Plan
+from lmd_gis.model.problems import InputError, counted, listed, raise_errors
+from lmd_gis.model.project import Project
+from lmd_gis.planning.planner import Planner
+from lmd_gis.progress import Cancelled
+
+
+def run(arguments: Namespace) -> int:
+    commands = {"solve": _solve, "demo": _demo, "check": _check, "streets": _streets, "export": _export, "template": _template}
+    try:
+        commands[arguments.command](arguments)
+    except InputError as error:
+        report(error.problems)
+        return 2
+    except (KeyboardInterrupt, Cancelled):
+        say("Cancelled.", sys.stderr)
+        return 130
+    except MemoryError:
+        say("error: The machine ran out of memory. Close other programs, or split the day into parts.", sys.stderr)
+        return 2
+    except OSError as error:
+        say(f"error: {error}", sys.stderr)
+        return 1
+    return 0
+
+
+def _read(path: Path, arguments: Namespace) -> Project:
+    overrides: dict[str, Any] = {}
+    for pair in getattr(arguments, "set", []):
+        key, equals, value = pair.partition("=")
+        if not equals:
+            raise InputError(f"--set {pair} has no value. Write it as --set KEY=VALUE.")
+        overrides[key.strip()] = parse_setting(value)
+    if getattr(arguments, "streets", None):
+        overrides["streets"] = arguments.streets
+    return read_input(path, overrides)
+
+
+def _check(arguments: Namespace) -> None:
+    with watched() as progress:
+        survey = Planner().survey(_read(arguments.input, arguments), progress)
+    raise_errors(survey.problems)
+    report(survey.problems)
+    located = int((survey.places[ORDERS]["edge"] >= 0).sum())
+    sizes = listed(f"{len(survey.project[table]):,} in {table.name}" for table in TABLES if len(survey.project[table]))
+    say(f"No errors and {counted(len(survey.problems), 'warning')}. Rows: {sizes}. {counted(located, 'order')} located.")
+
+
+def _demo(arguments: Namespace) -> None:
+    arguments.input = bundled("data", "demo")
+    _solve(arguments)
+
+
+def _solve(arguments: Namespace) -> None:
+    began, out = time.perf_counter(), arguments.out
+    limits = api.search_limits(arguments.time_limit, arguments.iterations, arguments.seed, arguments.threads)
+    if out and out.suffix.lower() == project_file.SUFFIX:
+        project_file.check_replaceable(out)
+    elif out:
+        check_folder(out, OUTPUT_FILES)
+    if arguments.map and arguments.map.suffix.lower() != ".png":
+        raise InputError(f"--map {arguments.map} does not end in .png. Name a PNG file.")
+    with watched() as progress:
+        solved = Planner().solve(_read(arguments.input, arguments), limits, progress)
+        plan, picture = solved.plan, None
+        if arguments.map:
+            from lmd_gis.gui.launch import draw_png
+
+            progress.report("Drawing the map")
+            picture = draw_png(plan, solved.job.survey)
+        plan.summary["seconds"]["total"] = round(time.perf_counter() - began, 3)
+        if out:
+            api.save(plan, out)
+        if picture:
+            with replacing(arguments.map) as draft:
+                draft.write_bytes(picture)
+    report(solved.job.survey.problems)
+    say(f"{_headline(plan)} Written to {listed(filter(None, (out, arguments.map)))}.")
+
+
+def _headline(plan: Plan) -> str:
+    figures = plan.summary
+    left = f" {figures['unassigned']:,} unassigned: see Reason in Orders." if figures["unassigned"] else ""
+    routes = counted(figures["routes_used"], "route")
+    return f"{figures['assigned']:,} of {counted(figures['orders'], 'order')} on {routes}, at a cost of {figures['total_cost']:,.2f}.{left}"
+
+
+def _streets(arguments: Namespace) -> None:
+    from lmd_gis.planning.stages import download_area
+    from lmd_gis.streets.download import Request, download_pbf
+    from lmd_gis.streets.source import CREDIT
+
+    if arguments.out.suffix.lower() != ".pbf":
+        raise InputError(f"--out {arguments.out} does not end in .osm.pbf. Rename it.")
+    if arguments.out.exists():
+        raise InputError(f"{arguments.out} exists. Remove it, or choose another name.")
+    area = download_area(_read(arguments.around, arguments)) if arguments.around else arguments.place or tuple(arguments.bbox)
+    with watched() as progress:
+        data = download_pbf(Request(area, arguments.overpass_url, arguments.nominatim_url), progress)
+    with replacing(arguments.out) as draft:
+        draft.write_bytes(data)
+    say(f"Wrote {arguments.out} ({len(data) / 2**20:.1f} MB). The data is {CREDIT}, under ODbL 1.0.")
+
+
+def _export(arguments: Namespace) -> None:
+    from lmd_gis.formats.exports import export_plan
+
+    plan = api.load_plan(arguments.project)
+    saved = project_file.read_project(arguments.project)
+    if saved.plan and not project_file.is_current(saved.plan, saved.project):
+        say("warning: The project was edited after this plan was made. Solve it again to include the edits.", sys.stderr)
+    for kind in dict.fromkeys(arguments.format or ["pdf"]):
+        if kind == "pdf":
+            from lmd_gis.gui.launch import print_sheets
+
+            names = print_sheets(plan, arguments.out, arguments.route, arguments.paper, arguments.directions, arguments.one_file)
+        else:
+            names = export_plan(plan, kind, arguments.out, arguments.route)
+        say(f"Wrote {listed(names, most=4)} to {arguments.out}.")
+
+
+def _template(arguments: Namespace) -> None:
+    from lmd_gis.formats.templates import write_template
+
+    if arguments.out.exists():
+        raise InputError(f"{arguments.out} exists. Remove it, or choose another name.")
+    write_template(arguments.out)
+    say(f"Wrote {arguments.out}.")

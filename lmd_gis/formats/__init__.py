@@ -1,0 +1,1 @@
+"""Files in and out: reading layers, the project file, the output folder and exports."""

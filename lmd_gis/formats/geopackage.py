@@ -1,0 +1,50 @@
+"""The little that is done to a GeoPackage as a plain SQLite database."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+_BOOKKEEPING = (
+    "gpkg_extensions",
+    "gpkg_geometry_columns",
+    "gpkg_ogr_contents",
+    "gpkg_data_columns",
+    "gpkg_metadata_reference",
+    "gpkg_contents",
+)
+
+
+@contextmanager
+def connect(path: Path, writable: bool = False) -> Iterator[sqlite3.Connection]:
+    with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode={'rwc' if writable else 'ro'}", uri=True)) as database:
+        database.execute("PRAGMA trusted_schema = OFF")
+        with database:
+            yield database
+
+
+def quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def table_names(database: sqlite3.Connection) -> list[str]:
+    return [name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
+
+
+def drop_layer(database: sqlite3.Connection, name: str) -> None:
+    tables = table_names(database)
+    if "gpkg_geometry_columns" in tables:
+        query = "SELECT column_name FROM gpkg_geometry_columns WHERE table_name = ?"
+        for (column,) in database.execute(query, (name,)).fetchall():
+            database.execute(f"DROP TABLE IF EXISTS {quoted(f'rtree_{name}_{column}')}")
+    database.execute(f"DROP TABLE IF EXISTS {quoted(name)}")
+    for table in _BOOKKEEPING:
+        if table in tables:
+            database.execute(f"DELETE FROM {table} WHERE table_name = ?", (name,))
+
+
+def copy_database(source: Path, target: Path) -> None:
+    """A consistent copy, even while another program has the source open."""
+    with connect(source) as original, connect(target, writable=True) as copy:
+        original.backup(copy)
+        copy.execute("PRAGMA journal_mode = DELETE")

@@ -1,0 +1,130 @@
+"""An INPUT as a project: a folder, a project file, a GeoPackage, a geodatabase, a workbook or a zip of tables."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from lmd_gis.formats.encodings import guess_encoding, marked_encoding
+from lmd_gis.formats.interpreting import interpret
+from lmd_gis.formats.layer import Layer, file_error, table_named
+from lmd_gis.formats.older import LOST_TABLES
+from lmd_gis.formats.project_file import is_project_file, read_project
+from lmd_gis.formats.reading import data_files, read_layers
+from lmd_gis.model.catalogue import ORDERS, ROUTES, TABLES
+from lmd_gis.model.cells import cell_text
+from lmd_gis.model.fields import Table, header_key
+from lmd_gis.model.problems import InputError, Problem, listed, warning
+from lmd_gis.model.project import Project
+from lmd_gis.model.settings import plain_settings, read_settings
+
+SETTINGS_FILE = "settings.toml"
+SETTINGS_SHEET = "Settings"
+
+
+def parse_setting(text: str) -> Any:
+    """A value as typed on a command line or in a cell: a table of speeds, or text for the setting to read."""
+    if text.lstrip().startswith(("{", '"')):
+        try:
+            return tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            pass
+    return text
+
+
+def read_input(path: Path, overrides: Mapping[str, Any] | None = None) -> Project:
+    """Bad values do not raise here: they are listed with every other problem when the project is checked."""
+    overrides = dict(overrides or {})
+    if isinstance(overrides.get("streets"), str | Path):
+        overrides["streets"] = str(Path(overrides["streets"]).resolve())
+    if not path.exists():
+        raise InputError(f"There is no file or folder {path}. Check the path.")
+    if is_project_file(path):
+        project = read_project(path).project
+        settings, notes = read_settings(plain_settings(project.settings) | overrides)
+        return project.replace(settings=settings, streets=None if settings.streets else project.streets, _notes=tuple(notes))
+    is_folder = path.is_dir() and path.suffix.lower() != ".gdb"
+    layers, given, notes = _read_folder(path) if is_folder else _read_container(path)
+    if isinstance(given.get("streets"), str) and given["streets"]:
+        if given["streets"].startswith(("//", "\\\\")):
+            notes.append(Problem("It names a file on another computer. Give that with --streets.", "Settings", field="streets"))
+            del given["streets"]
+        else:
+            given["streets"] = str(((path if is_folder else path.parent) / given["streets"]).resolve())
+    settings, problems = read_settings(given | overrides)
+    frames, assumed = interpret(layers, settings)
+    tables = {table.attribute: frame for table, frame in frames.items()}
+    return Project(**tables, settings=settings, _notes=(*problems, *notes, *assumed))
+
+
+def _lost(name: str) -> list[Problem]:
+    is_lost = header_key(name) in map(header_key, LOST_TABLES)
+    return [warning("This older VRP table cannot be carried over, and the plan does not keep to it.", name)] * is_lost
+
+
+def _read_folder(folder: Path) -> tuple[dict[Table, Layer], dict[str, Any], list[Problem]]:
+    files = data_files(folder)
+    notes, fatal, layers = [note for file in files for note in _lost(file.stem)], [], {}
+    for table in TABLES:
+        found = [file for file in files if table_named(file.stem) is table]
+        if table is ROUTES and (folder / "summary.json").exists() and (folder / "Routes.csv") in found:
+            # In an output folder the GeoJSON only draws the used routes.
+            found = [folder / "Routes.csv"]
+        try:
+            if len(found) > 1:
+                raise InputError([Problem(f"Both {listed(file.name for file in found)} are here. Keep one.", table.name)])
+            if found:
+                layers[table] = one_layer(found[0], table)
+        except InputError as error:
+            fatal += error.problems
+    if not fatal and ORDERS not in layers and ROUTES not in layers:
+        here = listed(file.name for file in files) or "no table"
+        message = f"It has no Orders or Routes file, such as Orders.csv; it holds {here}. Name each file after its table."
+        fatal.append(Problem(message, folder.resolve().name))
+    given: dict[str, Any] = {}
+    if file := next((file for file in sorted(folder.iterdir()) if file.name.casefold() == SETTINGS_FILE), None):
+        try:
+            data = file.read_bytes()
+            given = tomllib.loads(data.decode(marked_encoding(data) or guess_encoding(data)))
+        except (ValueError, OSError) as error:
+            fatal.append(Problem(f"{error}. Write one key = value a line, with text in quotes.", file.name))
+    if fatal:
+        raise InputError(fatal)
+    return layers, given, notes
+
+
+def one_layer(path: Path, table: Table) -> Layer:
+    """The layer of a file that is named after a table."""
+    layers = [layer for layer in read_layers(path) if layer.frame.shape[1]] or [Layer(path.stem, pd.DataFrame())]
+    named = [layer for layer in layers if table_named(layer.name) is table]
+    if len(layers) > 1 and not named and path.suffix.lower() in (".kml", ".kmz"):
+        # KML's folders only group the placemarks of one map.
+        return replace(layers[0], frame=pd.concat([layer.frame for layer in layers], ignore_index=True))
+    if len(named or layers) > 1:
+        raise file_error(path, f"It holds {listed(layer.name for layer in layers)}. Name the one to use {table.name}.")
+    return (named or layers)[0]
+
+
+def _read_container(path: Path) -> tuple[dict[Table, Layer], dict[str, Any], list[Problem]]:
+    seen: list[str] = []
+
+    def wanted(name: str) -> bool:
+        seen.append(name)
+        return table_named(name) is not None or header_key(name) == header_key(SETTINGS_SHEET)
+
+    layers, given = {}, {}
+    for layer in read_layers(path, wanted):
+        if table := table_named(layer.name):
+            if table in layers:
+                raise file_error(path, f"It holds {table.name} twice. Keep one.")
+            layers[table] = layer
+        elif header_key(layer.name) == header_key(SETTINGS_SHEET) and list(layer.frame.columns[:2]) == ["Setting", "Value"]:
+            rows = zip(layer.frame["Setting"].map(cell_text), layer.frame["Value"], strict=True)
+            given = {key.strip(): parse_setting(value) if isinstance(value, str) else value for key, value in rows}
+    if ORDERS not in layers and ROUTES not in layers or not seen:
+        here = listed(dict.fromkeys(filter(None, seen))) or "a single table"
+        raise file_error(path, f"It holds {here}, and a day needs Orders and Routes. Give a folder or file with both.")
+    return layers, given, [note for name in dict.fromkeys(seen) for note in _lost(name)]

@@ -1,0 +1,60 @@
+"""From layers as read to a project's tables."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from lmd_gis.formats import dbf, older
+from lmd_gis.formats.layer import Layer
+from lmd_gis.model.catalogue import ORDERS, OrderRule
+from lmd_gis.model.fields import Kind, Table
+from lmd_gis.model.problems import Problem, listed, warning
+from lmd_gis.model.settings import Settings
+from lmd_gis.model.tidying import tidy_table, with_proper_headers
+
+
+def cut_names_of(table: Table, layer: Layer, is_older: bool) -> dict[str, str]:
+    if not layer.is_dbf:
+        return {}
+    fields = older.older_fields(table, layer.frame.columns) if is_older else list(table.columns.values())
+    return dbf.restore_names(fields, dbf.without_false_dates(layer.frame))
+
+
+def holds_older_tables(layers: Mapping[Table, Layer]) -> bool:
+    return any(
+        older.is_older(layer.frame.columns) or (table is ORDERS and layer.is_dbf and "SpecialtyN" in layer.frame)
+        for table, layer in layers.items()
+    )
+
+
+def interpret(layers: Mapping[Table, Layer], settings: Settings) -> tuple[dict[Table, pd.DataFrame], list[Problem]]:
+    """Tidy tables, with a warning for each thing assumed."""
+    notes = [note for layer in layers.values() for note in layer.notes]
+    is_older, frames = holds_older_tables(layers), {}
+    for table, layer in layers.items():
+        frame = dbf.without_false_dates(layer.frame) if layer.is_dbf else layer.frame
+        if names := cut_names_of(table, layer, is_older):
+            pairs = ", ".join(f"{cut} as {whole}" for cut, whole in names.items())
+            notes.append(warning(f"Its field names were cut short. They were read as: {pairs}.", table.name))
+        frames[table] = with_proper_headers(table, frame.rename(columns=names))
+    if is_older:
+        frames, more = older.convert(frames, settings)
+        notes += more
+    for table, frame in frames.items():
+        if table in layers and layers[table].is_dbf:
+            frame, more = dbf.without_false_zeros(table, frame)
+            notes += more + _warn_of_dates(table, frame)
+        frames[table] = tidy_table(table, frame, settings, layers[table].notation if table in layers else None)
+    orders = frames.get(ORDERS, pd.DataFrame())
+    if not is_older and len(orders) and "AssignmentRule" in orders and (orders["AssignmentRule"] == OrderRule.UNASSIGN).all():
+        message = "Every order has rule 3, which leaves it unassigned. In ArcGIS's older VRP tables 3 meant free: empty it."
+        notes.append(warning(message, ORDERS.name, "AssignmentRule"))
+    return frames, notes
+
+
+def _warn_of_dates(table: Table, frame: pd.DataFrame) -> list[Problem]:
+    moments = [field.name for field in table.fields if field.kind is Kind.MOMENT and field.name in frame]
+    texts = {name: frame[name].dropna().astype(str) for name in moments}
+    bare = [name for name, cells in texts.items() if len(cells) and cells.str.fullmatch(r"\d{4}-\d\d-\d\d( 00:00:00)?").all()]
+    message = f"A shapefile's date field holds no time of day, so {listed(bare)} mean midnight. Store times as text."
+    return [warning(message, table.name)] if bare else []
