@@ -122,7 +122,7 @@ def _export(arguments: Namespace) -> None:
 
     plan = api.load_plan(arguments.project)
     saved = project_file.read_project(arguments.project)
-    if saved.plan and not project_file.is_current(saved.plan, saved.project):
+    if saved.plan and not saved.plan.project is saved.project:
         say("warning: The project was edited after this plan was made. Solve it again to include the edits.", sys.stderr)
     for kind in dict.fromkeys(arguments.format or ["pdf"]):
         if kind == "pdf":

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from lmd_gis.formats.encodings import WESTERN, guess_encoding, marked_encoding
-from lmd_gis.formats.layer import Layer, file_error, find_header, frame_from_rows
+from lmd_gis.formats.layer import Layer, file_error, find_header, frame_from_rows, known_headers
 from lmd_gis.model.cells import Notation, cell_text
 from lmd_gis.model.problems import Problem, warning
 
@@ -59,12 +59,12 @@ def _rows(text: str, separator: str) -> Any:
     return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
 
 
-def _fit(text: str, separator: str) -> tuple[bool, float, int]:
+def _fit(text: str, separator: str) -> tuple[int, bool, float, int]:
     """How well a separator splits the beginning of a text into a header and rows of its width."""
     rows = [row for row in _rows(text[:50_000], separator) if any(row)][:60]
     rows = rows[find_header(rows) :]
     width = len(rows[0]) if rows else 0
-    return width > 1, round(sum(len(row) == width for row in rows) / max(len(rows), 1), 1), width
+    return known_headers(rows[0]) if rows else 0, width > 1, round(sum(len(row) == width for row in rows) / max(len(rows), 1), 1), width
 
 
 def _check_widths(path: Path, rows: list[list[str]], text: str) -> list[Problem]:

@@ -36,10 +36,14 @@ def file_error(path: Path, message: str) -> InputError:
     return InputError([Problem(message, path.name)])
 
 
+def known_headers(row: Sequence[Any]) -> int:
+    return sum(header_key(cell) in _KNOWN_HEADERS for cell in row)
+
+
 def find_header(rows: Sequence[Sequence[Any]]) -> int:
     """The index of the header among rows that may begin with titles: the one with most field names, else the widest."""
     top = [[cell for cell in row if not is_null(cell)] for row in rows[:_MOST_TITLE_ROWS]]
-    known = [sum(header_key(cell) in _KNOWN_HEADERS for cell in row) for row in top]
+    known = list(map(known_headers, top))
     widest = max(map(len, top), default=0)
     full = next((index for index, row in enumerate(top) if len(row) > 0.6 * widest), 0)
     return known.index(max(known)) if known and (max(known) > 1 or any(known[: full + 1])) else full

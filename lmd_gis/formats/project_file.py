@@ -23,7 +23,7 @@ from lmd_gis.formats.layer import file_error
 from lmd_gis.model.catalogue import RESULT_TABLES, ROUTES, TABLES
 from lmd_gis.model.cells import Notation, cell_text, is_null, read_column
 from lmd_gis.model.fields import Shape, Table
-from lmd_gis.model.plan import Plan
+from lmd_gis.model.plan import Plan, is_current
 from lmd_gis.model.problems import raise_errors
 from lmd_gis.model.project import Project
 from lmd_gis.model.settings import Settings, plain_settings, read_settings
@@ -103,7 +103,7 @@ def read_project(path: Path) -> Saved:
         if "summary" not in meta or any(_PLAN + table.name not in frames for table in PLAN_TABLES):
             return Saved(project, None)
         is_current = meta.get("plan_digest") == _digest(project)
-        planned = project if is_current else project.replace(settings=_settings(meta["plan_settings"]))
+        planned = project if is_current else project.replace(orders=project.orders, settings=_settings(meta["plan_settings"]))
         outputs = {table.attribute: _typed(table, frames[_PLAN + table.name]) for table in PLAN_TABLES}
         return Saved(project, Plan(project=planned, summary=dict(json.loads(meta["summary"])), **outputs))
     except (KeyError, TypeError, AttributeError, json.JSONDecodeError) as error:
@@ -184,12 +184,6 @@ def write_project(path: Path, project: Project, plan: Plan | None, based_on: Pat
                     database.execute("VACUUM")
     except sqlite3.Error as error:
         raise OSError(str(error)) from None
-
-
-def is_current(plan: Plan, project: Project) -> bool:
-    return plan.project is project or (
-        plan.project.settings == project.settings and all(plan.project[table] is project[table] for table in TABLES)
-    )
 
 
 def _settings_text(settings: Settings) -> str:

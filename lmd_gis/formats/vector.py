@@ -57,7 +57,7 @@ def _refuse_pointers(path: Path) -> None:
 def _frame(source: str, **options: Any) -> pd.DataFrame:
     # As text, a time keeps its offset or its lack of one.
     frame = pyogrio.read_dataframe(source, datetime_as_string=True, on_invalid="fix", **options)
-    return frame.drop(columns=[name for name in frame.columns if frame[name].map(type).eq(bytes).any()])
+    return frame.drop(columns=[name for name in frame.columns if any(isinstance(c, bytes) for c in frame[name].tolist())])
 
 
 def _as_clock_times(frame: pd.DataFrame) -> pd.DataFrame:

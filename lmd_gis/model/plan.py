@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from lmd_gis.model.catalogue import TABLES
 from lmd_gis.model.fields import Table
 from lmd_gis.model.project import Project
 
@@ -46,3 +47,10 @@ def stops_by_route(plan: Plan) -> dict[str, list[int]]:
     for row, name in in_turn.items():
         stops[name].append(row)
     return {name: rows for name, rows in stops.items() if rows}
+
+
+def is_current(plan: Plan, project: Project) -> bool:
+    """Whether the project has had no edit since the plan was made. Edits replace tables, and never change them."""
+    planned = plan.project
+    same_streets = project.streets is None or planned.streets is project.streets
+    return same_streets and planned.settings == project.settings and all(planned[t] is project[t] for t in TABLES)

@@ -1,7 +1,6 @@
 """The stages before the search, each cached by what it reads."""
 
 import hashlib
-import multiprocessing
 import threading
 import time
 from collections import defaultdict
@@ -24,6 +23,7 @@ from lmd_gis.model.project import Project
 from lmd_gis.model.validation import check_size, validate
 from lmd_gis.planning.findings import street_problems
 from lmd_gis.planning.geocoding import needs_addresses, place_by_address
+from lmd_gis.planning.isolation import in_child
 from lmd_gis.planning.survey import Survey
 from lmd_gis.progress import Progress
 from lmd_gis.streets import building
@@ -31,15 +31,17 @@ from lmd_gis.streets.addresses import AddressBook
 from lmd_gis.streets.barriers import Roadway, apply_barriers
 from lmd_gis.streets.cache import read_cached
 from lmd_gis.streets.cutting import area_around
+from lmd_gis.streets.geometry import Bounds
 from lmd_gis.streets.locating import Locator
 from lmd_gis.streets.modes import Mode
 from lmd_gis.streets.network import Network
+from lmd_gis.streets.scenery import Shapes, packed_scenery, scenery_key, unpack_scenery
 from lmd_gis.streets.source import CUT_ABOVE_BYTES, Streets, read_streets, street_error
 
 Result = TypeVar("Result")
 
 _LOCATING_COLUMNS = ["x", "y", "Bearing", "BearingTol", "NavLatency", *(item.name for item in LOCATION)]
-_CUT_MARGIN_METERS = 5000
+_CUT_MARGIN_METERS, _DOWNLOAD_MARGIN_METERS = 5000, 1500
 _IN_PROCESS_BYTES = 2**20
 
 
@@ -107,16 +109,18 @@ class Stages:
     def addresses(self, streets: Streets, progress: Progress) -> AddressBook:
         return self.cached("addresses", streets.fingerprint, lambda: AddressBook.of(streets, progress))
 
+    def scenery(self, streets: Streets, progress: Progress) -> dict[str, Shapes]:
+        packed = read_cached("scenery", scenery_key(streets))
+        return unpack_scenery(packed or self._heavy("Drawing the base map", progress, packed_scenery, streets))
+
     def _network(self, streets: Streets, mode: Mode, progress: Progress) -> Network:
         packed = read_cached("networks", building.network_key(streets, mode))
-        if packed is None and self.isolated and len(streets.pbf) > _IN_PROCESS_BYTES:
-            with multiprocessing.get_context("spawn").Pool(1) as child:
-                pending = child.apply_async(building.packed_network, (streets, mode))
-                while not pending.ready():
-                    progress.report(building.STAGE)
-                    pending.wait(0.1)
-                packed = pending.get()
-        return building.unpack_network(packed or building.packed_network(streets, mode, progress))
+        return building.unpack_network(packed or self._heavy(building.STAGE, progress, building.packed_network, streets, mode))
+
+    def _heavy(self, stage: str, progress: Progress, make: Callable[..., bytes], streets: Streets, *more: Any) -> bytes:
+        if self.isolated and len(streets.pbf) > _IN_PROCESS_BYTES:
+            return in_child(stage, progress, make, streets, *more)
+        return make(streets, *more, progress)
 
     def _roadway(self, day: Day, locator: Locator) -> Roadway:
         units = (day.settings.impedance, day.settings.time_units, day.settings.distance_units)
@@ -135,6 +139,13 @@ def points_of(project: Project) -> np.ndarray:
     shapes = np.concatenate([project[table].geometry.to_numpy() for table in (ORDERS, DEPOTS)])
     points = shapely.get_coordinates(shapes)
     return points[points.any(axis=1) & (np.abs(points) <= [180, 90]).all(axis=1)]
+
+
+def download_area(project: Project) -> Bounds:
+    bounds = area_around(points_of(project), _DOWNLOAD_MARGIN_METERS)
+    if bounds is None:
+        raise InputError("No order or depot has coordinates, so they mark no area. Name a place instead.")
+    return bounds
 
 
 def _zone_of(network: Network) -> str:

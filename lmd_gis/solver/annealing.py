@@ -4,7 +4,7 @@ from math import inf, log
 
 from lmd_gis.kernels.compiling import helper, inlined
 from lmd_gis.solver.headings import repick_headings
-from lmd_gis.solver.insertion import insert
+from lmd_gis.solver.insertion import insert, insert_alone
 from lmd_gis.solver.routes import added_cost, begin_change, undo_change
 from lmd_gis.solver.ruin import ruin
 from lmd_gis.solver.state import UNROUTED, Search, below, is_order, start_of, uniform
@@ -156,7 +156,8 @@ def _recreate(search: Search, allowance: float, retried: int) -> bool:
     for index in range(run.removed_count):
         order = search.removed[index]
         stop, was_unrouted = search.stops[order], search.pool_slots[order] >= 0
-        inserted = insert(search, order, everywhere or was_unrouted)
+        opens_route = index == 0 and uniform(search) < run.knobs[11]
+        inserted = (opens_route and insert_alone(search, order)) or insert(search, order, everywhere or was_unrouted)
         service_left -= stop.service
         retried -= was_unrouted
         if inserted == was_unrouted:

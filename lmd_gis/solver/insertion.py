@@ -15,7 +15,7 @@ from lmd_gis.solver.routes import (
     travel_of,
     within_limits,
 )
-from lmd_gis.solver.state import UNROUTED, Search, has_two_poses, is_order, leg_between, other_pose, start_of, uniform
+from lmd_gis.solver.state import UNROUTED, Search, below, has_two_poses, is_order, leg_between, other_pose, start_of, uniform
 from lmd_gis.solver.timing import arrive, price_by_walking, price_clock, price_with_breaks, time_cost, work
 
 
@@ -256,6 +256,16 @@ def take_choice(search: Search, order: int) -> bool:
     link(search, order, choice.gap, choice.pose)
     reprice(search, search.visits[order].route, choice.gap, order)
     return True
+
+
+@helper
+def insert_alone(search: Search, order: int) -> bool:
+    """Open a random empty route for an order. Cheapest insertion never pays that cost for the sake of later orders."""
+    list_spares(search)
+    begin_insertion(search, inf)
+    if search.run[0].spare_count:
+        try_route(search, order, search.spares[below(search, search.run[0].spare_count)])
+    return take_choice(search, order)
 
 
 @helper

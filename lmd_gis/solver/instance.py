@@ -40,7 +40,7 @@ STOP = record(
     rank=np.int32,  # orders with a rank above 0 keep its order on a route
     level=np.int32,  # priority, from 0 up without gaps
     group=np.int32,  # its row of `barred`
-    home=np.int32,  # the vehicle that it leaves only at `move_cost`, or -1
+    home=np.int32,  # the vehicle that it leaves only for a clear gain, or -1
 )
 
 VEHICLE = record(
@@ -103,7 +103,6 @@ class Instance:
     zone_cost: np.ndarray  # money [order, vehicle's zone]
     breaks: np.ndarray = field(default_factory=lambda: np.empty(0, BREAK))
     lateness_cost: float = 0.0
-    move_cost: float = 0.0
     tidiness: float = 0.0
     balance: float = 0.0
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from lmd_gis.kernels.compiling import kernel
-from lmd_gis.kernels.legs import look_up
+from lmd_gis.kernels.legs import LONGEST, look_up
 from lmd_gis.solver.instance import Instance
 
 NEIGHBOURS = 64
-_CANDIDATES = 96
+_CANDIDATES = 128
 
 
 def curve_order(x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -55,6 +55,24 @@ def driving_costs(instance: Instance, origins: np.ndarray, targets: np.ndarray) 
     return instance.vehicles["time_rate"].mean() * times + instance.vehicles["distance_rate"].mean() * distances
 
 
+def driving_rate(instance: Instance) -> float:
+    """What a tick of driving costs, distance included."""
+    poses = instance.orders["pose"][:: len(instance.orders) // 500 + 1]
+    times, _ = look_up(instance.legs, poses[:-1], poses[1:])
+    real = (times > 0) & (times < LONGEST)
+    costs = driving_costs(instance, poses[:-1], poses[1:])
+    return float(costs[real].sum() / times[real].sum() if real.any() else instance.vehicles["time_rate"].mean())
+
+
+def _clash(orders: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The waiting or lateness that windows force if one order directly follows another, in weighted ticks."""
+    from lmd_gis.solver.search import K
+
+    opens, closes, service = orders["opens"].copy(), np.minimum(orders["due"], orders["deadline"]), orders["service"]
+    waiting, lateness = opens[second] - (closes + service)[first], (opens + service)[first] - closes[second]
+    return K["wait"] * np.maximum(waiting, 0) + K["late"] * np.maximum(lateness, 0)
+
+
 def find_neighbours(instance: Instance) -> tuple[np.ndarray, float]:
     """Each order's nearest others by the cost of driving, and the usual cost of a short leg."""
     orders = instance.orders
@@ -68,8 +86,12 @@ def find_neighbours(instance: Instance) -> tuple[np.ndarray, float]:
     candidates[by_x] = by_x[nearest]
     own, others = orders["pose"][:, None], orders["pose"][candidates]
     costs = np.minimum(driving_costs(instance, own, others), driving_costs(instance, others, own))
-    ranking = np.argsort(costs, axis=1, kind="stable")[:, :NEIGHBOURS]
-    costs = np.take_along_axis(costs, ranking, axis=1)
+    clash = 0.0
+    if np.isfinite(orders["opens"]).any():
+        own = np.arange(len(orders))[:, None]
+        clash = driving_rate(instance) * np.minimum(_clash(orders, own, candidates), _clash(orders, candidates, own))
+    ranking = np.argsort(costs + clash, axis=1, kind="stable")[:, :NEIGHBOURS]
+    costs.sort(axis=1)
     # Orders at one address cost nothing to each other, and a pair with no path would swamp the mean.
     fifth = np.minimum((costs == 0).sum(axis=1) + 4, costs.shape[1] - 1)
     short_legs = costs[np.arange(len(orders)), fifth]

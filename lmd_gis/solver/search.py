@@ -14,20 +14,24 @@ from lmd_gis.progress import Progress
 from lmd_gis.solver import tasks
 from lmd_gis.solver.annealing import BEST, NOW
 from lmd_gis.solver.instance import Instance, Route
-from lmd_gis.solver.neighbours import find_neighbours
+from lmd_gis.solver.neighbours import driving_rate, find_neighbours
 from lmd_gis.solver.savings import sketch_routes
 from lmd_gis.solver.state import UNROUTED, Search
 from lmd_gis.solver.workspace import Layout, layout_of, new_search, routes_of, twin_of, with_tie_break
 
 STAGE = "Planning routes"
-K = {"near": 20, "removed": 10, "longest": 10, "split": 0.5, "beta": 0.03, "repeat": 0.2, "tails": 0.05, "vehicles": 0.05}
-K |= {"reverse": 0.02, "whole": 0.02, "everywhere": 50, "hot": 1.0, "cold": 0.02, "blink": 0.01, "timedhot": 3}
+K = {"near": 20, "removed": 10, "longest": 10, "split": 0.5, "beta": 0.03, "repeat": 0.2, "tails": 0.05, "vehicles": 0.1}
+K |= {"reverse": 0.02, "whole": 0.1, "everywhere": 50, "open": 0.01, "wait": 0.2, "late": 1, "tidy": 1, "even": 1, "pressure": 0.01, "hot": 2.0, "cold": 0.02, "blink": 0.01, "timedhot": 2}
 K |= json.loads(os.environ.get("KNOBS", "{}"))
 
 _EPOCHS = 200
 _LONGEST_EPOCH_SECONDS = 0.08
 _LONGEST_EPOCH_ITERATIONS = 20_000
 _TINY = 20
+# In short legs: what moving an order to another route must gain in a re-plan.
+_MOVE_COST = 4.0
+# The share of the search after which its objective no longer changes.
+_SETTLED = 0.6
 
 
 @dataclass(frozen=True)
@@ -97,12 +101,17 @@ class _Annealer:
             self.seconds = default_seconds(self.count) if self.seconds is None else self.seconds
             self.iterations = 1000 * (self.count + 2) ** 2 if self.count <= _TINY else None
         self.done = 0
+        self.durations = np.zeros(len(instance.vehicles))
         self.random = np.random.default_rng(limits.seed % 2**64)
         neighbours, self.short_leg = find_neighbours(self.instance)
         self.main = new_search(self.instance, neighbours)
-        self.main.run["knobs"][0, :11] = list(K.values())[:11]
+        self.main.run["knobs"][0, :12] = list(K.values())[:12]
+        if self.count <= _TINY:
+            self.main.run["knobs"][0, 11] = 0.2
         if self.main.tours["kind"].max() == 0:
             self.main.run["knobs"][0, 7] = 0
+        self.is_replan = bool((instance.orders["home"] >= 0).any())
+        self.main.rules["move_cost"] = _MOVE_COST * self.short_leg
         self.workers = [twin_of(self.main) for _ in range(limits.threads if self.count > _TINY else 1)]
         for worker in self.workers:
             worker.run["random"] = self.random.integers(1, 2**63)
@@ -114,11 +123,15 @@ class _Annealer:
         sketches = [start] if start else [sketch_routes(self.instance, self.main), {}]
         self.best_score, self.best, self.route_of = min(map(self._build, sketches), key=lambda built: built[0])
         self.current = self.best
+        if self.instance.tidiness:
+            self._set_rule("spread_cost", K["tidy"] * self.instance.tidiness * self.short_leg / self._mean_spread())
         batch = 100
         while (fraction := self._fraction()) < 1 and not progress.stopped:
             progress.report(STAGE, fraction)
             if watcher:
                 watcher(Snapshot(self.best_score, self.done, lambda best=self.best: routes_of(self.main, best)))
+            if self.instance.balance and fraction < _SETTLED:
+                self._aim_for_balance()
             batch = self._epoch(fraction, batch)
         _perform(self.main, self.best, tasks.FINISH)
         return routes_of(self.main, _layout(self.main, NOW))
@@ -126,6 +139,24 @@ class _Annealer:
     def _build(self, sketch: Mapping[int, Sequence[int]]) -> tuple[Score, Layout, np.ndarray]:
         _perform(self.main, layout_of(self.main, sketch.items()), tasks.BUILD)
         return _score(self.main, NOW), _layout(self.main, NOW), self.main.visits["route"].copy()
+
+    def _set_rule(self, name: str, value: float) -> None:
+        """Change the objective, which makes the cost of the best plan meaningless."""
+        for search in (self.main, *self.workers):
+            search.rules[name] = value
+        self.best_score = self.best_score._replace(cost=np.inf)
+
+    def _mean_spread(self) -> float:
+        """The mean squared distance from an order to the centre of its route, were the routes compact."""
+        orders = self.instance.orders
+        parts = np.array_split(self.main.curve, max(1, len(np.unique(self.route_of[: self.count]))))
+        return max(1.0, float(np.median([orders["x"][part].var() + orders["y"][part].var() for part in parts])))
+
+    def _aim_for_balance(self) -> None:
+        """Charge for time above the mean duration. A charge for time below it would pay drivers to dawdle."""
+        if (working := self.durations[self.durations > 0]).size:
+            self._set_rule("fair_duration", 1.02 * working.mean())
+            self._set_rule("balance_cost", K["even"] * self.instance.balance * driving_rate(self.instance))
 
     def _own_all_by_priority(self) -> None:
         orders = self.instance.orders
@@ -142,11 +173,12 @@ class _Annealer:
             share = -(-min(self.iterations - self.done, max(self.iterations // _EPOCHS, 100)) // len(self.workers))
             batch = min(share, _LONGEST_EPOCH_ITERATIONS)
         hot = K["hot"] * (K["timedhot"] if self.main.rules[0]["timed"] else 1)
+        hot = 0.1 if self.is_replan else hot
         temperature = self.short_leg * hot * (K["cold"] / hot) ** fraction
         for worker in self.workers:
             worker.run["temperature"] = temperature
             worker.run["blink"] = K["blink"] if self.count > _TINY else self.random.choice([0.01, 0.2, 0.5])
-            worker.run["pressure"] = self.short_leg * 0.01 * (fraction < 0.6)
+            worker.run["pressure"] = self.short_leg * K["pressure"] * (fraction < _SETTLED)
         began = time.perf_counter()
         split = self._share_out()
         others = [self.pool.submit(_perform, worker, self.current, tasks.ANNEAL, batch) for worker in self.workers[1:]]
@@ -192,6 +224,7 @@ class _Annealer:
             leader = min(self.workers, key=lambda worker: _score(worker, NOW))
             champion = min(self.workers, key=lambda worker: _score(worker, BEST))
             self.current, self.route_of = _layout(leader, NOW), leader.visits["route"].copy()
+            self.durations = leader.tours["duration"].copy()
             best, score = _layout(champion, BEST), _score(champion, BEST)
         else:
 
@@ -203,6 +236,7 @@ class _Annealer:
                 for plan in (NOW, BEST)
             )
             self.route_of = merged([worker.visits["route"] for worker in self.workers])
+            self.durations = np.sum([worker.tours["duration"] for worker in self.workers], axis=0)
             scores = [_score(worker, BEST) for worker in self.workers]
             score = Score(tuple(np.sum([s.missing for s in scores], axis=0).tolist()), sum(s.cost for s in scores))
         if score < self.best_score:

@@ -79,9 +79,9 @@ def _rules(instance: Instance, stops: np.ndarray, mixed: bool) -> np.ndarray:
     rules["handovers"] = bounded["inbound"] or bounded["outbound"]
     rules["mixed"] = mixed
     rules["headings"] = (stops["pose"] != stops["other_pose"]).any()
-    rules["surcharged"] = instance.zone_cost.any() or instance.move_cost > 0 or instance.tidiness > 0
+    rules["surcharged"] = instance.zone_cost.any() or (stops["home"] >= 0).any() or instance.tidiness > 0
     rules["cached"] = len(instance.legs.spots) > 0
-    rules["lateness_cost"], rules["move_cost"] = instance.lateness_cost, instance.move_cost
+    rules["lateness_cost"] = instance.lateness_cost
     rules["fair_duration"] = np.inf
     rules["cheapest_time"] = min(instance.vehicles["time_rate"].min(), instance.vehicles["overtime_rate"].min())
     return rules

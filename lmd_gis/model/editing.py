@@ -1,0 +1,139 @@
+"""Edits to a project. Each returns a new project, and keeps the references between tables whole."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import count, islice
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from lmd_gis.model.catalogue import DEPOTS, LOCATION, ORDERS, ROUTES, TABLES, OrderRule
+from lmd_gis.model.cells import cell_text, is_null
+from lmd_gis.model.fields import Field, Kind, Shape, Table
+from lmd_gis.model.plan import Plan
+from lmd_gis.model.project import Project
+from lmd_gis.model.settings import Settings, si_factor
+from lmd_gis.model.tidying import LATITUDE, LONGITUDE, WGS84, WKT
+
+Cells = Mapping[tuple[int, str], Any]
+GEOMETRY = "geometry"
+
+
+def _references_to(table: Table) -> list[tuple[Table, Field]]:
+    return [(other, field) for other in TABLES for field in other.fields if field.refers_to == table.name]
+
+
+def column_of(frame: pd.DataFrame, name: str) -> np.ndarray:
+    """A copy of a column as objects. One that is absent is empty, and a point table has its coordinates."""
+    values = frame[name].to_numpy(object, copy=True) if name in frame else np.full(len(frame), None)
+    if name in (LONGITUDE.name, LATITUDE.name) and GEOMETRY in frame:
+        numbers = (shapely.get_x if name == LONGITUDE.name else shapely.get_y)(frame.geometry.to_numpy())
+        return np.where(np.isnan(numbers), values, numbers)
+    return values
+
+
+def renames_in(project: Project, table: Table, cells: Cells) -> dict[str, str]:
+    """The old and new names among some edits, where the old one named that row alone."""
+    if not table.keyed or not any(name == "Name" for _, name in cells):
+        return {}
+    names = column_of(project[table], "Name")
+    uses = pd.Series(names).value_counts()
+    pairs = [(names[row], cell_text(value).strip()) for (row, name), value in cells.items() if name == "Name"]
+    kept = set(names) - {old for old, _ in pairs}
+    return {old: new for old, new in pairs if old and new and old != new and uses[old] == 1 and new not in kept}
+
+
+def set_cells(project: Project, table: Table, cells: Cells) -> Project:
+    """Values may be text as typed. The column `geometry` takes shapes. References follow a new name."""
+    frame = project[table]
+    by_column: dict[str, dict[int, Any]] = defaultdict(dict)
+    for (row, name), value in cells.items():
+        by_column[name][row] = None if is_null(value) else value
+    if table.shape is Shape.POINT and (typed := by_column.get(LONGITUDE.name, {}) | by_column.get(LATITUDE.name, {})):
+        # Tidying makes the new points from the two columns.
+        for name in (LONGITUDE.name, LATITUDE.name):
+            present = column_of(frame, name)
+            by_column[name] = {row: present[row] for row in typed} | by_column[name]
+        by_column[GEOMETRY] |= dict.fromkeys(typed)
+    for name in (*(field.name for field in LOCATION), WKT, LONGITUDE.name, LATITUDE.name):
+        if name in frame and GEOMETRY in by_column:
+            by_column[name] = dict.fromkeys(by_column[GEOMETRY]) | by_column[name]
+    columns = {}
+    for name, changes in by_column.items():
+        values = frame[name].to_numpy(object, copy=True) if name in frame else np.full(len(frame), None)
+        for row, value in changes.items():
+            values[row] = value
+        columns[name] = gpd.GeoSeries(values, crs=frame.crs) if name == GEOMETRY else pd.Series(values, dtype=object)
+    changed = {table.attribute: frame.assign(**columns)}
+    if renames := renames_in(project, table, cells):
+        for other, field in _references_to(table):
+            if field.name in project[other]:
+                changed[other.attribute] = _renamed(changed.get(other.attribute, project[other]), field.name, renames)
+    return project.replace(**changed)
+
+
+def _renamed(frame: pd.DataFrame, column: str, renames: Mapping[str, str]) -> pd.DataFrame:
+    return frame.assign(**{column: pd.Series([renames.get(name, name) for name in frame[column]], dtype=object)})
+
+
+def rename_in_plan(plan: Plan, table: Table, renames: Mapping[str, str]) -> Plan:
+    """So that a re-plan still finds the orders and routes of its start."""
+    if table is ORDERS:
+        return replace(plan, orders=_renamed(plan.orders, "Name", renames), breaks=_renamed(plan.breaks, "OrderName", renames))
+    if table is ROUTES:
+        named = ("orders", "depot_visits", "breaks", "direction_points", "direction_lines")
+        others = {name: _renamed(getattr(plan, name), "RouteName", renames) for name in named}
+        return replace(plan, routes=_renamed(plan.routes, "Name", renames), **others)
+    return plan
+
+
+def free_names(project: Project, table: Table, stem: str, how_many: int) -> list[str]:
+    taken = set(column_of(project[table], "Name"))
+    return list(islice((name for number in count(1) if (name := f"{stem} {number}") not in taken), how_many))
+
+
+def add_rows(project: Project, table: Table, rows: Sequence[Mapping[str, Any]] | pd.DataFrame) -> Project:
+    added = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(list(rows), index=range(len(rows)), dtype=object)
+    frame = pd.concat([pd.DataFrame(part).astype(object) for part in (project[table], added)], ignore_index=True)
+    if table.shape:
+        shapes = [shape if shapely.is_geometry(shape) else None for shape in frame.pop(GEOMETRY)]
+        frame = gpd.GeoDataFrame(frame, geometry=shapes, crs=WGS84)
+    return project.replace(**{table.attribute: frame})
+
+
+def delete_rows(project: Project, table: Table, rows: Iterable[int]) -> Project:
+    """Rows that only describe a deleted one go too. A route whose depot is deleted shows as a problem."""
+    frame = project[table]
+    kept = frame.drop(index=list(rows))
+    project = project.replace(**{table.attribute: kept})
+    gone = set(column_of(frame, "Name")) - set(column_of(kept, "Name"))
+    for other, field in _references_to(table) if table is not DEPOTS else ():
+        naming = [row for row, name in enumerate(column_of(project[other], field.name)) if name in gone]
+        if naming and field.required:
+            project = delete_rows(project, other, naming)
+        elif naming:
+            cells: dict[tuple[int, str], Any] = {(row, field.name): None for row in naming}
+            if other is ORDERS:
+                rules = column_of(project.orders, "AssignmentRule")
+                cells |= {(row, "Sequence"): None for row in naming}
+                cells |= {(row, "AssignmentRule"): None for row in naming if rules[row] != OrderRule.UNASSIGN}
+            project = set_cells(project, other, cells)
+    return project
+
+
+def with_units_converted(project: Project, settings: Settings) -> Project:
+    """The project under new settings, with every span, distance and rate in its tables meaning what it did."""
+    changes: dict[str, Any] = {"settings": settings}
+    steering = Kind.DURATION if settings.impedance == "time" else Kind.DISTANCE
+    for table in TABLES:
+        frame = project[table]
+        for name in frame.columns.intersection(list(table.inputs)):
+            kind = steering if name == "AdditionalCost" else table.inputs[name].kind
+            if (factor := si_factor(kind, project.settings) / si_factor(kind, settings)) != 1:
+                scaled = [float(f"{cell * factor:.14g}") if isinstance(cell, float) else cell for cell in frame[name].tolist()]
+                frame = changes[table.attribute] = frame.assign(**{name: scaled})
+    return project.replace(**changes)
