@@ -60,7 +60,7 @@ class Match(NamedTuple):
         return f'The address "{self.text}" is doubtful. It could be {listed(options, "or")}. Settle it on the map.'
 
 
-def _read_houses(streets: Streets, progress: Progress) -> list[House]:
+def read_houses(streets: Streets, progress: Progress) -> list[House]:
     houses = []
     reader = osmium.FileProcessor(osmium.io.FileBuffer(streets.pbf, "pbf"), osmium.osm.NODE | osmium.osm.WAY).with_locations()
     for count, item in enumerate(reader.with_filter(osmium.filter.KeyFilter("addr:housenumber", "highway"))):
@@ -103,7 +103,7 @@ class AddressBook:
     def of(cls, streets: Streets, progress: Progress) -> "AddressBook":
         with reading(streets.name):
             key = f"{streets.fingerprint}-{code_version()}"
-            stored = cached_bytes("addresses", key, lambda: json.dumps(_read_houses(streets, progress)).encode())
+            stored = cached_bytes("addresses", key, lambda: json.dumps(read_houses(streets, progress)).encode())
         return cls([House(*row) for row in json.loads(stored)])
 
     def match(self, text: str) -> Match:

@@ -1,0 +1,110 @@
+"""What a thing on the map is, in words."""
+
+from lmd_gis.gui.outcome import Outcome, clock_text, length_text, span_text, window_text
+from lmd_gis.model.addresses import address_texts
+from lmd_gis.model.catalogue import BARRIERS, ORDERS, POINT_BARRIERS, ROUTES, OrderRule, RouteRule, Status
+from lmd_gis.model.cells import cell_text, is_null
+from lmd_gis.model.fields import Table
+from lmd_gis.model.problems import counted, listed
+from lmd_gis.model.settings import unit_symbol
+
+
+def title_of(outcome: Outcome, table: Table, row: int) -> str:
+    name = outcome.names(table)[row]
+    return str(name) if name else f"{table.noun.capitalize()} in row {row + 1}"
+
+
+def describe(outcome: Outcome, table: Table, row: int) -> list[str]:
+    """A few lines, without the name."""
+    if table is ORDERS:
+        return _order(outcome, row)
+    if table is ROUTES:
+        return _route(outcome, row)
+    if table in BARRIERS:
+        return [f"{table.noun.capitalize()}: {_effect(outcome, table, row)}"]
+    users = outcome.names(ROUTES)[outcome.given(ROUTES, "ZoneName") == outcome.names(table)[row]] if table.noun == "zone" else ()
+    return [table.noun.capitalize() + (f" of {listed(users, most=5)}" if len(users) else "")]
+
+
+def _order(outcome: Outcome, row: int) -> list[str]:
+    def given(name: str) -> object:
+        return outcome.given(ORDERS, name)[row]
+
+    def result(name: str) -> object:
+        return outcome.result(ORDERS, name)[row]
+
+    lines, route = list(address_texts(outcome.project.orders.iloc[[row]])), int(outcome.route_of[row])
+    if window := window_text(given("TimeWindowStart"), given("TimeWindowEnd")):
+        lines.append(f"Window {window}")
+    if route >= 0:
+        side = "right" if result("ArriveCurbApproach") == 1 else "left"
+        turns = ", then turns round" * (result("ArriveCurbApproach") != result("DepartCurbApproach"))
+        stop = outcome.stops[route].index(row) + 1
+        lines.append(f"{outcome.names(ROUTES)[route]}, stop {stop}, at {clock_text(result('ArriveTime'))}")
+        lines.append(f"The stop is on the vehicle's {side}{turns}")
+        for name, words in (("ViolationTime", "Late by {}"), ("WaitTime", "Waits {}")):
+            if isinstance(value := result(name), float) and value > 0:
+                lines.append(words.format(span_text(value, outcome.settings)))
+    elif outcome.excluded[row]:
+        lines.append(f"Left out with the excluded route {given('RouteName')}")
+    elif outcome.plan:
+        lines.append(f"Unassigned. {result('Reason') or 'It is newer than the plan.'}")
+    if result("Status") == Status.MOVED_OFF_A_CLOSED_STREET:
+        lines.append("Moved off a closed street")
+    if result("MatchedAddress"):
+        lines.append(f"Placed at {result('MatchedAddress')} (match {cell_text(result('MatchScore'))} of 100)")
+    if given("AssignmentRule") in (OrderRule.KEEP_SEQUENCE, OrderRule.KEEP_ROUTE):
+        lines.append(f"Pinned to {given('RouteName')}")
+    return [line for line in lines if line]
+
+
+def why_late(outcome: Outcome, row: int) -> str | None:
+    late, route = outcome.result(ORDERS, "ViolationTime")[row], int(outcome.route_of[row])
+    if route < 0 or not late:
+        return None
+    earlier = outcome.stops[route][: outcome.stops[route].index(row)]
+    waiting = sum(outcome.result(ORDERS, "WaitTime")[earlier])
+    driving = outcome.result(ORDERS, "CumulTravelTime")[row]
+    limit = outcome.given(ORDERS, "MaxViolationTime")[row]
+    allowed = "MaxViolationTime is empty, so any lateness is allowed" if is_null(limit) else f"MaxViolationTime is {cell_text(limit)}"
+    return (
+        f"{outcome.names(ROUTES)[route]} starts at {clock_text(outcome.result(ROUTES, 'StartTime')[route])}, and first serves "
+        f"{counted(len(earlier), 'order')}, drives {span_text(driving, outcome.settings)} and waits "
+        f"{span_text(waiting, outcome.settings)}. {allowed}. Set it to 0 to forbid lateness, or raise the cost of "
+        "lateness in the settings."
+    )
+
+
+def route_figures(outcome: Outcome, row: int) -> str:
+    time, distance = (outcome.result(ROUTES, name)[row] for name in ("TotalTime", "TotalDistance"))
+    stops = counted(len(outcome.stops[row]), "stop")
+    return f"{stops} · {span_text(time, outcome.settings)} · {length_text(distance, outcome.settings)}"
+
+
+def route_state(outcome: Outcome, row: int) -> str:
+    rule = outcome.given(ROUTES, "AssignmentRule")[row]
+    return "Excluded" if rule == RouteRule.EXCLUDED else "Locked" if rule == RouteRule.CLOSED else ""
+
+
+def _route(outcome: Outcome, row: int) -> list[str]:
+    if row not in outcome.stops:
+        return [route_state(outcome, row) or ("Not used" if outcome.plan else "Not planned yet")]
+    start, end, cost, broken = (outcome.result(ROUTES, n)[row] for n in ("StartTime", "EndTime", "TotalCost", "BrokenRules"))
+    lines = [route_figures(outcome, row), f"{window_text(start, end)}, cost {cost:,.2f}", route_state(outcome, row)]
+    return [line for line in (*lines, broken and f"Breaks a rule: {broken}.") if line]
+
+
+def _effect(outcome: Outcome, table: Table, row: int) -> str:
+    if is_null(kind := outcome.given(table, "BarrierType")[row]) or kind == 0:
+        whole = table is POINT_BARRIERS and outcome.given(table, "FullEdge")[row] == 1
+        return "closes its street from junction to junction" if whole else "closed"
+    names = [name for name in table.inputs if name.startswith(("Additional", "Scaled"))]
+    values = {name: outcome.given(table, name)[row] for name in names}
+    parts = [
+        f"{name.removeprefix('Scaled').removesuffix('Factor').lower()} × {cell_text(value)}"
+        if name.startswith("Scaled")
+        else f"+{cell_text(value)} {unit_symbol(table.inputs[name].kind, outcome.project.settings) or 'cost'}"
+        for name, value in values.items()
+        if not is_null(value)
+    ]
+    return ", ".join(parts) or "changes nothing yet"

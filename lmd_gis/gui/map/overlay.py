@@ -1,0 +1,213 @@
+"""Drawing a scene over the base map."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+from qtpy.QtCore import QLineF, QPointF, Qt
+from qtpy.QtGui import QColor, QPainter
+
+from lmd_gis.gui.document import Selection
+from lmd_gis.gui.map import symbols
+from lmd_gis.gui.map.scene import POINT_TABLES, SHAPE_TABLES, Reference, Scene
+from lmd_gis.gui.map.strokes import chevrons, marks_along, pen_of, shifted, visible_runs
+from lmd_gis.gui.map.viewport import Viewport
+from lmd_gis.gui.theme import Theme, faded
+from lmd_gis.model.catalogue import BARRIERS, DEPOTS, LINE_BARRIERS, ORDERS, POINT_BARRIERS, ROUTES, ZONES, Status
+from lmd_gis.model.fields import Table
+
+BEARING_PIXELS = 34
+_CLOSE_UP_METERS, _NAMES_METERS = 1.3, 6.0
+_DIMMED = 0.22
+_NUMBERED_RADIUS = 8.5
+
+
+@dataclass(frozen=True)
+class Look:
+    theme: Theme
+    selection: Selection = field(default_factory=Selection)
+    hidden: frozenset[str] = frozenset()
+    references: tuple[Reference, ...] = ()
+    # Show nothing of the other routes, as on a driver's sheet.
+    alone: bool = False
+
+
+class Overlay:
+    def __init__(self, painter: QPainter, view: Viewport, scene: Scene, look: Look) -> None:
+        self.painter, self.view, self.scene, self.look, self.theme = painter, view, scene, look, look.theme
+        self.focus = [] if scene.draft else [r for r in scene.outcome.routes_in(look.selection.table, look.selection.rows) if r in scene.stops]
+        self.is_close = view.meters_per_pixel < _CLOSE_UP_METERS
+
+    def paint(self, names: Callable[[np.ndarray], None] | None = None) -> None:
+        """`names` draws the street names, above the routes and clear of the points that it is given."""
+        for reference in self.look.references:
+            if reference.name not in self.look.hidden:
+                self._reference(reference)
+        for table in filter(self._shows, SHAPE_TABLES):
+            self._outlines(table)
+        if self._shows(ROUTES):
+            self._routes()
+        if any(map(self._shows, BARRIERS)):
+            self._covered()
+        if names:
+            pixels = self.view.to_pixels(np.vstack([self.scene.points[table].own for table in POINT_TABLES]))
+            names(pixels[self.view.sees(pixels)])
+        for table in filter(self._shows, POINT_TABLES[::-1]):
+            self._points(table)
+
+    def _shows(self, table: Table) -> bool:
+        return table.name not in self.look.hidden
+
+    def _reference(self, reference: Reference) -> None:
+        color = QColor("#8e6fc0")
+        reference.strokes.on_screen(self.view).stroke(self.painter, pen_of(color, 1.5))
+        pixels = self.view.to_pixels(reference.points)
+        for x, y in np.unique(pixels[self.view.sees(pixels)] // 2 * 2, axis=0).tolist():
+            self.painter.fillRect(int(x) - 2, int(y) - 2, 5, 5, color)
+
+    def _outlines(self, table: Table) -> None:
+        strokes, theme = self.scene.outlines[table].on_screen(self.view), self.theme
+        closes = self.scene.closes(table)
+        for row in np.unique(strokes.owners).tolist():
+            own = strokes.owned_by(row)
+            color = theme.faint if table is ZONES else theme.error if closes[row] else theme.warning
+            if table is not LINE_BARRIERS:
+                own.fill(self.painter, faded(color, 0.07 if table is ZONES else 0.14))
+            if row in self.look.selection.of(table):
+                own.stroke(self.painter, pen_of(faded("#ffd400", 0.8), 7))
+            style = Qt.PenStyle.DashLine if table is ZONES else Qt.PenStyle.SolidLine
+            own.stroke(self.painter, pen_of(color, 3 if table is LINE_BARRIERS else 1.5, style))
+            name = self.scene.outcome.names(table)[row]
+            if name and (np.ptp(own.points, axis=0).max() > 70 or self.view.meters_per_pixel < _NAMES_METERS / 2):
+                top = own.points[own.points[:, 1].argmin()]
+                symbols.caption(self.painter, QPointF(own.points[:, 0].mean(), top[1] - 9), name, color, theme)
+
+    def _covered(self) -> None:
+        width = float(np.clip(6 / self.view.meters_per_pixel, 2.5, 7))
+        for closes, (strokes, spots) in sorted(self.scene.covered.items()):
+            shown = strokes.on_screen(self.view)
+            if closes:
+                shown.stroke(self.painter, pen_of(self.theme.error, width))
+                shown.stroke(self.painter, pen_of(self.theme.base, width * 0.45, Qt.PenStyle.DotLine))
+                for x, y in self.view.to_pixels(spots).tolist():
+                    symbols.barrier(self.painter, QPointF(x, y), True, self.theme, 5.5)
+            else:
+                shown.stroke(self.painter, pen_of(faded(self.theme.warning, 0.75), max(1.2, width * 0.3), Qt.PenStyle.DotLine))
+
+    def _routes(self) -> None:
+        lines, meters = self.scene.route_lines.on_screen(self.view, coarseness=1.5), self.view.meters_per_pixel
+        width = float(np.interp(meters, [0.5, 3, 12, 40], [4.5, 3.2, 2.0, 1.4]))
+        for route in sorted(lines.owners.tolist(), key=lambda route: route in self.focus):
+            is_dimmed = bool(self.focus) and route not in self.focus
+            if is_dimmed and self.look.alone:
+                continue
+            # Routes that share a street lie side by side once there is room.
+            lane = route % 3 if meters < 3 and not self.focus else 0
+            offset = (width * (0.65 + lane) if meters < 12 else 0) * (-1 if self.scene.keeps_left else 1)
+            runs = visible_runs(shifted(lines.owned_by(route).points, offset), self.view)
+            color = self.theme.route_color(route)
+            if is_dimmed:
+                runs.stroke(self.painter, pen_of(_mixed(color, QColor(self.theme.land), _DIMMED + 0.08), width * 0.8))
+                continue
+            if meters < 12:
+                runs.stroke(self.painter, pen_of(self.theme.base, width + 1.4))
+            runs.stroke(self.painter, pen_of(color, width))
+            if meters < (14 if self.focus else 5):
+                arrows = chevrons(*marks_along(runs, 85, self.view)[:2], width * 0.5 + 2)
+                arrows.stroke(self.painter, pen_of(self.theme.base, 3.8))
+                arrows.stroke(self.painter, pen_of(color, 1.9))
+
+    def _points(self, table: Table) -> None:
+        points, theme = self.scene.points[table], self.theme
+        pixels = self.view.to_pixels(points.own)
+        rows = np.flatnonzero(self.view.sees(pixels))
+        if table is ORDERS and self.look.alone:
+            rows = rows[np.isin(self.scene.visits[0][rows], self.focus)]
+        selected = rows[np.isin(rows, self.look.selection.of(table))]
+        far = points.status[rows] == Status.MOVED_OFF_A_CLOSED_STREET
+        self._ties(table, pixels, rows if self.is_close else np.union1d(rows[far], selected[:20]))
+        if table is ORDERS:
+            self._orders(pixels, rows, selected)
+            return
+        closes = self.scene.closes(table) if table is POINT_BARRIERS else None
+        for row in rows.tolist():
+            at, name = QPointF(*pixels[row]), self.scene.outcome.names(table)[row]
+            if row in selected:
+                symbols.halo(self.painter, at, 16, theme)
+            if closes is None:
+                symbols.depot(self.painter, at, theme, points.status[row] in (Status.NOT_LOCATED, Status.ON_A_CLOSED_STREET))
+            else:
+                symbols.barrier(self.painter, at, closes[row], theme, 8 if self.view.meters_per_pixel < 12 else 6)
+            if name and (table is DEPOTS or self.view.meters_per_pixel < _NAMES_METERS / 2):
+                symbols.caption(self.painter, at + QPointF(0, 19), name, theme.text, theme)
+
+    def _ties(self, table: Table, pixels: np.ndarray, rows: np.ndarray) -> None:
+        """From each point to its side of its street, and its bearing."""
+        points, painter, theme = self.scene.points[table], self.painter, self.theme
+        centres = self.view.to_pixels(points.on_street[rows])
+        kerbs = centres + points.kerb[rows] * [1, -1] * float(np.clip(4 / self.view.meters_per_pixel, 3, 13))
+        for row, centre, kerb in zip(rows.tolist(), centres.tolist(), kerbs.tolist(), strict=True):
+            at = QPointF(*pixels[row])
+            if centre[0] == centre[0]:
+                is_moved = points.status[row] == Status.MOVED_OFF_A_CLOSED_STREET
+                painter.setPen(pen_of(theme.warning if is_moved else theme.faint, 1.8 if is_moved else 1.1, Qt.PenStyle.DotLine))
+                painter.drawLine(QLineF(at, QPointF(*kerb)))
+                painter.setPen(pen_of(theme.text, 1.4))
+                painter.drawLine(QLineF(*centre, *kerb))
+                painter.setBrush(QColor(theme.base))
+                painter.drawEllipse(QPointF(*kerb), 2.4, 2.4)
+            if not np.isnan(angle := np.radians(points.bearing[row])):
+                direction = np.array([[np.sin(angle), -np.cos(angle)]])
+                tip = pixels[row] + direction * (BEARING_PIXELS - 8)
+                painter.setPen(pen_of(theme.text, 1.6))
+                painter.drawLine(QLineF(at, QPointF(*tip[0])))
+                chevrons(tip, direction, 4).stroke(painter, pen_of(theme.text, 1.6))
+
+    def _orders(self, pixels: np.ndarray, rows: np.ndarray, selected: np.ndarray) -> None:
+        (routes, numbers), flags, painter, theme = self.scene.visits, self.scene.flags, self.painter, self.theme
+        is_dimmed = ~np.isin(routes, self.focus) & bool(self.focus) & ~flags["unassigned"]
+        urgency = 2 * flags["unassigned"] + flags["late"] + flags["moved"] - 4 * is_dimmed
+        # One marker for each position: that of its most telling order, and of those the first served.
+        rows = rows[np.lexsort((numbers[rows], -urgency[rows]))]
+        _, firsts, counts = np.unique(pixels[rows].round(2), axis=0, return_index=True, return_counts=True)
+        in_turn = np.argsort(firsts)
+        rows, counts = rows[firsts[in_turn]], counts[in_turn]
+        radius = float(np.interp(self.view.meters_per_pixel, [1, 5, 15, 50], [5.5, 4.2, 3.0, 2.0]))
+        numbered = self._with_room(pixels, rows[(routes[rows] >= 0) & ~is_dimmed[rows]])
+        for row in selected.tolist():
+            symbols.halo(painter, QPointF(*pixels[row]), (_NUMBERED_RADIUS if row in numbered else radius) + 4.5, theme)
+        neutral, land = QColor(theme.faint), QColor(theme.land)
+        drawn = sorted(zip(rows.tolist()[::-1], counts.tolist()[::-1], strict=True), key=lambda pair: (urgency[pair[0]], pair[0] in numbered))
+        for row, count in drawn:
+            at, size = QPointF(*pixels[row]), _NUMBERED_RADIUS if row in numbered else radius
+            color = theme.route_color(routes[row]) if routes[row] >= 0 else neutral
+            if flags["unassigned"][row]:
+                symbols.unassigned(painter, at, size := max(radius + 2, 6), theme)
+            else:
+                color = _mixed(color, land, _DIMMED + 0.15) if is_dimmed[row] else color
+                symbols.stop(painter, at, size, color, theme, str(numbers[row]) * (row in numbered))
+            if not is_dimmed[row]:
+                if flags["late"][row] or flags["moved"][row]:
+                    symbols.ring(painter, at, size + 2.5, theme.error if flags["late"][row] else theme.warning, not flags["late"][row])
+                if count > 1 and (row in numbered or self.view.meters_per_pixel < 3):
+                    symbols.count_badge(painter, at + QPointF(size + 6, -size), count, theme)
+
+    def _with_room(self, pixels: np.ndarray, rows: np.ndarray) -> set[int]:
+        """The stops that get a number: none if most would overlap, else each that is clear of the others."""
+        gap = 2 * _NUMBERED_RADIUS
+        taken: dict[tuple[float, float], list[tuple[int, float, float]]] = {}
+        if len(rows) > 700:
+            return set()
+        for row in rows[np.argsort(self.scene.visits[1][rows], kind="stable")].tolist():
+            x, y = pixels[row].tolist()
+            near = (taken.get((x // gap + dx, y // gap + dy), ()) for dx in (-1, 0, 1) for dy in (-1, 0, 1))
+            if all((x - other_x) ** 2 + (y - other_y) ** 2 > gap**2 for cell in near for _, other_x, other_y in cell):
+                taken.setdefault((x // gap, y // gap), []).append((row, x, y))
+        clear = {row for cell in taken.values() for row, _, _ in cell}
+        return clear if self.focus or len(clear) > 0.62 * len(rows) else set()
+
+
+def _mixed(color: QColor, ground: QColor, share: float) -> QColor:
+    """Opaque, so that a route that passes twice is no darker there."""
+    channels = zip(color.getRgb()[:3], ground.getRgb()[:3], strict=True)  # type: ignore[index]
+    return QColor(*(round(own * share + other * (1 - share)) for own, other in channels))

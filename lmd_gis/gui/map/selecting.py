@@ -1,0 +1,234 @@
+"""The tools that select things on the map, and move and reshape what is selected."""
+
+import math
+
+import numpy as np
+import shapely
+from qtpy.QtCore import QLineF, QPointF, Qt
+from qtpy.QtGui import QColor, QPainter
+from qtpy.QtWidgets import QToolTip
+
+from lmd_gis.gui.describing import describe, title_of
+from lmd_gis.gui.map import symbols
+from lmd_gis.gui.map.canvas import Canvas
+from lmd_gis.gui.map.overlay import BEARING_PIXELS
+from lmd_gis.gui.map.scene import POINT_TABLES, SHAPE_TABLES
+from lmd_gis.gui.map.strokes import Strokes, pen_of
+from lmd_gis.gui.map.tools import Tool
+from lmd_gis.gui.map.vertices import Vertices
+from lmd_gis.gui.map.viewport import to_degrees, to_world
+from lmd_gis.gui.widgets import tip
+from lmd_gis.model.catalogue import ORDERS
+from lmd_gis.model.problems import counted
+
+_HANDLE_PIXELS = 8
+_ADDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.MetaModifier
+
+
+class LassoTool(Tool):
+    name = "lasso"
+    hint = "Drag around orders to select them; with Ctrl, to add them. Then right-click to assign them to a route."
+
+    def __init__(self, canvas: Canvas) -> None:
+        super().__init__(canvas)
+        self.outline: list[QPointF] = []
+
+    def begin_drag(self, at: QPointF) -> bool:
+        self.outline = [at]
+        return True
+
+    def move(self, at: QPointF) -> None:
+        super().move(at)
+        if self.is_dragging:
+            self.outline.append(at)
+
+    def end_drag(self, at: QPointF) -> None:
+        self.select_inside([*self.outline, at])
+        self.put_away()
+
+    def select_inside(self, outline: list[QPointF]) -> None:
+        """The orders inside, or if there are none, the depots or barriers."""
+        if len(outline) < 3:
+            return
+        area = shapely.make_valid(shapely.Polygon([self.canvas.view.world_at(point) for point in outline]))
+        for table in POINT_TABLES[::-1]:
+            rows = np.flatnonzero(shapely.intersects_xy(area, *self.canvas.scene.points[table].own.T))
+            if len(rows) and table.name not in self.canvas.hidden:
+                kept = self.document.selection.of(table) if self.modifiers & _ADDING else ()
+                self.document.select(table, [*kept, *rows])
+                return
+        self.document.select(ORDERS)
+
+    def paint(self, painter: QPainter) -> None:
+        super().paint(painter)
+        if self.is_dragging and self.outline:
+            self.paint_sketch(painter, self.outline, is_closed=True, with_handles=False)
+
+
+class SelectTool(LassoTool):
+    name = "select"
+    hint = "Click to select, drag a selected point to move it, Shift-drag for a box. Right-click for more."
+    cursor = Qt.CursorShape.ArrowCursor
+
+    def __init__(self, canvas: Canvas) -> None:
+        super().__init__(canvas)
+        self._gesture = ""
+        self._vertex = 0
+        self._edited: Vertices | None = None
+        self._hovered: object = None
+
+    def _lone_point(self) -> tuple[QPointF, float] | None:
+        """Where the one selected point is, and its bearing."""
+        table, rows = self.document.selection.table, self.document.selection.rows
+        if len(rows) != 1 or table not in POINT_TABLES or table.name in self.canvas.hidden:
+            return None
+        points = self.canvas.scene.points[table]
+        x, y = self.canvas.view.to_pixels(points.own[rows[0]])
+        return None if math.isnan(x) else (QPointF(x, y), float(points.bearing[rows[0]]))
+
+    def _bearing_handle(self) -> QPointF | None:
+        if (lone := self._lone_point()) is None:
+            return None
+        angle = math.radians(0 if math.isnan(lone[1]) else lone[1])
+        return lone[0] + QPointF(math.sin(angle), -math.cos(angle)) * BEARING_PIXELS
+
+    def _vertices(self) -> Vertices | None:
+        table, rows = self.document.selection.table, self.document.selection.rows
+        if len(rows) != 1 or table not in SHAPE_TABLES or table.name in self.canvas.hidden:
+            return None
+        shape = self.canvas.scene.shapes(table)[rows[0]]
+        return Vertices.of(shape) if shape is not None and shapely.get_dimensions(shape) > 0 else None
+
+    def _handle_at(self, degrees: np.ndarray, at: QPointF) -> int | None:
+        gaps = np.hypot(*(self.canvas.view.to_pixels(to_world(degrees)) - [at.x(), at.y()]).T)
+        return int(gaps.argmin()) if len(gaps) and gaps.min() <= _HANDLE_PIXELS else None
+
+    def begin_drag(self, at: QPointF) -> bool:
+        handle, vertices, thing = self._bearing_handle(), self._vertices(), self.canvas.thing_at(at)
+        self._gesture, self.outline = "", []
+        if self.modifiers & Qt.KeyboardModifier.ShiftModifier:
+            self._gesture = "box"
+        elif handle is not None and QLineF(handle, at).length() <= _HANDLE_PIXELS:
+            self._gesture = "bearing"
+        elif vertices and (index := self._handle_at(vertices.corners, at)) is not None:
+            self._gesture, self._edited, self._vertex = "vertex", vertices, index
+        elif vertices and (index := self._handle_at(vertices.middles, at)) is not None:
+            self._gesture, (self._edited, self._vertex) = "vertex", vertices.split(index)
+        elif thing and thing[0].shape and set(thing[1]) & set(self.document.selection.of(thing[0])):
+            # Only what is already selected moves, so that a pan across a crowded map shifts no order.
+            self._gesture = "move"
+        return bool(self._gesture)
+
+    def move(self, at: QPointF) -> None:
+        Tool.move(self, at)
+        if self.pressed_at is not None:
+            return
+        thing = self.canvas.thing_at(at)
+        if thing != self._hovered:
+            self._hovered, text = thing, ""
+            if thing:
+                outcome, (table, rows) = self.canvas.scene.outcome, thing
+                text = "\n\n".join("\n".join([title_of(outcome, table, row), *describe(outcome, table, row)]) for row in rows[:4])
+                text += f"\n\nand {len(rows) - 4} more here" * (len(rows) > 4)
+            QToolTip.showText(self.canvas.mapToGlobal(at.toPoint()), tip(text), self.canvas)
+
+    def _box(self, at: QPointF) -> list[QPointF]:
+        start = self.pressed_at or at
+        return [start, QPointF(at.x(), start.y()), at, QPointF(start.x(), at.y())]
+
+    def _bearing_to(self, at: QPointF) -> float:
+        offset = at - (self._lone_point() or (at,))[0]
+        return float(round(math.degrees(math.atan2(offset.x(), -offset.y()))) % 360)
+
+    def _moved_shapes(self, at: QPointF) -> np.ndarray:
+        table, rows, view = self.document.selection.table, list(self.document.selection.rows), self.canvas.view
+        shapes, shift = self.canvas.scene.shapes(table)[rows], view.world_at(at) - view.world_at(self.pressed_at or at)
+        if table in POINT_TABLES:
+            own = self.canvas.scene.points[table].own[rows]
+            shapes = np.where(np.isnan(own[:, 0]), None, shapely.points(to_degrees(np.nan_to_num(own))))
+        return shapely.transform(shapes, lambda points: to_degrees(to_world(points) + shift).round(7))
+
+    def end_drag(self, at: QPointF) -> None:
+        table, rows = self.document.selection.table, self.document.selection.rows
+        if self._gesture == "box":
+            self.select_inside(self._box(at))
+        elif self._gesture == "bearing" and rows:
+            self.document.set_cells(table, {(rows[0], "Bearing"): self._bearing_to(at)}, "Turn the bearing")
+        elif self._gesture == "vertex" and self._edited and rows:
+            shape = self._edited.moved(self._vertex, self.canvas.view.degrees_at(at)).shape
+            self.document.set_cells(table, {(rows[0], "geometry"): shape}, f"Reshape the {table.noun}")
+        elif self._gesture == "move" and rows:
+            cells = {(row, "geometry"): shape for row, shape in zip(rows, self._moved_shapes(at), strict=True) if shape}
+            self.document.set_cells(table, cells, f"Move {counted(len(rows), table.noun)}")
+
+    def click(self, at: QPointF) -> None:
+        vertices, thing = self._vertices(), self.canvas.thing_at(at)
+        if vertices and self._handle_at(vertices.corners, at) is not None:
+            return
+        if thing is None:
+            self.document.select(self.document.selection.table)
+            return
+        (table, rows), present = thing, self.document.selection.of(thing[0])
+        if self.modifiers & _ADDING:
+            self.document.select(table, [row for row in present if row not in rows] if set(rows) <= set(present) else [*present, *rows])
+        else:
+            # Further clicks step through the orders at one position.
+            following = rows.index(present[0]) + 1 if len(present) == 1 and present[0] in rows else 0
+            self.document.select(table, [rows[following % len(rows)]])
+
+    def double_click(self, at: QPointF, modifiers: Qt.KeyboardModifier) -> None:
+        vertices, selection = self._vertices(), self.document.selection
+        if vertices and (index := self._handle_at(vertices.corners, at)) is not None:
+            if fewer := vertices.without(index):
+                self.document.set_cells(selection.table, {(selection.rows[0], "geometry"): fewer.shape}, "Remove a corner")
+        elif self.canvas.thing_at(at) is None:
+            self.canvas.set_view(self.canvas.view.zoomed(2, at))
+        else:
+            self.press(at, modifiers)
+
+    def finish(self) -> bool:
+        return False
+
+    def key(self, key: Qt.Key) -> bool:
+        if key == Qt.Key.Key_Escape:
+            if not self.is_dragging:
+                self.document.select(self.document.selection.table)
+            self.pressed_at, self.is_dragging = None, False
+        return key == Qt.Key.Key_Escape
+
+    def paint(self, painter: QPainter) -> None:
+        Tool.paint(self, painter)
+        theme, view, at = self.canvas.session.theme, self.canvas.view, self.at
+        gesture, table, lone = self._gesture * self.is_dragging, self.document.selection.table, self._lone_point()
+        if gesture == "box" and at:
+            self.paint_sketch(painter, self._box(at), is_closed=True, with_handles=False)
+        elif gesture == "bearing" and at and lone:
+            tolerance = self.canvas.scene.outcome.numbers(table, "BearingTol", False)[self.document.selection.rows[0]]
+            self.paint_ghost(painter, table, lone[0], self._bearing_to(at), 30.0 if math.isnan(tolerance) else tolerance)
+            self.paint_sketch(painter, [lone[0], at], is_closed=False)
+            symbols.caption(painter, at + QPointF(0, 18), f"{self._bearing_to(at):.0f}°", theme.text, theme)
+        elif gesture == "move" and at:
+            shapes = self._moved_shapes(at)
+            Strokes.of(shapes).on_screen(view).stroke(painter, pen_of(theme.accent, 2))
+            for index, point in enumerate(shapely.get_coordinates(shapes)[:300] if table in POINT_TABLES else ()):
+                if index:
+                    symbols.stop(painter, view.pixel_of(point), 5, QColor(theme.accent), theme)
+                else:
+                    self.paint_ghost(painter, table, view.pixel_of(point), lone[1] if lone else np.nan)
+        elif vertices := self._edited.moved(self._vertex, view.degrees_at(at)) if gesture and self._edited and at else self._vertices():
+            self._paint_vertices(painter, vertices)
+        elif lone and (handle := self._bearing_handle()):
+            painter.setPen(pen_of(theme.faint, 1, Qt.PenStyle.DotLine))
+            painter.drawLine(QLineF(lone[0] + (handle - lone[0]) * 0.4, handle))
+            painter.setPen(pen_of(theme.accent, 1.6))
+            painter.setBrush(QColor(theme.base if math.isnan(lone[1]) else theme.accent))
+            painter.drawEllipse(handle, 4.5, 4.5)
+
+    def _paint_vertices(self, painter: QPainter, vertices: Vertices) -> None:
+        theme, view = self.canvas.session.theme, self.canvas.view
+        if self.is_dragging:
+            Strokes.of(np.array([vertices.shape])).on_screen(view).stroke(painter, pen_of(theme.accent, 2))
+        for degrees, radius, color in ((vertices.middles, 3, theme.faint), (vertices.corners, 4.5, theme.accent)):
+            pixels = view.to_pixels(to_world(degrees))
+            for x, y in pixels[view.sees(pixels)][:400].tolist():
+                symbols.stop(painter, QPointF(x, y), radius, QColor(color), theme)

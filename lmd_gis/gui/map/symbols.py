@@ -1,0 +1,89 @@
+"""The map's point symbols, which the legend draws too."""
+
+from qtpy.QtCore import QPointF, QRectF, Qt
+from qtpy.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPolygonF
+
+from lmd_gis.gui.map.strokes import pen_of
+from lmd_gis.gui.theme import Theme, faded, ink_on
+
+
+def font_of(pixels: int, bold: bool = False) -> QFont:
+    font = QFont()
+    font.setPixelSize(pixels)
+    font.setBold(bold)
+    return font
+
+
+def _polygon(at: QPointF, size: float, *corners: tuple[float, float]) -> QPolygonF:
+    return QPolygonF([at + QPointF(x, y) * size for x, y in corners])
+
+
+def _letter(painter: QPainter, at: QPointF, text: str, color: QColor, pixels: int) -> None:
+    painter.setFont(font_of(pixels, bold=True))
+    painter.setPen(color)
+    painter.drawText(QRectF(at.x() - 20, at.y() - 10, 40, 20), Qt.AlignmentFlag.AlignCenter, text)
+
+
+def stop(painter: QPainter, at: QPointF, radius: float, color: QColor, theme: Theme, text: str = "") -> None:
+    painter.setPen(pen_of(theme.base, 1.3 if radius > 3 else 0.6))
+    painter.setBrush(color)
+    painter.drawEllipse(at, radius, radius)
+    if text:
+        _letter(painter, at, text, ink_on(color), 10 if len(text) < 3 else 8)
+
+
+def count_badge(painter: QPainter, at: QPointF, count: int, theme: Theme) -> None:
+    text = f"×{count}"
+    painter.setPen(pen_of(theme.faint, 0.8))
+    painter.setBrush(QColor(theme.base))
+    painter.drawRoundedRect(QRectF(at.x() - 3.2 * len(text) - 2, at.y() - 6, 6.4 * len(text) + 4, 12), 5, 5)
+    _letter(painter, at, text, QColor(theme.text), 9)
+
+
+def unassigned(painter: QPainter, at: QPointF, radius: float, theme: Theme) -> None:
+    painter.setPen(pen_of(theme.base, 1.4))
+    painter.setBrush(QColor(theme.error))
+    painter.drawPolygon(_polygon(at, radius * 1.3, (0, -1.1), (1.05, 0.75), (-1.05, 0.75)))
+    if radius > 5:
+        _letter(painter, at + QPointF(0, 1), "!", ink_on(QColor(theme.error)), 11)
+
+
+def ring(painter: QPainter, at: QPointF, radius: float, color: str, dashed: bool = False) -> None:
+    painter.setPen(pen_of(color, 2.4, Qt.PenStyle.DotLine if dashed else Qt.PenStyle.SolidLine))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    painter.drawEllipse(at, radius, radius)
+
+
+def halo(painter: QPainter, at: QPointF, radius: float, theme: Theme) -> None:
+    painter.setPen(pen_of(theme.text, 1.6))
+    painter.setBrush(faded("#ffd400", 0.75))
+    painter.drawEllipse(at, radius, radius)
+
+
+def depot(painter: QPainter, at: QPointF, theme: Theme, is_lost: bool = False) -> None:
+    painter.setPen(pen_of(theme.base, 1.5))
+    painter.setBrush(QColor(theme.error if is_lost else theme.text))
+    painter.drawRoundedRect(QRectF(at.x() - 10, at.y() - 10, 20, 20), 4, 4)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(QColor(theme.base))
+    painter.drawPolygon(_polygon(at, 1, (0, -6.5), (6.5, -1), (4.5, -1), (4.5, 5.5), (-4.5, 5.5), (-4.5, -1), (-6.5, -1)))
+
+
+def barrier(painter: QPainter, at: QPointF, closes: bool, theme: Theme, radius: float = 8.0) -> None:
+    painter.setPen(pen_of(theme.base, 1.3))
+    painter.setBrush(QColor(theme.error if closes else theme.warning))
+    if closes:
+        painter.drawEllipse(at, radius, radius)
+        painter.fillRect(QRectF(at.x() - 0.65 * radius, at.y() - 0.2 * radius, 1.3 * radius, 0.4 * radius), QColor(theme.base))
+    else:
+        painter.drawPolygon(_polygon(at, radius * 1.2, (0, -1), (1, 0), (0, 1), (-1, 0)))
+        _letter(painter, at, "+", QColor(theme.base), 12)
+
+
+def caption(painter: QPainter, at: QPointF, text: str, color: str, theme: Theme) -> None:
+    """A name, centred on a place, that reads on any background."""
+    font, letters = font_of(11, bold=True), QPainterPath()
+    text = QFontMetricsF(font).elidedText(text, Qt.TextElideMode.ElideRight, 180)
+    letters.addText(at + QPointF(-QFontMetricsF(font).horizontalAdvance(text) / 2, 4), font, text)
+    painter.strokePath(letters, pen_of(faded(theme.base, 0.9), 3.5))
+    painter.fillPath(letters, QColor(color))

@@ -1,0 +1,133 @@
+"""A plan seen through the project's present rows, which may have been edited since."""
+
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lmd_gis.model.catalogue import ORDERS, QUANTITIES, ROUTES, RouteRule
+from lmd_gis.model.cells import is_null
+from lmd_gis.model.editing import column_of
+from lmd_gis.model.fields import Kind, Table
+from lmd_gis.model.plan import Plan, stops_by_route
+from lmd_gis.model.project import Project
+from lmd_gis.model.settings import Settings, si_factor, unit_symbol
+
+
+class Outcome:
+    def __init__(self, project: Project, plan: Plan | None) -> None:
+        self.project, self.plan = project, plan
+        self.settings = plan.project.settings if plan else project.settings
+        self._plan_rows: dict[Table, np.ndarray] = {}
+        self._columns: dict[tuple[Table, str], np.ndarray] = {}
+
+    def plan_rows(self, table: Table) -> np.ndarray:
+        """For each row of the project, the plan's row of that name, or -1."""
+        if table not in self._plan_rows:
+            count = len(self.project[table])
+            if self.plan is None or not table.results:
+                rows = np.full(count, -1)
+            elif self.plan.project[table] is self.project[table] and len(self.plan[table]) == count:
+                rows = np.arange(count)
+            elif table.keyed:
+                known = {name: row for row, name in enumerate(column_of(self.plan[table], "Name"))}
+                rows = np.array([known.pop(name, -1) for name in self.names(table)], int)
+            else:
+                rows = np.full(count, -1)
+            self._plan_rows[table] = rows
+        return self._plan_rows[table]
+
+    def names(self, table: Table) -> np.ndarray:
+        return self.given(table, "Name")
+
+    def given(self, table: Table, name: str) -> np.ndarray:
+        if (table, f"={name}") not in self._columns:
+            self._columns[table, f"={name}"] = column_of(self.project[table], name)
+        return self._columns[table, f"={name}"]
+
+    def result(self, table: Table, name: str) -> np.ndarray:
+        """A column of the plan, for each row of the project. It is None where the plan has nothing."""
+        if (table, name) not in self._columns:
+            values = column_of(self.plan[table], name) if self.plan else np.empty(0, object)
+            self._columns[table, name] = np.append(np.where(pd.isna(values), None, values), None)[self.plan_rows(table)]
+        return self._columns[table, name]
+
+    def numbers(self, table: Table, name: str, planned: bool = True) -> np.ndarray:
+        """A column as floats, with NaN for what is empty or no number."""
+        values = self.result(table, name) if planned else self.given(table, name)
+        return np.array([value if isinstance(value, float) else np.nan for value in values.tolist()])
+
+    @cached_property
+    def stops(self) -> dict[int, list[int]]:
+        """For each used route's row, its orders' rows in turn."""
+        if self.plan is None:
+            return {}
+        own_rows = dict(zip(self.plan_rows(ORDERS).tolist(), range(len(self.project.orders)), strict=True))
+        served, planned = stops_by_route(self.plan), self.plan_rows(ROUTES) >= 0
+        found = {
+            route: [own_rows[row] for row in served.get(name, ()) if row in own_rows]
+            for route, name in enumerate(self.names(ROUTES))
+            if planned[route]
+        }
+        return {route: rows for route, rows in found.items() if rows}
+
+    @cached_property
+    def route_of(self) -> np.ndarray:
+        """For each order its route's row, or -1."""
+        routes = np.full(len(self.project.orders), -1)
+        for route, rows in self.stops.items():
+            routes[rows] = route
+        return routes
+
+    @cached_property
+    def unassigned(self) -> list[int]:
+        return np.flatnonzero((self.route_of < 0) & ~self.excluded).tolist() if self.plan else []
+
+    @cached_property
+    def excluded(self) -> np.ndarray:
+        names = set(self.names(ROUTES)[self.given(ROUTES, "AssignmentRule") == RouteRule.EXCLUDED])
+        return np.array([name in names for name in self.given(ORDERS, "RouteName")], bool)
+
+    @cached_property
+    def loads(self) -> dict[int, list[tuple[int, float, float]]]:
+        """For each used route and quantity: its number, the highest load, and the capacity, which may be NaN."""
+        found: dict[int, list[tuple[int, float, float]]] = {route: [] for route in self.stops}
+        for n in QUANTITIES:
+            if {f"DeliveryQuantity_{n}", f"PickupQuantity_{n}"} & set(self.project.orders.columns):
+                out, back = (np.nan_to_num(self.numbers(ORDERS, f"{kind}Quantity_{n}", False)) for kind in ("Delivery", "Pickup"))
+                capacity = self.numbers(ROUTES, f"Capacity_{n}", False)
+                for route, rows in self.stops.items() if out.any() or back.any() else ():
+                    peak = out[rows].sum() + max(0, np.cumsum(back[rows] - out[rows]).max())
+                    found[route].append((n, round(float(peak), 9), capacity[route]))
+        return found
+
+    def routes_in(self, table: Table, rows: tuple[int, ...]) -> list[int]:
+        """The routes that a selection is on."""
+        if table is ORDERS:
+            return [route for route in dict.fromkeys(self.route_of[list(rows)].tolist()) if route >= 0]
+        return list(rows) if table is ROUTES else []
+
+
+def span_text(value: float, settings: Settings) -> str:
+    seconds = value * si_factor(Kind.DURATION, settings)
+    minutes = round(seconds / 60)
+    return f"{seconds:.0f} s" if 0 < seconds < 60 else f"{minutes // 60} h {minutes % 60:02d}" if minutes >= 60 else f"{minutes} min"
+
+
+def length_text(value: float, settings: Settings) -> str:
+    return f"{value:,.{0 if value >= 1000 else 1 if value >= 1 else 2}f} {unit_symbol(Kind.DISTANCE, settings)}"
+
+
+def clock_text(value: Any) -> str:
+    return "" if is_null(value) else value.strftime("%H:%M") if hasattr(value, "strftime") else str(value)
+
+
+def window_text(start: Any, end: Any) -> str:
+    first, last = clock_text(start), clock_text(end)
+    return f"{first}–{last}" if first and last else f"from {first}" if first else f"by {last}" if last else ""
+
+
+def seconds_of(moments: np.ndarray) -> np.ndarray:
+    return np.array([moment.timestamp() if isinstance(moment, datetime) else np.nan for moment in moments.tolist()])

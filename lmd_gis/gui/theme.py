@@ -1,0 +1,125 @@
+"""Colours of the map and of the widgets, light and dark."""
+
+from dataclasses import dataclass, replace
+
+from qtpy.QtGui import QColor, QPalette
+from qtpy.QtWidgets import QApplication
+
+from lmd_gis.folders import bundled
+
+
+@dataclass(frozen=True, eq=False)
+class Theme:
+    name: str
+    window: str
+    base: str
+    stripe: str
+    border: str
+    text: str
+    faint: str
+    accent: str
+    error: str
+    warning: str
+    land: str
+    casing: str
+    label: str
+    scenery: dict[str, str]
+    # From the colour-blind-safe sets of Okabe and Ito and of Paul Tol, without the red that marks trouble.
+    routes: tuple[str, ...]
+
+    def route_color(self, row: int) -> QColor:
+        return QColor(self.routes[row % len(self.routes)])
+
+
+def _scenery(*colors: str) -> dict[str, str]:
+    kinds = ("green", "water", "building", "stream", "rail", "path", "service", "minor", "secondary", "primary", "motorway")
+    return dict(zip(kinds, colors, strict=True))
+
+
+LIGHT = Theme(
+    name="light",
+    window="#f4f5f7",
+    base="#ffffff",
+    stripe="#f7f8fa",
+    border="#d5d9e0",
+    text="#1d232b",
+    faint="#66707d",
+    accent="#1565c0",
+    error="#d11a2a",
+    warning="#b26a00",
+    land="#efeeea",
+    casing="#cfccc4",
+    label="#555b63",
+    scenery=_scenery(
+        "#d6e6cb", "#bcd8e8", "#dfdcd5", "#a9cde2", "#c2c0bb", "#d8d3c8", "#fbfbf9", "#ffffff", "#ffffff", "#fdf3d6", "#f9e2b8"
+    ),
+    routes=("#0072b2", "#e08e00", "#009e73", "#aa4499", "#332288", "#3aa5dc", "#8c6d1f", "#cc79a7", "#117733", "#882255"),
+)
+DARK = Theme(
+    name="dark",
+    window="#22262c",
+    base="#191c21",
+    stripe="#1e2228",
+    border="#3a414b",
+    text="#e4e8ee",
+    faint="#9aa4b1",
+    accent="#5aa2f0",
+    error="#ff6b72",
+    warning="#f2b84b",
+    land="#1b1e23",
+    casing="#14161a",
+    label="#a4acb8",
+    scenery=_scenery(
+        "#1d2a23", "#16293a", "#262a31", "#1f3a52", "#33373e", "#2c3037", "#30353d", "#3a404a", "#464d58", "#565a5e", "#665f52"
+    ),
+    routes=("#56b4e9", "#f0a830", "#2fc79a", "#d983cb", "#9d94f5", "#99ddff", "#d8cc66", "#ffaabb", "#8fc961", "#c9a27e"),
+)
+PRINT = replace(
+    LIGHT,
+    name="print",
+    land="#ffffff",
+    casing="#a8a8a8",
+    label="#444444",
+    error="#000000",
+    warning="#000000",
+    scenery=_scenery("#f3f3f3", "#e4e4e4", "#f0f0f0", "#d0d0d0", "#cccccc", "#e2e2e2", *["#ffffff"] * 5),
+    routes=("#111111",),
+)
+
+
+def faded(color: QColor | str, opacity: float) -> QColor:
+    result = QColor(color)
+    result.setAlphaF(opacity)
+    return result
+
+
+def ink_on(color: QColor) -> QColor:
+    """Black or white, whichever reads better on a colour."""
+    return QColor("#111111" if 0.3 * color.red() + 0.59 * color.green() + 0.11 * color.blue() > 150 else "#ffffff")
+
+
+def apply_theme(application: QApplication, theme: Theme) -> None:
+    role, palette = QPalette.ColorRole, QPalette(QColor(theme.window))
+    for color, roles in (
+        (theme.window, (role.Window, role.Button)),
+        (theme.base, (role.Base, role.ToolTipBase)),
+        (theme.stripe, (role.AlternateBase,)),
+        (theme.text, (role.WindowText, role.Text, role.ButtonText, role.ToolTipText)),
+        (theme.faint, (role.PlaceholderText,)),
+        (theme.accent, (role.Highlight, role.Link, role.Accent)),
+        (ink_on(QColor(theme.accent)).name(), (role.HighlightedText,)),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(color))
+    for each in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, faded(theme.faint, 0.7))
+    if application.property("theme") is None:
+        application.setStyle("Fusion")
+    if application.property("theme") != theme.name:
+        application.setProperty("theme", theme.name)
+        application.setPalette(palette)
+        sheet = bundled("resources", "style.qss").read_text("utf-8")
+        colors = vars(theme) | {"on_accent": ink_on(QColor(theme.accent)).name()}
+        for name in ("window", "base", "border", "text", "faint", "on_accent", "accent", "error", "warning"):
+            sheet = sheet.replace(f"@{name}", colors[name])
+        application.setStyleSheet(sheet)

@@ -1,0 +1,95 @@
+"""Work off the window's thread. Results come back on it."""
+
+import queue
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from qtpy.QtCore import QObject, Qt, Signal
+
+from lmd_gis.progress import Cancelled, Progress
+
+
+@dataclass(eq=False)
+class Task:
+    work: Callable[[Progress], Any]
+    done: Callable[[Any], object]
+    failed: Callable[[BaseException], object] | None
+    topic: str | None
+    progress: Progress
+    dropped: bool = False
+
+    def drop(self) -> None:
+        """Cancel it, and hear no more of it."""
+        self.dropped = True
+        self.progress.cancel()
+
+
+class Lane(QObject):
+    """One thread that runs tasks in turn. A new task drops any unfinished one on the same topic."""
+
+    reported = Signal(str, object)
+    busy_changed = Signal()
+    _finished = Signal(object, object, object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._queue: queue.SimpleQueue[Task | None] = queue.SimpleQueue()
+        self._unfinished: list[Task] = []
+        self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    @property
+    def is_busy(self) -> bool:
+        return bool(self._unfinished)
+
+    def submit(
+        self,
+        work: Callable[[Progress], Any],
+        done: Callable[[Any], object],
+        failed: Callable[[BaseException], object] | None = None,
+        topic: str | None = None,
+    ) -> Task:
+        """An error goes to `failed`, or else to the application's handler for the unexpected."""
+        if topic:
+            self.drop(topic)
+        task = Task(work, done, failed, topic, Progress(self.reported.emit))
+        self._unfinished.append(task)
+        self._queue.put(task)
+        self.busy_changed.emit()
+        return task
+
+    def drop(self, topic: str | None = None) -> None:
+        for task in self._unfinished:
+            if topic in (None, task.topic):
+                task.drop()
+
+    def close(self, seconds: float = 5.0) -> None:
+        self.drop()
+        self._queue.put(None)
+        self._thread.join(seconds)
+
+    def _run(self) -> None:
+        while (task := self._queue.get()) is not None:
+            result, error = None, None
+            try:
+                result = None if task.dropped else task.work(task.progress)
+            except Exception as caught:
+                error = caught
+            self._finished.emit(task, result, error)
+
+    def _deliver(self, task: Task, result: Any, error: BaseException | None) -> None:
+        self._unfinished.remove(task)
+        try:
+            if task.dropped:
+                return
+            if error is None:
+                task.done(result)
+            elif task.failed:
+                task.failed(error)
+            elif not isinstance(error, Cancelled):
+                raise error
+        finally:
+            self.busy_changed.emit()
