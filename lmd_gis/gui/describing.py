@@ -1,7 +1,6 @@
 """What a thing on the map is, in words."""
 
 from lmd_gis.gui.outcome import Outcome, clock_text, length_text, span_text, window_text
-from lmd_gis.model.addresses import address_texts
 from lmd_gis.model.catalogue import BARRIERS, ORDERS, POINT_BARRIERS, ROUTES, OrderRule, RouteRule, Status
 from lmd_gis.model.cells import cell_text, is_null
 from lmd_gis.model.fields import Table
@@ -33,7 +32,7 @@ def _order(outcome: Outcome, row: int) -> list[str]:
     def result(name: str) -> object:
         return outcome.result(ORDERS, name)[row]
 
-    lines, route = list(address_texts(outcome.project.orders.iloc[[row]])), int(outcome.route_of[row])
+    lines, route = [outcome.addresses[row]], int(outcome.route_of[row])
     if window := window_text(given("TimeWindowStart"), given("TimeWindowEnd")):
         lines.append(f"Window {window}")
     if route >= 0:

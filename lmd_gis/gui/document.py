@@ -17,6 +17,7 @@ from lmd_gis.model.plan import Plan, is_current
 from lmd_gis.model.problems import counted
 from lmd_gis.model.project import Project
 from lmd_gis.model.settings import read_settings
+from lmd_gis.streets.source import Streets
 
 _UNDO_STEPS = 200
 
@@ -117,6 +118,12 @@ class Document(QObject):
     def apply(self, text: str, project: Project, plan: Plan | None = None) -> None:
         """One undoable step. Without a plan it keeps the present one."""
         self.history.push(_Change(self, text, State(project, plan or self.plan)))
+
+    def set_streets(self, source: Streets | Path) -> None:
+        """A file is read when it is needed, so that a large one can be cut to the orders."""
+        is_file = isinstance(source, Path)
+        settings = self.project.settings.replace(streets=source if is_file else None)
+        self.apply("Change the streets", self.project.replace(settings=settings, streets=None if is_file else source))
 
     def clear_plan(self) -> None:
         self.history.push(_Change(self, "Clear the plan", State(self.project)))

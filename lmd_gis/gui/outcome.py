@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lmd_gis.model.addresses import address_texts
 from lmd_gis.model.catalogue import ORDERS, QUANTITIES, ROUTES, RouteRule
 from lmd_gis.model.cells import is_null
 from lmd_gis.model.editing import column_of
 from lmd_gis.model.fields import Kind, Table
 from lmd_gis.model.plan import Plan, stops_by_route
 from lmd_gis.model.project import Project
-from lmd_gis.model.settings import Settings, si_factor, unit_symbol
+from lmd_gis.model.settings import METERS_IN, Settings, si_factor, unit_symbol
 
 
 class Outcome:
@@ -86,6 +87,10 @@ class Outcome:
         return np.flatnonzero((self.route_of < 0) & ~self.excluded).tolist() if self.plan else []
 
     @cached_property
+    def addresses(self) -> list[str]:
+        return address_texts(self.project.orders)
+
+    @cached_property
     def excluded(self) -> np.ndarray:
         names = set(self.names(ROUTES)[self.given(ROUTES, "AssignmentRule") == RouteRule.EXCLUDED])
         return np.array([name in names for name in self.given(ORDERS, "RouteName")], bool)
@@ -118,6 +123,13 @@ def span_text(value: float, settings: Settings) -> str:
 
 def length_text(value: float, settings: Settings) -> str:
     return f"{value:,.{0 if value >= 1000 else 1 if value >= 1 else 2}f} {unit_symbol(Kind.DISTANCE, settings)}"
+
+
+def step_length(meters: float, settings: Settings) -> str:
+    """As a driver would say it."""
+    if settings.distance_units in ("feet", "yards", "miles"):
+        return f"{max(10, round(meters / 3.048) * 10)} ft" if meters < 300 else f"{meters / METERS_IN['miles']:.1f} mi"
+    return f"{max(5, round(meters / 5) * 5)} m" if meters < 995 else f"{meters / 1000:.1f} km"
 
 
 def clock_text(value: Any) -> str:

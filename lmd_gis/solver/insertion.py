@@ -6,6 +6,7 @@ from lmd_gis.kernels.compiling import helper, inlined
 from lmd_gis.kernels.legs import distance_of
 from lmd_gis.solver.instance import FIRST, LAST
 from lmd_gis.solver.routes import (
+    fixed_cost_of,
     link,
     refresh,
     reprice,
@@ -15,8 +16,21 @@ from lmd_gis.solver.routes import (
     travel_of,
     within_limits,
 )
-from lmd_gis.solver.state import UNROUTED, Search, below, has_two_poses, is_order, leg_between, other_pose, start_of, uniform
+from lmd_gis.solver.state import (
+    UNROUTED,
+    Search,
+    below,
+    has_two_poses,
+    is_order,
+    leg_between,
+    other_pose,
+    start_of,
+    uniform,
+)
 from lmd_gis.solver.timing import arrive, price_by_walking, price_clock, price_with_breaks, time_cost, work
+
+# A stop at which the vehicle may turn round can shorten a route. Only short ones are searched for that rare chance.
+_SHORT_ROUTE = 12
 
 
 @helper
@@ -64,16 +78,19 @@ def _make_offer(search: Search, order: int, route: int) -> None:
     rules, offer = search.rules[0], search.offers[route]
     vehicle, tour, stop = search.vehicles[route], search.tours[route], search.stops[order]
     offer.asked_in, offer.base = search.run[0].insertion, inf
+    busy = tour.travel + tour.service + stop.service
+    offer.spare_travel = min(vehicle.max_duration - busy, vehicle.max_travel - tour.travel)
     if not may_carry(search, order, route) or stop.inbound > vehicle.latest_start:
+        return
+    if offer.spare_travel < 0 and tour.count > _SHORT_ROUTE:
         return
     if tour.stale and (rules.timed or rules.mixed):
         refresh(search, route, start_of(search, route), start_of(search, route))
-    offer.extras = vehicle.fixed_cost
+    offer.extras = fixed_cost_of(search, route, tour.room - stop.size, busy)
     if rules.surcharged:
         squares = tour.sum_squares + stop.x**2 + stop.y**2
         spread = spread_of(tour.count + 1, tour.sum_x + stop.x, tour.sum_y + stop.y, squares)
         offer.extras += tour.surcharge + surcharge_of(search, order, route) + rules.spread_cost * spread
-    busy = tour.travel + tour.service + stop.service
     floor = offer.extras + vehicle.distance_rate * tour.distance + time_cost(rules, vehicle, busy, 0.0)
     offer.base = floor + rules.lateness_cost * tour.lateness - (tour.cost - tour.break_cost)
     offer.travel_rate = min(vehicle.time_rate, vehicle.overtime_rate)
@@ -153,8 +170,9 @@ def _try_poses(search: Search, order: int, gap: int, pose_before: int, pose: int
     leg_in, leg_out = leg_between(search, pose_before, pose), leg_between(search, pose, pose_after)
     travel_in, travel_out = travel_of(leg_in, offer.delay), travel_of(leg_out, offer.delay)
     detour = float(distance_of(leg_in) + distance_of(leg_out) - before.distance)
-    floor = offer.base + offer.travel_rate * (travel_in + travel_out - before.travel) + offer.distance_rate * detour
-    if floor < choice.cost:
+    added_travel = travel_in + travel_out - before.travel
+    floor = offer.base + offer.travel_rate * added_travel + offer.distance_rate * detour
+    if (floor < choice.cost) & (added_travel <= offer.spare_travel):
         cost = _price_gap(search, order, gap, travel_in, travel_out, detour)
         if cost < choice.cost and uniform(search) > search.run[0].blink:
             choice.cost, choice.gap, choice.pose = cost, gap, pose

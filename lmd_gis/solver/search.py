@@ -20,8 +20,8 @@ from lmd_gis.solver.state import UNROUTED, Search
 from lmd_gis.solver.workspace import Layout, layout_of, new_search, routes_of, twin_of, with_tie_break
 
 STAGE = "Planning routes"
-K = {"near": 20, "removed": 10, "longest": 10, "split": 0.5, "beta": 0.03, "repeat": 0.2, "tails": 0.05, "vehicles": 0.1}
-K |= {"reverse": 0.02, "whole": 0.1, "everywhere": 50, "open": 0.01, "wait": 0.2, "late": 1, "tidy": 1, "even": 1, "pressure": 0.01, "hot": 2.0, "cold": 0.02, "blink": 0.01, "timedhot": 2}
+K = {"near": 20, "removed": 10, "longest": 10, "split": 0.5, "beta": 0.03, "repeat": 0.2, "tails": 0.12, "vehicles": 0.1}
+K |= {"reverse": 0.02, "whole": 0.1, "everywhere": 50, "open": 0.01, "wait": 0.2, "late": 1, "tidy": 1, "even": 1, "pressure": 0.01, "pack": 1, "until": 0.6, "hot": 2.0, "cold": 0.05, "blink": 0.01, "timedhot": 2}
 K |= json.loads(os.environ.get("KNOBS", "{}"))
 
 _EPOCHS = 200
@@ -120,7 +120,9 @@ class _Annealer:
         self, start: Mapping[int, Sequence[int]], progress: Progress, watcher: Callable[[Snapshot], None] | None
     ) -> list[Route]:
         self._own_all_by_priority()
-        sketches = [start] if start else [sketch_routes(self.instance, self.main), {}]
+        sketches = [start or sketch_routes(self.instance, self.main)]
+        if not start and (self.main.rules[0]["timed"] or self.instance.barred.any()):
+            sketches.append({})
         self.best_score, self.best, self.route_of = min(map(self._build, sketches), key=lambda built: built[0])
         self.current = self.best
         if self.instance.tidiness:
@@ -130,9 +132,13 @@ class _Annealer:
             progress.report(STAGE, fraction)
             if watcher:
                 watcher(Snapshot(self.best_score, self.done, lambda best=self.best: routes_of(self.main, best)))
+            packs = fraction < K["until"] and self.count > _TINY and not (self.is_replan or self.instance.balance)
+            if (packing := K["pack"] * packs * self.instance.vehicles["fixed_cost"].any()) != self.main.rules[0]["packing"]:
+                self._set_rule("packing", packing)
             if self.instance.balance and fraction < _SETTLED:
                 self._aim_for_balance()
             batch = self._epoch(fraction, batch)
+        self.main.rules["packing"] = 0
         _perform(self.main, self.best, tasks.FINISH)
         return routes_of(self.main, _layout(self.main, NOW))
 

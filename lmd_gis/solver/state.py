@@ -70,6 +70,7 @@ OFFER = record(
     travel_rate=float,
     distance_rate=float,
     delay=float,
+    spare_travel=float,
 )
 
 # The best place found so far for the order being inserted. Only a depot's pose can differ from its present one.
@@ -86,6 +87,7 @@ RULES = record(
     cached=bool,  # legs come from labels
     lateness_cost=float,
     move_cost=float,
+    packing=float,  # the weight of the charge on half-filled vehicles
     spread_cost=float,  # per squared distance from an order to its route's centre
     balance_cost=float,  # per tick that a route lasts longer than `fair_duration`
     fair_duration=float,

@@ -130,6 +130,14 @@ class AddressBook:
                 distinct.append(candidate)
         return distinct
 
+    def suggest(self, text: str) -> list[House]:
+        """For a search box: what the text could mean, then streets whose name holds it."""
+        houses = [candidate.house for candidate in self.search(text)]
+        typed = spelled_key(words_of(text))
+        for key in dict.fromkeys(key for spelling, key in self._spellings.items() if typed and typed in spelling):
+            houses += [candidate.house for candidate in self._at_number(key, "", 0, [])]
+        return list({house.label: house for house in houses}.values())[:7]
+
     def _streets_like(self, words: list[str], exact: bool) -> list[tuple[str, float]]:
         from rapidfuzz import process
         from rapidfuzz.distance import OSA

@@ -101,15 +101,19 @@ class Canvas(QWidget):
             points = self.basemap.extent()
         self.set_view(self.view.fitted(points))
 
+    def zoom_when_located(self) -> None:
+        self._awaits_first_view = True
+        self._frame_first_view()
+
     def reveal(self, world: np.ndarray) -> None:
         """Bring some points into sight, moving the view as little as will do."""
         world = world[np.isfinite(world).all(axis=1)]
         if not self.view.sees(self.view.to_pixels(world), -15).all():
             self.set_view(self.view.fitted(world, finest=self.view.scale))
 
-    def point_out(self, degrees: np.ndarray) -> None:
-        self.beacon = degrees
-        self.set_view(self.view.fitted(to_world(degrees), finest=min(self.view.scale, 1.2)))
+    def point_out(self, degrees: tuple[float, float]) -> None:
+        self.beacon = np.array(degrees)
+        self.set_view(self.view.fitted(to_world(self.beacon), finest=min(self.view.scale, 1.2)))
 
     def thing_at(self, pixel: QPointF) -> tuple[Table, list[int]] | None:
         return self.scene.hit(self.view.world_at(pixel), _PICKING_PIXELS * self.view.scale, self.hidden)

@@ -17,6 +17,7 @@ from lmd_gis.model.catalogue import BARRIERS, DEPOTS, LINE_BARRIERS, ORDERS, POI
 from lmd_gis.model.fields import Table
 
 BEARING_PIXELS = 34
+REFERENCE_COLOR = "#8e6fc0"
 _CLOSE_UP_METERS, _NAMES_METERS = 1.3, 6.0
 _DIMMED = 0.22
 _NUMBERED_RADIUS = 8.5
@@ -59,7 +60,7 @@ class Overlay:
         return table.name not in self.look.hidden
 
     def _reference(self, reference: Reference) -> None:
-        color = QColor("#8e6fc0")
+        color = QColor(REFERENCE_COLOR)
         reference.strokes.on_screen(self.view).stroke(self.painter, pen_of(color, 1.5))
         pixels = self.view.to_pixels(reference.points)
         for x, y in np.unique(pixels[self.view.sees(pixels)] // 2 * 2, axis=0).tolist():

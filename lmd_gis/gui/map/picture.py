@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from qtpy.QtCore import QLineF, QPointF, QRectF, Qt
-from qtpy.QtGui import QColor, QFontMetricsF, QImage, QPainter
+from qtpy.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPixmap
 
 from lmd_gis.gui.map.basemap import Basemap
 from lmd_gis.gui.map.overlay import Look, Overlay
@@ -21,7 +21,7 @@ BASE_MAP = "Base map"
 
 
 @contextmanager
-def painting(image: QImage) -> Iterator[QPainter]:
+def painting(image: QImage | QPixmap) -> Iterator[QPainter]:
     painter = QPainter(image)
     painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform)
     try:

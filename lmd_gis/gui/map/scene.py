@@ -10,7 +10,17 @@ import shapely
 from lmd_gis.gui.map.strokes import Strokes
 from lmd_gis.gui.map.viewport import to_degrees, to_world
 from lmd_gis.gui.outcome import Outcome
-from lmd_gis.model.catalogue import BARRIERS, DEPOTS, LINE_BARRIERS, ORDERS, POINT_BARRIERS, POLYGON_BARRIERS, ROUTES, ZONES, Status
+from lmd_gis.model.catalogue import (
+    BARRIERS,
+    DEPOTS,
+    LINE_BARRIERS,
+    ORDERS,
+    POINT_BARRIERS,
+    POLYGON_BARRIERS,
+    ROUTES,
+    ZONES,
+    Status,
+)
 from lmd_gis.model.fields import Table
 from lmd_gis.model.tidying import fits_degrees
 from lmd_gis.planning.survey import Survey
@@ -41,6 +51,9 @@ class Reference(NamedTuple):
     def of(cls, name: str, shapes: np.ndarray) -> "Reference":
         parts = shapely.get_parts(shapes)
         return cls(name, to_world(shapely.get_coordinates(parts[shapely.get_type_id(parts) == 0])), Strokes.of(shapes))
+
+    def extent(self) -> np.ndarray:
+        return np.vstack([self.points, self.strokes.points])
 
 
 class Scene:

@@ -10,7 +10,13 @@ from itertools import product
 import numpy as np
 from qtpy.QtCore import QDateTime, QObject, QRectF, QUrl, Signal
 from qtpy.QtGui import QImage
-from qtpy.QtNetwork import QNetworkAccessManager, QNetworkCacheMetaData, QNetworkDiskCache, QNetworkReply, QNetworkRequest
+from qtpy.QtNetwork import (
+    QNetworkAccessManager,
+    QNetworkCacheMetaData,
+    QNetworkDiskCache,
+    QNetworkReply,
+    QNetworkRequest,
+)
 
 from lmd_gis import __version__
 from lmd_gis.folders import cache_folder

@@ -1,0 +1,216 @@
+"""The window's menus and toolbar."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from qtpy.QtCore import QSize, Qt
+from qtpy.QtGui import QAction, QActionGroup, QColor, QKeySequence
+from qtpy.QtWidgets import QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
+
+from lmd_gis import __version__
+from lmd_gis.gui.assigning import fill_selection_menu
+from lmd_gis.gui.dialogs.download import DownloadDialog, TilesDialog
+from lmd_gis.gui.dialogs.settings import SettingsDialog
+from lmd_gis.gui.dialogs.vans import VansDialog
+from lmd_gis.gui.map.selecting import LassoTool, SelectTool
+from lmd_gis.gui.map.tools import DrawTool, PlaceTool
+from lmd_gis.gui.theme import DARK, LIGHT, ink_on
+from lmd_gis.gui.widgets import icon, menu_text
+from lmd_gis.model import catalogue as tables
+from lmd_gis.model.fields import Shape, Table
+from lmd_gis.planning.territories import with_zones_from_routes
+from lmd_gis.streets.source import CREDIT
+
+if TYPE_CHECKING:
+    from lmd_gis.gui.window import Window
+
+_DRAWING = (
+    (tables.ORDERS, "Order", "O", "map-marker-plus-outline"),
+    (tables.DEPOTS, "Depot", "D", "home-plus-outline"),
+    (tables.POINT_BARRIERS, "Close a spot", "B", "minus-circle-outline"),
+    (tables.LINE_BARRIERS, "Close along a line", "N", "vector-polyline"),
+    (tables.POLYGON_BARRIERS, "Close an area", "A", "vector-polygon"),
+    (tables.ZONES, "Zone", "Z", "select-group"),
+)
+_SEARCH_TIMES = (("By the size of the day", None), ("2 seconds", 2.0), ("10 seconds", 10.0), ("1 minute", 60.0), ("5 minutes", 300.0))
+
+
+class Commands:
+    """Each action is reached by its key: `commands["solve"]`."""
+
+    def __init__(self, window: "Window") -> None:
+        self.window, self.session, self.document, self.canvas = window, window.session, window.document, window.canvas
+        self._actions: dict[str, QAction] = {}
+        self._pictures: dict[str, str] = {}
+        bar = window.menuBar()
+        for title, fill in (("&File", self._file), ("&Edit", self._edit), ("&Draw", self._draw), ("&Plan", self._plan), ("&View", self._view)):
+            fill(bar.addMenu(title))
+        about = f"lmd-gis {__version__}, under the MIT licence. Street data is {CREDIT}, under ODbL 1.0."
+        self._add(bar.addMenu("&Help"), "about", "&About", lambda: self.session.notify(about))
+        self.toolbar = self._toolbar()
+        for signal in (self.session.updated, self.session.solving_changed, self.document.selection_changed, self.canvas.tool_changed):
+            signal.connect(self.refresh)
+        self.session.theme_changed.connect(self._paint)
+
+    def __getitem__(self, key: str) -> QAction:
+        return self._actions[key]
+
+    def _add(self, menu: QMenu, key: str, text: str, work: Callable[[], object], shortcut: str = "", picture: str = "") -> QAction:
+        action = self._actions[key] = menu.addAction(text)
+        action.setShortcuts([QKeySequence(keys) for keys in shortcut.split()])
+        action.setToolTip(action.iconText() + f" ({action.shortcut().toString()})" * bool(shortcut))
+        action.triggered.connect(lambda: work())
+        if picture:
+            self._pictures[key] = picture
+        return action
+
+    def _file(self, menu: QMenu) -> None:
+        window, files = self.window, self.window.files
+        self._add(menu, "new", "&New day", files.new, "Ctrl+N")
+        self._add(menu, "open", "&Open…", files.choose_project, "Ctrl+O", "folder-open-outline")
+        self._add(menu, "open folder", "Open a &folder of tables…", files.choose_folder)
+        recent = menu.addMenu("Open &recent")
+
+        def list_recent() -> None:
+            recent.clear()
+            for path in files.recent:
+                recent.addAction(menu_text(str(path)), partial(files.open, path))
+
+        recent.aboutToShow.connect(list_recent)
+        self._add(menu, "demo", "Open the de&mo", files.open_demo)
+        menu.addSeparator()
+        self._add(menu, "save", "&Save", files.save, "Ctrl+S", "content-save-outline")
+        self._add(menu, "save as", "Save &as…", lambda: files.save(elsewhere=True), "Ctrl+Shift+S")
+        menu.addSeparator()
+        self._add(menu, "add layer", "Add &layer…", files.choose_layers, "Ctrl+L", "layers-plus")
+        self._add(menu, "streets", "Open a s&treet file…", files.choose_streets, "Ctrl+T")
+        self._add(menu, "download", "&Download streets…", lambda: DownloadDialog(window, self.canvas, window.preferences).open())
+        self._add(menu, "template", "Write &blank tables…", files.write_template)
+        menu.addSeparator()
+        self._add(menu, "sheets", "Drivers' s&heets…", lambda: files.export("pdf"), "Ctrl+P", "printer-outline")
+        self._add(menu, "export", "&Export the plan…", lambda: files.export("xlsx"), "Ctrl+E")
+        menu.addSeparator()
+        self._add(menu, "quit", "&Quit", window.close, "Ctrl+Q")
+
+    def _edit(self, menu: QMenu) -> None:
+        window, document = self.window, self.document
+        self._add(menu, "undo", "&Undo", document.history.undo, "Ctrl+Z", "undo")
+        self._add(menu, "redo", "&Redo", document.history.redo, "Ctrl+Shift+Z Ctrl+Y", "redo")
+        document.history.indexChanged.connect(self.refresh)
+        menu.addSeparator()
+        selected = menu.addMenu("&Selection")
+        selected.aboutToShow.connect(lambda: (selected.clear(), fill_selection_menu(selected, self.session)))
+        delete = self._add(menu, "delete", "&Delete", document.delete_selection, "Del")
+        # In a table the key clears cells instead.
+        delete.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        for widget in (self.canvas, window.routes.list, window.stops, window.unassigned.list, window.timeline):
+            widget.addAction(delete)
+        self._add(menu, "find", "&Find", lambda: (window.search.setFocus(), window.search.selectAll()), "Ctrl+F")
+        menu.addSeparator()
+        self._add(menu, "vans", "Add &vans…", lambda: VansDialog(window, self.session).open(), "Ctrl+Shift+V", "truck-plus-outline")
+        self._add(menu, "settings", "Se&ttings…", lambda: SettingsDialog(window, self.session).open(), "Ctrl+,", "cog-outline")
+
+    def _draw(self, menu: QMenu) -> None:
+        canvas = self.canvas
+        self.tools = QActionGroup(self.window)
+        self._add(menu, "select", "Select", lambda: canvas.set_tool(SelectTool(canvas)), "S", "cursor-default-outline")
+        self._add(menu, "lasso", "Lasso", lambda: canvas.set_tool(LassoTool(canvas)), "L", "lasso")
+        for table, text, key, picture in _DRAWING:
+            self._add(menu, table.name, text, partial(self.begin_drawing, table), key, picture)
+        for action in menu.actions():
+            action.setCheckable(True)
+            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+            canvas.addAction(action)
+            self.tools.addAction(action)
+
+    def begin_drawing(self, table: Table) -> None:
+        self.canvas.set_tool((PlaceTool if table.shape is Shape.POINT else DrawTool)(self.canvas, table))
+        self.canvas.setFocus()
+
+    def _plan(self, menu: QMenu) -> None:
+        session, document = self.session, self.document
+        self._add(menu, "solve", "&Solve", session.solve, "F5", "play")
+        self._add(menu, "replan", "&Re-plan", lambda: session.solve(from_plan=True), "F6", "refresh")
+        self._add(menu, "stop", "S&top", session.stop, "F7", "stop")
+        self["solve"].setToolTip("Plan all routes afresh (F5)")
+        self["replan"].setToolTip("Start from the present plan and disturb it little (F6)")
+        self["stop"].setToolTip("End the search and keep its best plan (F7)")
+        times, group = menu.addMenu("Search &for"), QActionGroup(self.window)
+        for text, seconds in _SEARCH_TIMES:
+            action = self._add(times, text, text, partial(setattr, session, "seconds", seconds))
+            action.setCheckable(True)
+            action.setChecked(seconds is None)
+            group.addAction(action)
+        menu.addSeparator()
+
+        def draw_zones() -> None:
+            if session.outcome.plan:
+                document.apply("Draw zones", with_zones_from_routes(document.project, session.outcome.plan))
+
+        self._add(menu, "zones", "Draw &zones from the routes", draw_zones)
+        self._add(menu, "clear", "&Clear the plan", document.clear_plan)
+
+    def _view(self, menu: QMenu) -> None:
+        canvas, window = self.canvas, self.window
+        self._add(menu, "zoom in", "Zoom &in", lambda: canvas.set_view(canvas.view.zoomed(1.6)), "Ctrl++ Ctrl+=")
+        self._add(menu, "zoom out", "Zoom &out", lambda: canvas.set_view(canvas.view.zoomed(1 / 1.6)), "Ctrl+-")
+        self._add(menu, "zoom all", "Zoom to the &whole day", canvas.zoom_to, "Ctrl+0", "fit-to-screen-outline")
+        self._add(menu, "zoom selection", "Zoom to the &selection", window.zoom_to_selection, "Ctrl+J", "crosshairs-gps")
+        menu.addSeparator()
+        dark = self._add(menu, "dark", "&Dark theme", lambda: window.set_theme(DARK if dark.isChecked() else LIGHT), "Ctrl+D")
+        tiles = self._add(menu, "tiles", "Online &tiles…", self._toggle_tiles)
+        dark.setCheckable(True)
+        tiles.setCheckable(True)
+        self._add(menu, "layout", "&Reset the layout", window.reset_layout)
+
+    def _toggle_tiles(self) -> None:
+        if self.canvas.tiles:
+            self.canvas.set_tiles(None)
+        else:
+            dialog = TilesDialog(self.window, self.canvas, self.window.preferences)
+            dialog.finished.connect(self.refresh)
+            dialog.open()
+
+    def _toolbar(self) -> QToolBar:
+        bar, gap = QToolBar("Tools", movable=False, iconSize=QSize(20, 20), objectName="tools"), QWidget()
+        bar.toggleViewAction().setVisible(False)
+        gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        groups = (
+            ("open", "save", "add layer", "sheets"),
+            ("undo", "redo"),
+            ("select", "lasso", "zoom all", "zoom selection"),
+            (*(table.name for table, *_ in _DRAWING), "vans"),
+            ("settings",),
+        )
+        for keys in groups:
+            bar.addActions([self[key] for key in keys])
+            bar.addSeparator()
+        bar.addWidget(self.window.search)
+        bar.addWidget(gap)
+        bar.addActions([self[key] for key in ("stop", "replan", "solve")])
+        self.buttons = {key: widget for key, action in self._actions.items() if isinstance(widget := bar.widgetForAction(action), QToolButton)}
+        for key in (tables.ORDERS.name, tables.DEPOTS.name, tables.POINT_BARRIERS.name, "stop", "replan", "solve"):
+            self.buttons[key].setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self[tables.POINT_BARRIERS.name].setIconText("Closure")
+        self.buttons["solve"].setObjectName("primary")
+        return bar
+
+    def _paint(self) -> None:
+        theme = self.session.theme
+        for key, picture in self._pictures.items():
+            self[key].setIcon(icon(picture, ink_on(QColor(theme.accent)).name() if key == "solve" else theme.text))
+        self["solve"].setIconVisibleInMenu(False)
+        self["dark"].setChecked(theme is DARK)
+
+    def refresh(self) -> None:
+        history, is_solving, has_plan = self.document.history, self.session.is_solving, self.document.plan is not None
+        enabled = {"undo": history.canUndo(), "redo": history.canRedo(), "stop": is_solving, "solve": not is_solving}
+        enabled |= dict.fromkeys(("replan", "sheets", "export", "zones", "clear"), has_plan and not is_solving)
+        enabled |= dict.fromkeys(("delete", "zoom selection"), bool(self.document.selection.rows))
+        for key, is_enabled in enabled.items():
+            self[key].setEnabled(is_enabled)
+        for key, step in (("undo", history.undoText()), ("redo", history.redoText())):
+            self[key].setText(f"&{key.capitalize()}" + f": {menu_text(step)}" * bool(step))
+        self[self.canvas.tool.name].setChecked(True)
+        self["tiles"].setChecked(self.canvas.tiles is not None)

@@ -1,0 +1,74 @@
+"""Handing the plan over: drivers' sheets, and files for other programs."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from qtpy.QtCore import QLocale
+from qtpy.QtWidgets import QCheckBox, QComboBox, QFileDialog, QFormLayout, QLineEdit, QWidget
+
+from lmd_gis.formats.exports import export_plan
+from lmd_gis.gui.dialogs.form import Form
+from lmd_gis.gui.session import Session
+from lmd_gis.gui.sheets import SheetOptions, write_sheets
+from lmd_gis.gui.widgets import button, label, row
+from lmd_gis.model.catalogue import ROUTES
+from lmd_gis.model.problems import InputError, listed
+
+_KINDS = {
+    "pdf": "Drivers' sheets (PDF)",
+    "gpx": "GPX for each route",
+    "kml": "KML for each route",
+    "links": "Navigation links (CSV)",
+    "xlsx": "Workbook",
+    "gpkg": "GeoPackage",
+    "shp": "Shapefiles",
+    "geojson": "GeoJSON",
+    "csv": "CSV",
+}
+_BY_ROUTE = ("pdf", "gpx", "kml", "links")
+
+
+class ExportDialog(Form):
+    """`run` gets the work to do in the background, and the folder that it fills."""
+
+    def __init__(self, parent: QWidget, session: Session, kind: str, folder: Path, run: Callable[[Callable[[], list[str]], Path], None]) -> None:
+        super().__init__(parent, "Export the plan", "Export")
+        outcome, selection = session.outcome, session.document.selection
+        self.plan, self.run = outcome.plan, run
+        self.kind, self.routes, self.paper, self.folder = QComboBox(), QComboBox(), QComboBox(), QLineEdit(str(folder))
+        for key, text in _KINDS.items():
+            self.kind.addItem(text, key)
+        self.routes.addItem("All", None)
+        if chosen := [outcome.names(ROUTES)[r] for r in outcome.routes_in(selection.table, selection.rows) if r in outcome.stops]:
+            self.routes.addItem(listed(chosen, most=3), chosen)
+        self.paper.addItems(["A4", "Letter"])
+        self.paper.setCurrentIndex(QLocale().measurementSystem() == QLocale.MeasurementSystem.ImperialUSSystem)
+        self.directions, self.one_file = QCheckBox("With turn-by-turn directions"), QCheckBox("One file for the day", checked=True)
+        self.form = QFormLayout()
+        for text, editor in (("Format", self.kind), ("Routes", self.routes), ("Paper", self.paper), ("", self.directions), ("", self.one_file)):
+            self.form.addRow(text, editor)
+        self.form.addRow("Folder", row(self.folder, button("Choose…", self._choose)))
+        is_broken = any(outcome.result(ROUTES, "BrokenRules"))
+        note = "Some routes break a rule." if is_broken else "The plan is out of date." * session.document.is_out_of_date
+        self.lay_out(self.form, label(note, "error"))
+        self.setMinimumWidth(520)
+        self.kind.currentIndexChanged.connect(self._show_options)
+        self.kind.setCurrentIndex(self.kind.findData(kind))
+
+    def _show_options(self) -> None:
+        self.form.setRowVisible(self.routes, self.kind.currentData() in _BY_ROUTE)
+        for editor in (self.paper, self.directions, self.one_file):
+            self.form.setRowVisible(editor, self.kind.currentData() == "pdf")
+
+    def _choose(self) -> None:
+        if chosen := QFileDialog.getExistingDirectory(self, "Export into", self.folder.text()):
+            self.folder.setText(chosen)
+
+    def apply(self) -> bool:
+        plan, kind, folder = self.plan, self.kind.currentData(), Path(self.folder.text().strip()).expanduser()
+        if plan is None or not self.folder.text().strip():
+            raise InputError("Choose a folder.")
+        routes = self.routes.currentData() if kind in _BY_ROUTE else None
+        options = SheetOptions(self.paper.currentText().lower(), self.directions.isChecked(), self.one_file.isChecked())
+        self.run(lambda: write_sheets(plan, folder, routes, options) if kind == "pdf" else export_plan(plan, kind, folder, routes), folder)
+        return True

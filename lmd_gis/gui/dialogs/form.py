@@ -1,0 +1,41 @@
+"""What the dialogs share."""
+
+from qtpy.QtWidgets import QDialog, QDialogButtonBox, QLayout, QWidget
+
+from lmd_gis.gui.widgets import column, label
+from lmd_gis.model.problems import InputError
+
+
+class Form(QDialog):
+    """Stays open, with the message shown, if `apply` raises `InputError`."""
+
+    def __init__(self, parent: QWidget, title: str, verb: str = "OK") -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.error = label(style="error")
+        self.error.hide()
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.confirm = self.buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
+        self.confirm.setObjectName("primary")
+        self.confirm.setDefault(True)
+        self.buttons.accepted.connect(self._confirm)
+        self.buttons.rejected.connect(self.reject)
+        self.finished.connect(self.deleteLater)
+
+    def lay_out(self, *items: QWidget | QLayout) -> None:
+        self.setLayout(column(*items, self.error, self.buttons, margin=12))
+
+    def complain(self, text: str) -> None:
+        self.error.setText(text)
+        self.error.setVisible(bool(text))
+
+    def apply(self) -> bool:
+        """Do the dialog's work. True closes it."""
+        raise NotImplementedError
+
+    def _confirm(self) -> None:
+        try:
+            if self.apply():
+                self.accept()
+        except InputError as error:
+            self.complain(str(error))

@@ -1,0 +1,55 @@
+"""Adding several vehicles at once."""
+
+from qtpy.QtWidgets import QComboBox, QFormLayout, QLineEdit, QSpinBox, QWidget
+
+from lmd_gis.gui.dialogs.form import Form
+from lmd_gis.gui.session import Session
+from lmd_gis.gui.widgets import tip
+from lmd_gis.model.catalogue import DEPOTS, MOST_ROUTES, ROUTES
+from lmd_gis.model.cells import Notation, read_cell
+from lmd_gis.model.editing import free_names
+from lmd_gis.model.problems import InputError
+from lmd_gis.model.settings import SECONDS_IN, unit_symbol
+
+_FIELDS = {
+    "Capacity_1": ("Capacity", "unlimited"),
+    "MaxTotalTime": ("Longest day", "as in the settings"),
+    "FixedCost": ("Cost if used", "0"),
+    "CostPerUnitTime": ("Cost of time", "1"),
+    "CostPerUnitDistance": ("Cost of distance", "0"),
+}
+
+
+class VansDialog(Form):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent, "Add vans", "Add")
+        self.document = session.document
+        self.count, self.stem, self.depot = QSpinBox(minimum=1, maximum=MOST_ROUTES), QLineEdit("Van"), QComboBox()
+        for name in filter(None, session.outcome.names(DEPOTS)):
+            self.depot.addItem(name, name)
+        self.depot.addItem("None: from the first order to the last", None)
+        form = QFormLayout()
+        for text, editor in (("How many", self.count), ("Name", self.stem), ("Depot", self.depot)):
+            form.addRow(text, editor)
+        self.editors = {name: QLineEdit(placeholderText=empty, toolTip=tip(ROUTES.inputs[name].help)) for name, (_, empty) in _FIELDS.items()}
+        for name, editor in self.editors.items():
+            unit = unit_symbol(ROUTES.inputs[name].kind, self.document.project.settings)
+            form.addRow(_FIELDS[name][0] + f" ({unit})" * bool(unit), editor)
+        self.lay_out(form)
+        self.count.setFocus()
+        self.count.selectAll()
+
+    def apply(self) -> bool:
+        project = self.document.project
+        cells = dict.fromkeys(("StartDepotName", "EndDepotName"), self.depot.currentData())
+        for name, editor in self.editors.items():
+            field = ROUTES.inputs[name]
+            try:
+                cells[name] = read_cell(field, editor.text(), Notation(SECONDS_IN[project.settings.time_units]))
+                if cells[name] is not None and not field.allows(cells[name]):
+                    raise ValueError(f"is not allowed. Use {field.legal_values}.")
+            except ValueError as error:
+                raise InputError(f'{_FIELDS[name][0]}: "{editor.text()}" {error}') from None
+        names = free_names(project, ROUTES, self.stem.text().strip() or "Van", self.count.value())
+        self.document.add_rows(ROUTES, [{"Name": name} | cells for name in names])
+        return True

@@ -1,0 +1,231 @@
+"""How a table's cells are shown and edited, in the grid and in the inspector alike."""
+
+from collections.abc import Callable
+from datetime import date, datetime, time
+from typing import Any, NamedTuple
+
+from qtpy.QtCore import QAbstractItemModel, QAbstractTableModel, QDate, QModelIndex, Qt, QTime, QTimer
+from qtpy.QtGui import QColor
+from qtpy.QtWidgets import (
+    QCalendarWidget,
+    QComboBox,
+    QLineEdit,
+    QMenu,
+    QStyledItemDelegate,
+    QTimeEdit,
+    QWidget,
+    QWidgetAction,
+)
+
+from lmd_gis.gui.session import Session
+from lmd_gis.gui.theme import faded
+from lmd_gis.gui import widgets
+from lmd_gis.gui.widgets import button, icon, tip
+from lmd_gis.model.catalogue import ORDERS, TABLE_NAMED
+from lmd_gis.model.cells import Notation, cell_text, is_null, read_cell
+from lmd_gis.model.fields import Field, Kind, Shape, Table
+from lmd_gis.model.problems import Problem
+from lmd_gis.model.settings import unit_symbol
+from lmd_gis.model.tidying import LATITUDE, LONGITUDE
+
+FIELD_ROLE = Qt.ItemDataRole.UserRole
+Role = Qt.ItemDataRole
+
+# Shown even while empty. The other fields appear once they hold a value, or on request.
+_EVERYDAY = {"Name", "Address", "ServiceTime", "TimeWindowStart", "TimeWindowEnd", "DeliveryQuantity_1", "Capacity_1"}
+_EVERYDAY |= {"StartDepotName", "EndDepotName", "EarliestStartTime", "MaxTotalTime", "FixedCost", "CostPerUnitTime"}
+_EVERYDAY |= {"CostPerUnitDistance", "BarrierType", "FullEdge", "Additional_Time", "ScaledTimeFactor", "IsPaid"}
+_EVERYDAY |= {"CurbApproach", "MaxViolationTime"}
+_EVERYDAY_RESULTS = {"ArriveTime", "DepartTime", "WaitTime", "ViolationTime", "Status", "Reason"}
+_EVERYDAY_RESULTS |= {"OrderCount", "TotalCost", "TotalTime", "TotalDistance", "StartTime", "EndTime"}
+
+
+class Column(NamedTuple):
+    field: Field
+    title: str
+    is_result: bool = False
+
+
+def columns_of(session: Session, table: Table, everything: bool) -> list[Column]:
+    frame, settings = session.document.project[table], session.document.project.settings
+
+    def titled(field: Field, is_result: bool = False) -> Column:
+        unit = unit_symbol(field.kind, settings)
+        return Column(field, f"{field.name} ({unit})" if unit else field.name, is_result)
+
+    def is_shown(field: Field) -> bool:
+        is_everyday = field.required or field.name in _EVERYDAY
+        return everything or is_everyday or (field.name in frame and frame[field.name].notna().any())
+
+    fields = sorted(filter(is_shown, table.fields), key=lambda field: field.name not in ("Name", "Address"))
+    fields += [LONGITUDE, LATITUDE] * (table.shape is Shape.POINT)
+    known = {*table.columns, LONGITUDE.name, LATITUDE.name, "geometry"}
+    fields += [Field(name, Kind.TEXT, "Not a field: it is passed through.") for name in frame.columns if name not in known]
+    results = [titled(field, True) for field in table.results if everything or field.name in _EVERYDAY_RESULTS]
+    if table is ORDERS:
+        results[:0] = [Column(table.inputs[n], title, True) for n, title in (("RouteName", "On route"), ("Sequence", "Stop"))]
+    return [*map(titled, fields), *(results if session.outcome.plan else ())]
+
+
+class CellModel(QAbstractTableModel):
+    """Subclasses say which rows and column of the table an index stands for."""
+
+    def __init__(self, session: Session, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.session, self.table = session, ORDERS
+        self.columns: list[Column] = []
+        self.problems: dict[tuple[int, str], Problem] = {}
+
+    def cell_at(self, index: QModelIndex) -> tuple[list[int], Column]:
+        raise NotImplementedError
+
+    def tell_values_changed(self) -> None:
+        if self.rowCount() and self.columnCount():
+            self.dataChanged.emit(self.index(0, 0), self.index(self.rowCount() - 1, self.columnCount() - 1))
+
+    def read_problems(self) -> None:
+        own = [problem for problem in self.session.problems if problem.table == self.table.name and problem.row]
+        self.problems = {((p.row or 0) - 1, p.field or "Name"): p for p in sorted(own, key=lambda p: p.is_error)}
+
+    def values(self, column: Column) -> Any:
+        outcome = self.session.outcome
+        return (outcome.result if column.is_result else outcome.given)(self.table, column.field.name)
+
+    def shown(self, column: Column, value: Any) -> str:
+        if is_null(value):
+            return ""
+        if column.field.codes and value in column.field.codes:
+            return column.field.codes[int(value)]
+        if isinstance(value, datetime | time) and (column.is_result or not (value.tzinfo or value.second)):
+            is_today = isinstance(value, time) or value.date() == self.session.document.project.settings.earliest_route_start_date
+            return value.strftime("%H:%M" if is_today else "%Y-%m-%d %H:%M")
+        return cell_text(round(value, 2) if column.is_result and isinstance(value, float) and "Snap" not in column.title else value)
+
+    def flags(self, index: QModelIndex) -> Qt.ItemFlag:  # type: ignore[override]
+        flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+        return flags if not index.isValid() or self.cell_at(index)[1].is_result else flags | Qt.ItemFlag.ItemIsEditable
+
+    def data(self, index: QModelIndex, role: int = Role.DisplayRole) -> Any:  # type: ignore[override]
+        rows, column = self.cell_at(index)
+        theme = self.session.theme
+        if role in (Role.DisplayRole, Role.EditRole):
+            values = self.values(column)
+            texts = {self.shown(column, values[row]) if role == Role.DisplayRole else _typed(values[row]) for row in rows[:200] if row < len(values)}
+            return texts.pop() if len(texts) == 1 else "(several)" if texts and role == Role.DisplayRole else ""
+        problem = None if column.is_result else self.problems.get((rows[0], column.field.name))
+        if role == Role.BackgroundRole and problem:
+            return faded(theme.error if problem.is_error else theme.warning, 0.25)
+        if role == Role.ForegroundRole and column.is_result:
+            return QColor(theme.faint)
+        if role == Role.ToolTipRole:
+            text = self.data(index)
+            return tip(problem.message if problem else text if len(text) > 20 else column.field.help)
+        return column.field if role == FIELD_ROLE else None
+
+    def column_header(self, column: Column, role: int) -> Any:
+        return column.title if role == Role.DisplayRole else tip(column.field.help) if role == Role.ToolTipRole else None
+
+    def write(self, indexes: list[QModelIndex], text: str) -> None:
+        """One value into many cells, as one step. Cells that already show it are left as they are."""
+        cells = {}
+        for rows, column in map(self.cell_at, indexes):
+            if not column.is_result:
+                values = self.values(column)
+                cells |= {(row, column.field.name): text for row in rows if _typed(values[row]) != text}
+        if cells:
+            self.session.document.set_cells(self.table, cells)
+
+
+def _typed(value: Any) -> str:
+    if isinstance(value, datetime | time) and not (value.tzinfo or value.second or value.microsecond):
+        return value.isoformat(" ", "minutes") if isinstance(value, datetime) else value.isoformat("minutes")
+    return cell_text(value)
+
+
+class MomentEdit(QLineEdit):
+    """A date or time that can be typed, left empty, or picked."""
+
+    def __init__(self, field: Field, color: str, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.field = field
+        self.setPlaceholderText({Kind.DATE: "2026-06-01", Kind.CLOCK: "08:00"}.get(field.kind, "14:30"))
+        picture = icon("calendar" if field.kind is Kind.DATE else "clock-outline", color)
+        self.addAction(picture, QLineEdit.ActionPosition.TrailingPosition).triggered.connect(self.pick)
+
+    def pick(self) -> QMenu:
+        try:
+            value = read_cell(self.field, self.text(), Notation())
+        except ValueError:
+            value = None
+        menu, sheet, calendar, clock = QMenu(self), QWidget(), QCalendarWidget(), QTimeEdit(QTime(12, 0))
+        clock.setDisplayFormat("HH:mm")
+        if isinstance(value, date):
+            calendar.setSelectedDate(QDate(value.year, value.month, value.day))
+        if isinstance(value, datetime | time):
+            clock.setTime(QTime(value.hour, value.minute))
+        # A time with no date falls on the day being planned, so a date is written only once one is chosen.
+        has_date = [isinstance(value, date) or self.field.kind is Kind.DATE]
+        calendar.clicked.connect(lambda: has_date.__setitem__(0, True))
+
+        def accept() -> None:
+            parts = [calendar.selectedDate().toString("yyyy-MM-dd")] * has_date[0]
+            self.setText(" ".join(parts + [clock.time().toString("HH:mm")] * (self.field.kind is not Kind.DATE)))
+            menu.close()
+            self.returnPressed.emit()
+
+        sheet.setLayout(widgets.column(calendar, widgets.row(clock, None, button("OK", accept, "primary")), margin=6))
+        calendar.setVisible(self.field.kind is not Kind.CLOCK)
+        clock.setVisible(self.field.kind is not Kind.DATE)
+        holder = QWidgetAction(menu)
+        holder.setDefaultWidget(sheet)
+        menu.addAction(holder)
+        menu.popup(self.mapToGlobal(self.rect().bottomLeft()))
+        return menu
+
+
+class CellDelegate(QStyledItemDelegate):
+    def __init__(self, session: Session, parent: QWidget, targets: Callable[[QModelIndex], list[QModelIndex]]) -> None:
+        super().__init__(parent)
+        self.session, self._targets = session, targets
+
+    def createEditor(self, parent: QWidget, option: Any, index: QModelIndex) -> QWidget:  # type: ignore[override]
+        field: Field = index.data(FIELD_ROLE)
+        if field.kind.is_temporal:
+            editor = MomentEdit(field, self.session.theme.faint, parent)
+            editor.returnPressed.connect(lambda: self._finish(editor))
+            return editor
+        if not (field.codes or field.refers_to):
+            return QLineEdit(parent)
+        choices = QComboBox(parent)
+        choices.addItem("(empty)", "")
+        for code, text in field.codes.items():
+            choices.addItem(f"{text} ({code})", str(code))
+        for name in filter(None, self.session.outcome.names(TABLE_NAMED[field.refers_to]) if field.refers_to else ()):
+            choices.addItem(name, name)
+        choices.view().setMinimumWidth(choices.sizeHint().width())
+        choices.activated.connect(lambda: self._finish(choices))
+        QTimer.singleShot(0, choices, choices.showPopup)
+        return choices
+
+    def _finish(self, editor: QWidget) -> None:
+        self.commitData.emit(editor)
+        self.closeEditor.emit(editor)
+
+    def setEditorData(self, editor: QWidget, index: QModelIndex) -> None:  # type: ignore[override]
+        if editor.property("first") is not None:
+            return
+        text = index.data(Role.EditRole)
+        editor.setProperty("first", text)
+        if isinstance(editor, QComboBox):
+            if editor.findData(text) < 0:
+                editor.addItem(text, text)
+            editor.setCurrentIndex(editor.findData(text))
+        elif isinstance(editor, QLineEdit):
+            editor.setText(text)
+
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: QModelIndex) -> None:  # type: ignore[override]
+        assert isinstance(model, CellModel)
+        text = editor.currentData() if isinstance(editor, QComboBox) else editor.property("text")
+        if text != editor.property("first") or (isinstance(editor, QLineEdit) and editor.isModified()):
+            editor.setProperty("first", text)
+            model.write(self._targets(index), text)

@@ -1,0 +1,145 @@
+"""Drivers' sheets as PDF, in black and white."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import segno
+from qtpy.QtCore import QRectF, Qt
+from qtpy.QtGui import QImage
+
+from lmd_gis.formats.exports import file_stems
+from lmd_gis.formats.itinerary import Itinerary, Stop, itineraries, navigation_links
+from lmd_gis.formats.outputs import filling
+from lmd_gis.gui.document import Selection
+from lmd_gis.gui.map.basemap import Basemap
+from lmd_gis.gui.map.overlay import Look
+from lmd_gis.gui.map.picture import draw_map
+from lmd_gis.gui.map.scene import Scene
+from lmd_gis.gui.map.viewport import Viewport
+from lmd_gis.gui.outcome import Outcome, clock_text, length_text, span_text, step_length, window_text
+from lmd_gis.gui.pages import Pages, Row
+from lmd_gis.gui.theme import PRINT
+from lmd_gis.model.catalogue import ROUTES, ZONES
+from lmd_gis.model.cells import cell_text
+from lmd_gis.model.numbers import figure
+from lmd_gis.model.plan import Plan
+from lmd_gis.model.problems import counted
+from lmd_gis.streets.scenery import packed_scenery, unpack_scenery
+
+_MAP_POINTS, _MAP_PIXELS_PER_POINT, _MAP_SHARPNESS = 330, 1.7, 2.0
+_CODES_PER_ROW, _CODE_POINTS = 5, 78
+
+
+@dataclass(frozen=True)
+class SheetOptions:
+    paper: str = "a4"
+    directions: bool = False
+    one_file: bool = False
+
+
+def write_sheets(plan: Plan, folder: Path, routes: Iterable[str] | None, options: SheetOptions) -> list[str]:
+    chosen, streets = itineraries(plan, routes), plan.project.streets
+    writer = _Sheets(plan, Basemap(unpack_scenery(packed_scenery(streets))) if streets else None, options)
+    files = dict(zip(file_stems(route.name for route in chosen), ([route] for route in chosen), strict=True))
+    files = {"Sheets": chosen} if options.one_file and len(chosen) > 1 else files
+    with filling(folder, "pdf" if routes is None else f"pdf {sorted(routes)}") as scratch:
+        for stem, part in files.items():
+            with Pages(scratch / f"{stem}.pdf", options.paper, stem) as pages:
+                for route in part:
+                    writer.write(pages, route)
+    return [f"{stem}.pdf" for stem in files]
+
+
+def _amounts(amounts: dict[int, float], numbers: Sequence[int]) -> str:
+    return " / ".join(figure(amounts.get(number, 0)) for number in numbers) if amounts else ""
+
+
+class _Sheets:
+    def __init__(self, plan: Plan, basemap: Basemap | None, options: SheetOptions) -> None:
+        self.plan, self.basemap, self.options, self.settings = plan, basemap, options, plan.project.settings
+        # Drawn from the plan's own tables, which hold the places found for addresses.
+        self.scene = Scene(Outcome(plan.project.replace(orders=plan.orders, depots=plan.depots), plan), None)
+
+    def write(self, pages: Pages, route: Itinerary) -> None:
+        totals, orders = route.totals, [stop for stop in route.stops if stop.number]
+        pages.begin_part(f"{route.name}, {totals['StartTime']:%Y-%m-%d}")
+        pages.heading(route.name, size=20, aside=f"{totals['StartTime']:%A %d %B %Y}")
+        figures = [window_text(totals["StartTime"], totals["EndTime"]), counted(len(orders), "stop")]
+        figures += [span_text(totals["TotalTime"], self.settings), length_text(totals["TotalDistance"], self.settings)]
+        pages.paragraph("  ·  ".join(figures))
+        if totals["BrokenRules"]:
+            pages.paragraph(f"This route breaks a rule: {totals['BrokenRules']}.", bold=True)
+        pages.picture(self._map(route, pages.width), _MAP_POINTS)
+        numbers = sorted({number for stop in orders for kind in ("Delivery", "Pickup") for number in stop.amounts(kind)})
+        self._stops(pages, route, numbers)
+        self._loading_list(pages, orders, numbers)
+        self._codes(pages, route)
+        if self.options.directions:
+            self._directions(pages, route)
+
+    def _map(self, route: Itinerary, width: float) -> QImage:
+        row = self.scene.outcome.names(ROUTES).tolist().index(route.name)
+        size = (round(points * _MAP_PIXELS_PER_POINT) for points in (width, _MAP_POINTS))
+        view = Viewport(0, 0, 1, *size, _MAP_SHARPNESS).fitted(self.scene.extent(ROUTES, (row,)), padding=26)
+        look = Look(PRINT, Selection(ROUTES, (row,)), frozenset({ZONES.name}), alone=True)
+        return draw_map(view, self.basemap, self.scene, look).convertToFormat(QImage.Format.Format_Grayscale8)
+
+    def _stops(self, pages: Pages, route: Itinerary, numbers: list[int]) -> None:
+        rests = self.plan.breaks[(self.plan.breaks["RouteName"] == route.name) & self.plan.breaks["OrderName"].notna()]
+        timed = [(stop.arrive, self._stop_row(stop, numbers)) for stop in route.stops]
+        for rest in rests.to_dict("records"):
+            text = f"Break until {clock_text(rest['DepartTime'])}, at {rest['OrderName']}"
+            at = next(index for index, (_, row) in enumerate(timed) if row.cells[1] and row.cells[2].split("\n")[0] == rest["OrderName"])
+            timed.insert(at + 1, (rest["ArriveTime"], Row(["", "", text, "", clock_text(rest["ArriveTime"]), "", "", ""], shaded=True)))
+        header = ["", "No.", "Stop and address", "Window", "Arrive", "Side", "Deliver", "Pick up"]
+        amounts = max(46, 27 * min(len(numbers), 3))
+        pages.table("Stops", header, [16, 26, 0, 66, 42, 32, amounts, amounts], [row for _, row in timed])
+
+    def _stop_row(self, stop: Stop, numbers: list[int]) -> Row:
+        row = stop.row
+        if stop.number is None:
+            text = f"Load at {stop.name}, leave {clock_text(row['DepartTime'])}" if row["VisitType"] == 1 else f"End at {stop.name}"
+            return Row(["", "", text, "", clock_text(stop.arrive), "", "", ""], shaded=True)
+        notes = [cell_text(value) for name, value in row.items() if name.casefold() in ("note", "notes", "phone", "comment")]
+        return Row(
+            [
+                "☐",
+                str(stop.number),
+                "\n".join([stop.name, " · ".join(filter(None, (stop.address, *notes)))]).strip(),
+                window_text(row.get("TimeWindowStart"), row.get("TimeWindowEnd")),
+                clock_text(stop.arrive) + "\nlate" * (row["ViolationTime"] > 0),
+                "right" if row["ArriveCurbApproach"] == 1 else "left",
+                *(_amounts(stop.amounts(kind), numbers) for kind in ("Delivery", "Pickup")),
+            ]
+        )
+
+    def _loading_list(self, pages: Pages, orders: list[Stop], numbers: list[int]) -> None:
+        carried = [stop for stop in orders if stop.amounts("Delivery") or not stop.amounts("Pickup")]
+        rows = [Row(["☐", str(stop.number), stop.name, stop.address, _amounts(stop.amounts("Delivery"), numbers)]) for stop in carried[::-1]]
+        total = {number: sum(stop.amounts("Delivery").get(number, 0) for stop in carried) for number in numbers}
+        rows.append(Row(["", "", counted(len(carried), "order"), "", _amounts(total, numbers)], shaded=True))
+        pages.table("Loading list: the last stop goes in first", ["", "No.", "Order", "Address", "Load"], [16, 26, 130, 0, 120], rows)
+
+    def _codes(self, pages: Pages, route: Itinerary) -> None:
+        links, cell = navigation_links(route, self.settings.travel_mode), pages.width / _CODES_PER_ROW
+        pages.heading("Navigation", room=_CODE_POINTS + 50)
+        pages.paragraph("Each code opens the next stops in Google Maps, which knows neither your closures nor the vehicle's size.")
+        for first in range(0, len(links), _CODES_PER_ROW):
+            top = pages.take(_CODE_POINTS + 26)
+            for index, link in enumerate(links[first : first + _CODES_PER_ROW]):
+                modules = segno.make(link.url, error="l", micro=False).matrix
+                step, left = _CODE_POINTS / len(modules), index * cell + (cell - _CODE_POINTS) / 2
+                for y, line in enumerate(modules):
+                    for x in (x for x, dark in enumerate(line) if dark):
+                        pages.painter.fillRect(QRectF(left + x * step, top + 6 + y * step, step + 0.04, step + 0.04), Qt.GlobalColor.black)
+                pages.text(QRectF(index * cell, top + _CODE_POINTS + 12, cell, 12), link.label, align=Qt.AlignmentFlag.AlignHCenter)
+
+    def _directions(self, pages: Pages, route: Itinerary) -> None:
+        points = self.plan.direction_points[self.plan.direction_points["RouteName"] == route.name]
+        meters = points["ObjectID"].map(self.plan.direction_lines.set_index("DirectionPointID")["Meters"])
+        rows = [
+            Row([clock_text(time) * (code == 50), text, "" if code == 50 else step_length(length, self.settings)], shaded=code == 50)
+            for code, text, time, length in zip(points["DirectionPointType"], points["DisplayText"], points["ArrivalTime"], meters, strict=True)
+        ]
+        pages.table("Directions", ["Time", "Instruction", "Then go"], [42, 0, 60], rows)

@@ -1,0 +1,51 @@
+"""The start screen."""
+
+from collections.abc import Callable
+
+from qtpy.QtGui import QIcon
+from qtpy.QtWidgets import QLabel, QWidget
+
+from lmd_gis.folders import bundled
+from lmd_gis.gui import recovery
+from lmd_gis.gui.files import Files
+from lmd_gis.gui.widgets import ask, button, column, label, row, tip
+
+
+def application_icon() -> QIcon:
+    return QIcon(str(bundled("resources", "icon.svg")))
+
+
+class StartScreen(QWidget):
+    def __init__(self, files: Files) -> None:
+        super().__init__()
+        self.files, emblem, self.message = files, QLabel(), label(style="error")
+        emblem.setPixmap(application_icon().pixmap(56, 56))
+        items: list = [row(emblem, label("lmd-gis", "title", wraps=False), None), label("Delivery routes on OpenStreetMap streets, planned offline.", "faint")]
+
+        def choice(text: str, action: Callable[[], object], hint: str = "") -> QWidget:
+            widget = button(text, action, "choice")
+            widget.setToolTip(tip(hint))
+            return widget
+
+        for orphan in recovery.orphans()[:3]:
+            recover = choice(f"Recover the unsaved work on {orphan.title}, of {orphan.saved_at:%d %b %H:%M}", lambda o=orphan: files.recover(o))  # type: ignore[misc]
+            line = QWidget()
+            line.setLayout(row(recover, button("Discard", lambda o=orphan, w=line: self._discard(o, w))))  # type: ignore[misc]
+            items.append(line)
+        items += [
+            choice("Try the demo: 150 orders in Helsinki", files.open_demo),
+            choice("Start a new day", files.new),
+            choice("Open a project or workbook…", files.choose_project),
+            choice("Open a folder of tables…", files.choose_folder),
+        ]
+        if recent := files.recent[:4]:
+            items += [label("Recent", "faint"), *(choice(path.name, lambda p=path: files.open(p), str(path)) for path in recent)]  # type: ignore[misc]
+        panel = QWidget(minimumWidth=460, maximumWidth=620)
+        panel.setLayout(column(*items, label("Or drop any file here.", "faint"), self.message, margin=8))
+        self.setLayout(column(None, row(None, panel, None), None))
+        files.session.noticed.connect(lambda notice: self.message.setText(notice.text))
+
+    def _discard(self, orphan: recovery.Orphan, line: QWidget) -> None:
+        if ask(self, f"Delete the unsaved work on {orphan.title} for good?", "Delete"):
+            recovery.discard(orphan.file)
+            line.hide()
