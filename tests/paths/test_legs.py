@@ -1,0 +1,55 @@
+"""The hierarchy beside NetworkX's Dijkstra, on seeded random towns with one-ways, bans and barriers."""
+
+from itertools import pairwise, product
+
+import numpy as np
+import pytest
+
+from lmd_gis.kernels.legs import LONGEST, look_up
+from lmd_gis.model.catalogue import ORDERS
+from lmd_gis.paths.shapes import stretches_of
+from lmd_gis.planning.planner import Planner
+from lmd_gis.planning.poses import find_poses
+from lmd_gis.progress import Progress
+from tests.support.reference import Streets
+from tests.support.towns import random_day
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_legs_and_paths_match_dijkstra(seed):
+    day = random_day(seed, order_count=14, size=6)
+    job, reference = Planner().prepare(day.project(), Progress(), threads=2), Streets(day)
+    roadway, rates = job.survey.roadway, job.paths.router.graph.rates
+    own = find_poses(job.survey).of[ORDERS]
+    poses = [(pose, own[row, side]) for row, order in enumerate(day.orders) for side, pose in enumerate(reference.poses(order))]
+    for (origin, first), (target, last) in product(poses, repeat=2):
+        expected, (time, distance) = reference.leg(origin, target), look_up(job.instance.legs, first, last)
+        path = job.paths.path(first, last)
+        if expected is None:
+            assert (time, len(path.pieces)) == (LONGEST, 0)
+            continue
+        assert (time / 60_000, distance / 100_000) == pytest.approx(expected, abs=2e-3)
+        assert all(roadway.ends.ravel()[a ^ 1] == roadway.ends.ravel()[b] for a, b in pairwise(path.pieces))
+        stretches = stretches_of(roadway, [path])
+        driven = (np.abs(stretches.end - stretches.begin) * rates[stretches.piece, 2]).sum()
+        assert driven + 100 * roadway.added.reshape(-1, 3)[stretches.piece, 1].sum() == pytest.approx(distance, abs=30)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_labels_give_the_legs_of_the_full_table(seed):
+    job = Planner().prepare(random_day(seed, order_count=60, size=7).project(), Progress())
+    everyone, labels = np.arange(len(job.paths.poses)), job.paths.labels(Progress())
+    for _ in ("found", "cached"):
+        assert np.array_equal(look_up(labels, everyone[:, None], everyone), look_up(job.instance.legs, everyone[:, None], everyone))
+
+
+def test_a_moved_order_redoes_only_its_row_and_column(demo, monkeypatch):
+    from lmd_gis.model.editing import set_cells
+    from lmd_gis.paths.router import PoseSet
+
+    planner, moved = Planner(), set_cells(demo, ORDERS, {(3, "Longitude"): 24.9471, (3, "Latitude"): 60.1702})
+    planner.prepare(demo, Progress())
+    fresh, fill, filled = Planner().prepare(moved, Progress()), PoseSet._fill, []
+    monkeypatch.setattr(PoseSet, "_fill", lambda self, table, near, *rest: (filled.append(len(near)), fill(self, table, near, *rest)))
+    assert np.array_equal(planner.prepare(moved, Progress()).instance.legs.table, fresh.instance.legs.table)
+    assert filled == [1, 1]
