@@ -44,7 +44,9 @@ def read_benchmark(path: Path) -> Benchmark:
     kind = next(line.split(":")[1].strip() for line in text.splitlines() if line.startswith("TYPE"))
     rounding, scale = ROUNDING[kind]
     data = pyvrp.read(path, rounding)
-    numbered = {int(number): index for index, kind in enumerate(data.vehicle_types()) for number in kind.name.split(",")}
+    numbered = {
+        int(number): index for index, kind in enumerate(data.vehicle_types()) for number in kind.name.split(",")
+    }
     vehicle_types = [numbered[number] for number in range(len(numbered))]
     instance = _instance_of(data, vehicle_types)
     if data.num_profiles > 1:

@@ -45,7 +45,9 @@ def everything_but_orders(houses: list[House]) -> lmd_gis.Project:
         {"Name": "Electric van", "Capacity_1": 350, "FixedCost": 40, "CostPerUnitDistance": 0.1, "ZoneName": "Kamppi"},
         {"Name": "Spare van", "Capacity_1": 520, "FixedCost": 90, "CostPerUnitDistance": 0.35},
     ]
-    kamppi = shapely.Polygon([(24.9345, 60.1638), (24.9455, 60.1638), (24.9445, 60.1668), (24.9385, 60.1706), (24.9345, 60.1706)])
+    kamppi = shapely.Polygon(
+        [(24.9345, 60.1638), (24.9455, 60.1638), (24.9445, 60.1668), (24.9385, 60.1706), (24.9345, 60.1706)]
+    )
     crane, lights, parade = (street_point(houses, name) for name in ("Kasarmikatu", "Bulevardi", "Vuorikatu"))
     return lmd_gis.Project(
         depots=shapes([{"Name": "Hub", "geometry": shapely.Point(24.9447, 60.1738)}]),
@@ -59,7 +61,12 @@ def everything_but_orders(houses: list[House]) -> lmd_gis.Project:
             ]
         ),
         line_barriers=shapes(
-            [{"Name": "Film shoot", "geometry": shapely.LineString([(parade.x + dx, parade.y + 1e-4) for dx in (-3e-4, 3e-4)])}]
+            [
+                {
+                    "Name": "Film shoot",
+                    "geometry": shapely.LineString([(parade.x + dx, parade.y + 1e-4) for dx in (-3e-4, 3e-4)]),
+                }
+            ]
         ),
         polygon_barriers=shapes(
             [
@@ -67,14 +74,18 @@ def everything_but_orders(houses: list[House]) -> lmd_gis.Project:
                     "Name": "Esplanadi market",
                     "BarrierType": 1,
                     "ScaledTimeFactor": 2,
-                    "geometry": shapely.Polygon([(24.9445, 60.1669), (24.9508, 60.1671), (24.9508, 60.168), (24.9444, 60.1678)]),
+                    "geometry": shapely.Polygon(
+                        [(24.9445, 60.1669), (24.9508, 60.1671), (24.9508, 60.168), (24.9444, 60.1678)]
+                    ),
                 }
             ]
         ),
         breaks=pd.DataFrame(
             {"RouteName": ["Van 1", "Van 2"], "ServiceTime": 20, "TimeWindowStart": "10:30", "TimeWindowEnd": "11:30"}
         ),
-        settings=lmd_gis.Settings(earliest_route_start_date="2026-06-02", earliest_route_start_time="08:00", max_route_total_time=330),
+        settings=lmd_gis.Settings(
+            earliest_route_start_date="2026-06-02", earliest_route_start_time="08:00", max_route_total_time=330
+        ),
         streets=lmd_gis.Streets.from_file(FOLDER / "Helsinki.osm.pbf"),
     )
 
@@ -83,11 +94,23 @@ def invent_orders(project: lmd_gis.Project, houses: list[House], draw: random.Ra
     plain = {(house.street, house.number): house for house in houses if house.number.isdigit()}
     rows = []
     for number, house in enumerate(plain.values()):
-        row = {"Name": str(number), "Address": f"{house.street} {house.number}", "Longitude": house.x, "Latitude": house.y}
-        row |= {"ServiceTime": draw.choice([3, 4, 4, 5, 7]), "DeliveryQuantity_1": draw.choice([2, 4, 6, 8, 12, 18, 25])}
+        row = {
+            "Name": str(number),
+            "Address": f"{house.street} {house.number}",
+            "Longitude": house.x,
+            "Latitude": house.y,
+        }
+        row |= {
+            "ServiceTime": draw.choice([3, 4, 4, 5, 7]),
+            "DeliveryQuantity_1": draw.choice([2, 4, 6, 8, 12, 18, 25]),
+        }
         if draw.random() < 0.2:
             opens = draw.choice([8, 9, 10, 11])
-            row |= {"TimeWindowStart": f"{opens}:00", "TimeWindowEnd": f"{opens + 1}:30", "MaxViolationTime": draw.choice([0, 15])}
+            row |= {
+                "TimeWindowStart": f"{opens}:00",
+                "TimeWindowEnd": f"{opens + 1}:30",
+                "MaxViolationTime": draw.choice([0, 15]),
+            }
         row |= {"CurbApproach": 1} if draw.random() < 0.12 else {}
         rows.append(row | ({"PickupQuantity_1": 5} if draw.random() < 0.08 else {}))
     # The street file is a small cut, so some streets at its border cannot be reached or left.

@@ -85,7 +85,7 @@ def to_graph(project: Project) -> Any:
     from lmd_gis.streets.graphs import roadway_to_graph
 
     survey = Planner().survey(project)
-    if not survey.is_located:
+    if survey.streets is None or not survey.is_located:
         raise InputError(problem for problem in survey.problems if problem.table == "Streets")
     raise_errors(problem for problem in survey.problems if str(problem.table).endswith(("Barriers", "Settings")))
     return roadway_to_graph(survey.roadway, survey.streets, project.settings)

@@ -12,7 +12,10 @@ EXPORT_FORMATS = ("pdf", "gpx", "kml", "links", "xlsx", "csv", "geojson", "shp",
 
 def _add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "input", type=Path, metavar="INPUT", help="a folder of tables, a project or other GeoPackage, a workbook or a .gdb"
+        "input",
+        type=Path,
+        metavar="INPUT",
+        help="a folder of tables, a project or other GeoPackage, a workbook or a .gdb",
     )
     parser.add_argument("--streets", type=Path, metavar="FILE", help="an .osm.pbf, .osm or .graphml file")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="override a setting")
@@ -20,7 +23,9 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
 
 def _add_search(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for the search alone (default: by size)")
-    parser.add_argument("--iterations", type=int, metavar="N", help="with the same seed and threads, repeats a plan exactly")
+    parser.add_argument(
+        "--iterations", type=int, metavar="N", help="with the same seed and threads, repeats a plan exactly"
+    )
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the search's random choices (default: 0)")
     parser.add_argument("--threads", type=int, metavar="N", help="default: one for each processor, up to 8")
     parser.add_argument("--map", type=Path, metavar="FILE.png", help="also draw the plan")
@@ -89,7 +94,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     if arguments.command == "open" or (arguments.command == "demo" and not (arguments.out or arguments.map)):
         from lmd_gis.gui.launch import open_window
 
-        if arguments.command == "demo" and (arguments.time_limit or arguments.iterations or arguments.seed or arguments.threads):
+        if arguments.command == "demo" and (
+            arguments.time_limit or arguments.iterations or arguments.seed or arguments.threads
+        ):
             parser.error("the search options of demo need --out; in the window, use its toolbar")
         return open_window(getattr(arguments, "project", None), demo=arguments.command == "demo")
     from lmd_gis.cli.commands import run

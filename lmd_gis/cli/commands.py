@@ -21,7 +21,14 @@ from lmd_gis.progress import Cancelled
 
 
 def run(arguments: Namespace) -> int:
-    commands = {"solve": _solve, "demo": _demo, "check": _check, "streets": _streets, "export": _export, "template": _template}
+    commands = {
+        "solve": _solve,
+        "demo": _demo,
+        "check": _check,
+        "streets": _streets,
+        "export": _export,
+        "template": _template,
+    }
     try:
         commands[arguments.command](arguments)
     except InputError as error:
@@ -58,7 +65,9 @@ def _check(arguments: Namespace) -> None:
     report(survey.problems)
     located = int((survey.places[ORDERS]["edge"] >= 0).sum())
     sizes = listed(f"{len(survey.project[table]):,} in {table.name}" for table in TABLES if len(survey.project[table]))
-    say(f"No errors and {counted(len(survey.problems), 'warning')}. Rows: {sizes}. {counted(located, 'order')} located.")
+    say(
+        f"No errors and {counted(len(survey.problems), 'warning')}. Rows: {sizes}. {counted(located, 'order')} located."
+    )
 
 
 def _demo(arguments: Namespace) -> None:
@@ -97,7 +106,8 @@ def _headline(plan: Plan) -> str:
     figures = plan.summary
     left = f" {figures['unassigned']:,} unassigned: see Reason in Orders." if figures["unassigned"] else ""
     routes = counted(figures["routes_used"], "route")
-    return f"{figures['assigned']:,} of {counted(figures['orders'], 'order')} on {routes}, at a cost of {figures['total_cost']:,.2f}.{left}"
+    served = f"{figures['assigned']:,} of {counted(figures['orders'], 'order')}"
+    return f"{served} on {routes}, at a cost of {figures['total_cost']:,.2f}.{left}"
 
 
 def _streets(arguments: Namespace) -> None:
@@ -109,7 +119,11 @@ def _streets(arguments: Namespace) -> None:
         raise InputError(f"--out {arguments.out} does not end in .osm.pbf. Rename it.")
     if arguments.out.exists():
         raise InputError(f"{arguments.out} exists. Remove it, or choose another name.")
-    area = download_area(_read(arguments.around, arguments)) if arguments.around else arguments.place or tuple(arguments.bbox)
+    area = (
+        download_area(_read(arguments.around, arguments))
+        if arguments.around
+        else arguments.place or tuple(arguments.bbox)
+    )
     with watched() as progress:
         data = download_pbf(Request(area, arguments.overpass_url, arguments.nominatim_url), progress)
     with replacing(arguments.out) as draft:
@@ -122,13 +136,17 @@ def _export(arguments: Namespace) -> None:
 
     plan = api.load_plan(arguments.project)
     saved = project_file.read_project(arguments.project)
-    if saved.plan and not saved.plan.project is saved.project:
-        say("warning: The project was edited after this plan was made. Solve it again to include the edits.", sys.stderr)
+    if saved.plan and saved.plan.project is not saved.project:
+        say(
+            "warning: The project was edited after this plan was made. Solve it again to include the edits.", sys.stderr
+        )
     for kind in dict.fromkeys(arguments.format or ["pdf"]):
         if kind == "pdf":
             from lmd_gis.gui.launch import print_sheets
 
-            names = print_sheets(plan, arguments.out, arguments.route, arguments.paper, arguments.directions, arguments.one_file)
+            names = print_sheets(
+                plan, arguments.out, arguments.route, arguments.paper, arguments.directions, arguments.one_file
+            )
         else:
             names = export_plan(plan, kind, arguments.out, arguments.route)
         say(f"Wrote {listed(names, most=4)} to {arguments.out}.")

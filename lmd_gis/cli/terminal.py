@@ -70,7 +70,11 @@ def _announcer() -> Any:
 def _bar(stack: ExitStack) -> Any:
     from rich import console, progress
 
-    columns = (progress.TextColumn("{task.description}", markup=False), progress.BarColumn(), progress.TimeElapsedColumn())
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TimeElapsedColumn(),
+    )
     bar = stack.enter_context(progress.Progress(*columns, console=console.Console(stderr=True), transient=True))
     shown: dict[tuple[str, bool], progress.TaskID] = {}
 

@@ -31,7 +31,7 @@ def restore_names(fields: list[Field], frame: pd.DataFrame) -> dict[str, str]:
     """The full name for each cut one: in the order of the fields, unless the values say otherwise."""
     whole = {header_key(field.name) for field in fields}
     headers = [header for header in frame.columns if header_key(header) not in whole]
-    restored = {}
+    restored: dict[str, str] = {}
     for stem, group in clash_groups(fields).items():
         members = [header for header in headers if header.casefold() == stem]
         if members and len(group) > 1:
@@ -50,7 +50,9 @@ def _misfit(frame: pd.DataFrame, pairs: list[tuple[Field, str]]) -> float:
     for field, header in pairs:
         values[field.name], faults = read_column(field, frame[header], Notation())
         count += len(faults) + 0.5 * (field.kind is Kind.TEXT and frame[header].dtype.kind in "fiu")
-    starts, ends = (next((v for name, v in values.items() if name.startswith(f"TimeWindow{end}")), None) for end in ("Start", "End"))
+    starts, ends = (
+        next((v for name, v in values.items() if name.startswith(f"TimeWindow{end}")), None) for end in ("Start", "End")
+    )
     if starts is not None and ends is not None:
         count += sum(str(start) > str(end) for start, end in zip(starts, ends, strict=True) if start and end)
     elif starts is not None and any(header.casefold() == "maxviolati" for header in frame.columns):
@@ -62,7 +64,9 @@ def _misfit(frame: pd.DataFrame, pairs: list[tuple[Field, str]]) -> float:
 def without_false_dates(frame: pd.DataFrame) -> pd.DataFrame:
     false = (NO_DATE.isoformat(), f"{NO_DATE.isoformat()}T00:00:00", NO_DATE.strftime("%Y/%m/%d"))
     texts = [name for name in frame.columns if name != "geometry" and frame[name].dtype.kind in "OM"]
-    return frame.assign(**{name: frame[name].astype(object).where(~frame[name].astype(str).isin(false), None) for name in texts})
+    return frame.assign(
+        **{name: frame[name].astype(object).where(~frame[name].astype(str).isin(false), None) for name in texts}
+    )
 
 
 def without_false_zeros(table: Table, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Problem]]:
@@ -84,4 +88,6 @@ def without_false_zeros(table: Table, frame: pd.DataFrame) -> tuple[pd.DataFrame
     if not false:
         return frame, []
     message = f"A .dbf stores an empty number as 0, so 0 was read as empty in {listed(false, most=40)}."
-    return frame.assign(**{name: frame[name].where(~rows) for name, rows in false.items()}), [warning(message, table.name)]
+    return frame.assign(**{name: frame[name].where(~rows) for name, rows in false.items()}), [
+        warning(message, table.name)
+    ]

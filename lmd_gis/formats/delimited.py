@@ -64,17 +64,24 @@ def _fit(text: str, separator: str) -> tuple[int, bool, float, int]:
     rows = [row for row in _rows(text[:50_000], separator) if any(row)][:60]
     rows = rows[find_header(rows) :]
     width = len(rows[0]) if rows else 0
-    return known_headers(rows[0]) if rows else 0, width > 1, round(sum(len(row) == width for row in rows) / max(len(rows), 1), 1), width
+    return (
+        known_headers(rows[0]) if rows else 0,
+        width > 1,
+        round(sum(len(row) == width for row in rows) / max(len(rows), 1), 1),
+        width,
+    )
 
 
 def _check_widths(path: Path, rows: list[list[str]], text: str) -> list[Problem]:
     width, problems = len(rows[0]), []
     long = [number for number, row in enumerate(rows) if any(cell.strip() for cell in row[width:])]
     for number in long[:20]:
-        message = f"It has {len(rows[number])} cells under {width} headers. Put quotes around a cell that holds the separator."
+        message = f"It has {len(rows[number])} cells under {width} headers. Quote any cell that holds the separator."
         problems.append(Problem(message, path.name, number))
     if text.count('"') % 2 and "\n" in rows[-1][-1].strip():
-        problems.append(Problem("A quote opens here and is never closed. Close or remove it.", path.name, len(rows) - 1))
+        problems.append(
+            Problem("A quote opens here and is never closed. Close or remove it.", path.name, len(rows) - 1)
+        )
     elif len(rows[-1]) < width and not text.endswith(("\n", "\r")):
         message = f"The file ends after {len(rows[-1])} of this row's {width} cells. Was it cut short?"
         problems.append(Problem(message, path.name, len(rows) - 1, is_error=False))

@@ -49,7 +49,9 @@ def export_plan(plan: Plan, kind: str, folder: Path, routes: Iterable[str] | Non
         if kind in ("gpx", "kml", "links"):
             _write_for_drivers(plan, kind, scratch, routes)
         elif kind == "xlsx":
-            sheets = {table.name: flat(table, plan[table]) for table in written_tables(plan) if table is not DIRECTION_LINES}
+            sheets = {
+                table.name: flat(table, plan[table]) for table in written_tables(plan) if table is not DIRECTION_LINES
+            }
             write_workbook(sheets | {SETTINGS_SHEET: settings_sheet(plan.project.settings)}, scratch / "Plan.xlsx")
         else:
             for table in written_tables(plan):
@@ -60,7 +62,11 @@ def export_plan(plan: Plan, kind: str, folder: Path, routes: Iterable[str] | Non
 def _write_for_drivers(plan: Plan, kind: str, folder: Path, routes: Iterable[str] | None) -> None:
     chosen = itineraries(plan, routes)
     if kind == "links":
-        rows = [(route.name, *link) for route in chosen for link in navigation_links(route, plan.project.settings.travel_mode)]
+        rows = [
+            (route.name, *link)
+            for route in chosen
+            for link in navigation_links(route, plan.project.settings.travel_mode)
+        ]
         write_csv(pd.DataFrame(rows, columns=["RouteName", "Stops", "Link"]), folder / "NavigationLinks.csv")
         return
     for route, stem in zip(chosen, file_stems(route.name for route in chosen), strict=True):

@@ -48,10 +48,14 @@ def geojson_layer(path: Path, content: Any) -> Layer:
                 shapes[row] = shapely.geometry.shape(features[row]["geometry"])
             except (ValueError, TypeError, KeyError, AttributeError, IndexError, shapely.errors.ShapelyError):
                 notes.append(Problem("Its geometry is not valid GeoJSON. Draw or export it again.", path.name, row + 1))
-    properties = [feature["properties"] if isinstance(feature.get("properties"), dict) else {} for feature in features]
+    properties: list[dict] = [
+        feature["properties"] if isinstance(feature.get("properties"), dict) else {} for feature in features
+    ]
     rows = [{key: json.dumps(v) if isinstance(v, dict | list) else v for key, v in row.items()} for row in properties]
     frame = pd.DataFrame(rows, index=range(len(rows)), dtype=object).rename(columns={"geometry": "geometry_text"})
-    return Layer(path.stem, gpd.GeoDataFrame(frame, geometry=list(shapes), crs=_stated_crs(path, content)), notes=tuple(notes))
+    return Layer(
+        path.stem, gpd.GeoDataFrame(frame, geometry=list(shapes), crs=_stated_crs(path, content)), notes=tuple(notes)
+    )
 
 
 def _stated_crs(path: Path, content: Any) -> pyproj.CRS | str:

@@ -17,7 +17,9 @@ _BOOKKEEPING = (
 
 @contextmanager
 def connect(path: Path, writable: bool = False) -> Iterator[sqlite3.Connection]:
-    with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode={'rwc' if writable else 'ro'}", uri=True)) as database:
+    with closing(
+        sqlite3.connect(f"{path.resolve().as_uri()}?mode={'rwc' if writable else 'ro'}", uri=True)
+    ) as database:
         database.execute("PRAGMA trusted_schema = OFF")
         with database:
             yield database

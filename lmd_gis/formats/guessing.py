@@ -86,9 +86,9 @@ def guess_reading(layer: Layer) -> Reading:
         usual = {Shape.POINT: ORDERS, Shape.LINE: LINE_BARRIERS, Shape.POLYGON: ZONES, None: ROUTES}[shape]
 
         def fit(candidate: Table) -> float:
-            mapped = set(guess_columns(candidate, layer).values())
+            mapped = guess_columns(candidate, layer)
             is_named = any(word[:5] in layer.name.casefold() for word in candidate.noun.split()[-1:])
-            return len(mapped & candidate.inputs.keys()) + 3 * is_named + 0.5 * (candidate is usual)
+            return len(mapped.keys() - {find_column(mapped, WKT)}) + 3 * is_named + 0.5 * (candidate is usual)
 
         table = max((t for t in TABLES if t.shape is shape or (shape is None and t is ORDERS)), key=fit)
         if shape is Shape.POLYGON and any(word in layer.name.casefold() for word in ("flood", "clos", "works")):
@@ -96,7 +96,9 @@ def guess_reading(layer: Layer) -> Reading:
     return Reading(table.name, guess_columns(table, layer))
 
 
-def apply_reading(layer: Layer, reading: Reading, settings: Settings) -> tuple[dict[Table, pd.DataFrame], list[Problem]]:
+def apply_reading(
+    layer: Layer, reading: Reading, settings: Settings
+) -> tuple[dict[Table, pd.DataFrame], list[Problem]]:
     """The layer as tidy tables. Raises `InputError` for an unknown CRS."""
     table, frame = TABLE_NAMED[reading.table or ORDERS.name], layer.frame
     if not holds_older_tables({table: layer}):
@@ -106,12 +108,20 @@ def apply_reading(layer: Layer, reading: Reading, settings: Settings) -> tuple[d
         frame = frame.rename(columns=others | reading.columns)
     if reading.crs:
         settings = settings.replace(crs=reading.crs)
-        frame = frame.set_crs(settings.crs, allow_override=True) if "geometry" in frame and hasattr(frame, "set_crs") else frame
-    return interpret({table: replace(layer, frame=frame, notation=replace(layer.notation, day_first=reading.day_first))}, settings)
+        frame = (
+            frame.set_crs(settings.crs, allow_override=True)
+            if "geometry" in frame and hasattr(frame, "set_crs")
+            else frame
+        )
+    return interpret(
+        {table: replace(layer, frame=frame, notation=replace(layer.notation, day_first=reading.day_first))}, settings
+    )
 
 
 def _signature(layer: Layer) -> str:
-    return hashlib.sha256(json.dumps([str(_shape_of(layer)), *sorted(map(str, layer.frame.columns))]).encode()).hexdigest()[:24]
+    return hashlib.sha256(
+        json.dumps([str(_shape_of(layer)), *sorted(map(str, layer.frame.columns))]).encode()
+    ).hexdigest()[:24]
 
 
 def _memory() -> dict[str, dict]:
@@ -122,7 +132,7 @@ def _memory() -> dict[str, dict]:
 
 
 def remember_reading(layer: Layer, reading: Reading) -> None:
-    """For the next file with these headers. Too few headers, or a CRS that the file states, say nothing of that file."""
+    """For the next file with these headers. Too few headers, or a CRS that the file states, say nothing of it."""
     if reading.table is None or len(layer.frame.columns.difference(["geometry"])) < 3:
         return
     reading = replace(reading, crs=None) if getattr(layer.frame, "crs", None) else reading

@@ -45,12 +45,16 @@ def read_input(path: Path, overrides: Mapping[str, Any] | None = None) -> Projec
     if is_project_file(path):
         project = read_project(path).project
         settings, notes = read_settings(plain_settings(project.settings) | overrides)
-        return project.replace(settings=settings, streets=None if settings.streets else project.streets, _notes=tuple(notes))
+        return project.replace(
+            settings=settings, streets=None if settings.streets else project.streets, _notes=tuple(notes)
+        )
     is_folder = path.is_dir() and path.suffix.lower() != ".gdb"
     layers, given, notes = _read_folder(path) if is_folder else _read_container(path)
     if isinstance(given.get("streets"), str) and given["streets"]:
         if given["streets"].startswith(("//", "\\\\")):
-            notes.append(Problem("It names a file on another computer. Give that with --streets.", "Settings", field="streets"))
+            notes.append(
+                Problem("It names a file on another computer. Give that with --streets.", "Settings", field="streets")
+            )
             del given["streets"]
         else:
             given["streets"] = str(((path if is_folder else path.parent) / given["streets"]).resolve())
@@ -67,7 +71,8 @@ def _lost(name: str) -> list[Problem]:
 
 def _read_folder(folder: Path) -> tuple[dict[Table, Layer], dict[str, Any], list[Problem]]:
     files = data_files(folder)
-    notes, fatal, layers = [note for file in files for note in _lost(file.stem)], [], {}
+    notes, layers = [note for file in files for note in _lost(file.stem)], {}
+    fatal: list[Problem] = []
     for table in TABLES:
         found = [file for file in files if table_named(file.stem) is table]
         if table is ROUTES and (folder / "summary.json").exists() and (folder / "Routes.csv") in found:
@@ -75,14 +80,18 @@ def _read_folder(folder: Path) -> tuple[dict[Table, Layer], dict[str, Any], list
             found = [folder / "Routes.csv"]
         try:
             if len(found) > 1:
-                raise InputError([Problem(f"Both {listed(file.name for file in found)} are here. Keep one.", table.name)])
+                raise InputError(
+                    [Problem(f"Both {listed(file.name for file in found)} are here. Keep one.", table.name)]
+                )
             if found:
                 layers[table] = one_layer(found[0], table)
         except InputError as error:
             fatal += error.problems
     if not fatal and ORDERS not in layers and ROUTES not in layers:
         here = listed(file.name for file in files) or "no table"
-        message = f"It has no Orders or Routes file, such as Orders.csv; it holds {here}. Name each file after its table."
+        message = (
+            f"It has no Orders or Routes file, such as Orders.csv; it holds {here}. Name each file after its table."
+        )
         fatal.append(Problem(message, folder.resolve().name))
     given: dict[str, Any] = {}
     if file := next((file for file in sorted(folder.iterdir()) if file.name.casefold() == SETTINGS_FILE), None):
@@ -121,10 +130,13 @@ def _read_container(path: Path) -> tuple[dict[Table, Layer], dict[str, Any], lis
             if table in layers:
                 raise file_error(path, f"It holds {table.name} twice. Keep one.")
             layers[table] = layer
-        elif header_key(layer.name) == header_key(SETTINGS_SHEET) and list(layer.frame.columns[:2]) == ["Setting", "Value"]:
+        elif header_key(layer.name) == header_key(SETTINGS_SHEET) and list(layer.frame.columns[:2]) == [
+            "Setting",
+            "Value",
+        ]:
             rows = zip(layer.frame["Setting"].map(cell_text), layer.frame["Value"], strict=True)
             given = {key.strip(): parse_setting(value) if isinstance(value, str) else value for key, value in rows}
-    if ORDERS not in layers and ROUTES not in layers or not seen:
+    if (ORDERS not in layers and ROUTES not in layers) or not seen:
         here = listed(dict.fromkeys(filter(None, seen))) or "a single table"
         raise file_error(path, f"It holds {here}, and a day needs Orders and Routes. Give a folder or file with both.")
     return layers, given, [note for name in dict.fromkeys(seen) for note in _lost(name)]

@@ -46,8 +46,15 @@ def interpret(layers: Mapping[Table, Layer], settings: Settings) -> tuple[dict[T
             notes += more + _warn_of_dates(table, frame)
         frames[table] = tidy_table(table, frame, settings, layers[table].notation if table in layers else None)
     orders = frames.get(ORDERS, pd.DataFrame())
-    if not is_older and len(orders) and "AssignmentRule" in orders and (orders["AssignmentRule"] == OrderRule.UNASSIGN).all():
-        message = "Every order has rule 3, which leaves it unassigned. In ArcGIS's older VRP tables 3 meant free: empty it."
+    if (
+        not is_older
+        and len(orders)
+        and "AssignmentRule" in orders
+        and (orders["AssignmentRule"] == OrderRule.UNASSIGN).all()
+    ):
+        message = (
+            "Every order has rule 3, which leaves it unassigned. In ArcGIS's older VRP tables 3 meant free: empty it."
+        )
         notes.append(warning(message, ORDERS.name, "AssignmentRule"))
     return frames, notes
 
@@ -55,6 +62,10 @@ def interpret(layers: Mapping[Table, Layer], settings: Settings) -> tuple[dict[T
 def _warn_of_dates(table: Table, frame: pd.DataFrame) -> list[Problem]:
     moments = [field.name for field in table.fields if field.kind is Kind.MOMENT and field.name in frame]
     texts = {name: frame[name].dropna().astype(str) for name in moments}
-    bare = [name for name, cells in texts.items() if len(cells) and cells.str.fullmatch(r"\d{4}-\d\d-\d\d( 00:00:00)?").all()]
+    bare = [
+        name
+        for name, cells in texts.items()
+        if len(cells) and cells.str.fullmatch(r"\d{4}-\d\d-\d\d( 00:00:00)?").all()
+    ]
     message = f"A shapefile's date field holds no time of day, so {listed(bare)} mean midnight. Store times as text."
     return [warning(message, table.name)] if bare else []

@@ -46,10 +46,15 @@ def itineraries(plan: Plan, names: Iterable[str] | None = None) -> list[Itinerar
     served = stops_by_route(plan)
     names = list(served if names is None else dict.fromkeys(names))
     if unknown := [name for name in names if name not in served]:
-        raise InputError(f"The plan has no used route {listed(unknown, 'or')}. Its routes are {listed(served) or 'none'}.")
+        raise InputError(
+            f"The plan has no used route {listed(unknown, 'or')}. Its routes are {listed(served) or 'none'}."
+        )
     if not names:
         raise InputError("The plan uses no route, so there is nothing to hand over.")
-    depots = {row["Name"]: (row, text) for row, text in zip(plan.depots.to_dict("records"), address_texts(plan.depots), strict=True)}
+    depots = {
+        row["Name"]: (row, text)
+        for row, text in zip(plan.depots.to_dict("records"), address_texts(plan.depots), strict=True)
+    }
     routes, found = {row["Name"]: row for row in plan.routes.to_dict("records")}, []
     for name in names:
         orders = plan.orders.iloc[served[name]]

@@ -16,7 +16,15 @@ from lmd_gis.model.tidying import find_column, texts_in
 
 LOST_TABLES = ("RouteRenewals", "OrderPairs", "RouteZones", "RouteSeedPoints")
 
-_SIGNS = ("Capacities", "DeliveryQuantities", "PickupQuantities", "LatestStartTime", "TimeWindowStart1", "TimeWindowStart2", "SpecialtyNames")
+_SIGNS = (
+    "Capacities",
+    "DeliveryQuantities",
+    "PickupQuantities",
+    "LatestStartTime",
+    "TimeWindowStart1",
+    "TimeWindowStart2",
+    "SpecialtyNames",
+)
 _CUT_SIGNS = ("LatestStar", "TimeWind_3")
 _LISTS = {"DeliveryQuantities": "DeliveryQuantity", "PickupQuantities": "PickupQuantity", "Capacities": "Capacity"}
 _WINDOWS = [f"TimeWindow{end}{number}" for number in (1, 2) for end in ("Start", "End")]
@@ -46,11 +54,17 @@ def older_fields(table: Table, headers: Iterable[str]) -> list[Field]:
 def convert(frames: dict[Table, pd.DataFrame], settings: Settings) -> tuple[dict[Table, pd.DataFrame], list[Problem]]:
     """For frames with proper headers."""
     frames = {table: frame.copy() for table, frame in frames.items()}
-    notes = [warning("These are ArcGIS's older Vehicle Routing Problem (VRP) tables. Their fields and rule codes were converted.")]
+    notes = [
+        warning(
+            "These are ArcGIS's older Vehicle Routing Problem (VRP) tables. Their fields and rule codes were converted."
+        )
+    ]
     for table, frame in list(frames.items()):
         lost = [name for name in _LOST_FIELDS.get(table, ()) if _has_values(frame, find_column(frame.columns, name))]
         if lost:
-            notes.append(warning(f"{listed(lost)} cannot be carried over, and the plan does not keep to that.", table.name))
+            notes.append(
+                warning(f"{listed(lost)} cannot be carried over, and the plan does not keep to that.", table.name)
+            )
         if table in _RULES:
             notes += _split_lists(table, frame)
             _convert_rules(table, frame)
@@ -87,7 +101,9 @@ def _split_lists(table: Table, frame: pd.DataFrame) -> list[Problem]:
             lists = [[] if is_null(cell) else cell_text(cell).split() for cell in frame.pop(column)]
             longest = max(map(len, lists), default=0)
             if longest > len(QUANTITIES):
-                notes.append(Problem(f"It lists {longest} quantities, and the limit is 9. Drop some.", table.name, field=old))
+                notes.append(
+                    Problem(f"It lists {longest} quantities, and the limit is 9. Drop some.", table.name, field=old)
+                )
             for number in QUANTITIES[:longest]:
                 frame[f"{new}_{number}"] = [values[number - 1] if len(values) >= number else None for values in lists]
     return notes
@@ -97,7 +113,9 @@ def _convert_rules(table: Table, frame: pd.DataFrame) -> None:
     if "AssignmentRule" in frame:
         codes, _ = read_column(Field("", Kind.NUMBER, ""), frame["AssignmentRule"], Notation())
         cells = zip(codes.tolist(), frame["AssignmentRule"], strict=True)
-        frame["AssignmentRule"] = pd.Series([_RULES[table].get(code, cell) for code, cell in cells], frame.index, object)
+        frame["AssignmentRule"] = pd.Series(
+            [_RULES[table].get(code, cell) for code, cell in cells], frame.index, object
+        )
         if table is ORDERS and np.isin(codes, [4, 5]).any():
             frame["AnchorRule"] = np.where(np.isin(codes, [4, 5]), codes - 3, np.nan)
 
@@ -109,7 +127,9 @@ def _convert_start(routes: pd.DataFrame, settings: Settings) -> list[Problem]:
     names, clock = ["EarliestStartTime", column], ROUTES.inputs["EarliestStartTime"]
     notation = Notation(day_first=detect_day_first(texts_in(routes, names), settings.earliest_route_start_date))
     (firsts, _), (lasts, faults) = (read_column(clock, routes[name], notation) for name in names)
-    notes = [Problem(f'"{routes[column].iloc[row]}" {fault}', ROUTES.name, row + 1, column) for row, fault in faults.items()]
+    notes = [
+        Problem(f'"{routes[column].iloc[row]}" {fault}', ROUTES.name, row + 1, column) for row, fault in faults.items()
+    ]
 
     def seconds(first: datetime | time, last: datetime | time) -> float:
         day = next((value.date() for value in (first, last) if isinstance(value, datetime)), date(2000, 1, 1))

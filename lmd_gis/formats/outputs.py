@@ -65,7 +65,9 @@ def check_folder(folder: Path, names: list[str]) -> None:
         ours = {name.casefold() for listing in _own_files(folder).values() for name in listing}
         wanted = {name.casefold() for name in names}
         if foreign := [path.name for path in sorted(folder.iterdir()) if path.name.casefold() in wanted - ours]:
-            raise InputError(f"{folder} already holds {listed(foreign)}, which lmd-gis did not write. Choose another folder.")
+            raise InputError(
+                f"{folder} already holds {listed(foreign)}, which lmd-gis did not write. Choose another folder."
+            )
 
 
 @contextmanager

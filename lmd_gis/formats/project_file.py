@@ -71,7 +71,8 @@ def _read_meta(path: Path) -> dict[str, Any]:
         raise file_error(path, "It is damaged: it states no format version. Get it again.")
     if version > FORMAT_VERSION:
         raise file_error(
-            path, f"It has format version {version}, and this lmd-gis reads up to {FORMAT_VERSION}. Install a newer lmd-gis."
+            path,
+            f"It has format version {version}, and this lmd-gis reads up to {FORMAT_VERSION}. Install a newer lmd-gis.",
         )
     return meta
 
@@ -98,12 +99,14 @@ def read_project(path: Path) -> Saved:
             if name in frames:
                 frames[name] = frames[name].rename(columns=columns)
         streets = Streets(bytes(meta["streets"]), str(meta["streets_name"])) if "streets" in meta else None
-        tables = {table.attribute: frames.get(table.name) for table in TABLES}
+        tables: dict[str, Any] = {table.attribute: frames.get(table.name) for table in TABLES}
         project = Project(**tables, settings=_settings(meta["settings"]), streets=streets)
         if "summary" not in meta or any(_PLAN + table.name not in frames for table in PLAN_TABLES):
             return Saved(project, None)
         is_current = meta.get("plan_digest") == _digest(project)
-        planned = project if is_current else project.replace(orders=project.orders, settings=_settings(meta["plan_settings"]))
+        planned = (
+            project if is_current else project.replace(orders=project.orders, settings=_settings(meta["plan_settings"]))
+        )
         outputs = {table.attribute: _typed(table, frames[_PLAN + table.name]) for table in PLAN_TABLES}
         return Saved(project, Plan(project=planned, summary=dict(json.loads(meta["summary"])), **outputs))
     except (KeyError, TypeError, AttributeError, json.JSONDecodeError) as error:
@@ -138,13 +141,17 @@ def check_replaceable(path: Path) -> None:
         with _opened(path) as database:
             names = {name.casefold() for name in table_names(database)}
         if names and ("gpkg_contents" not in names or names & {name.casefold() for name in _OWN_LAYERS}):
-            raise file_error(path, "It is not an lmd-gis project, and saving would replace its tables. Choose another name.")
+            raise file_error(
+                path, "It is not an lmd-gis project, and saving would replace its tables. Choose another name."
+            )
     journal = path.with_name(f"{path.name}-wal")
     if journal.exists() and journal.stat().st_size:
         raise file_error(path, "Another program, such as QGIS, is editing it. Close it there, or choose another name.")
 
 
-def write_project(path: Path, project: Project, plan: Plan | None, based_on: Path | None = None, draws_streets: bool = True) -> None:
+def write_project(
+    path: Path, project: Project, plan: Plan | None, based_on: Path | None = None, draws_streets: bool = True
+) -> None:
     """Save in one step. Layers that are not ours are kept from the file replaced, else from `based_on`."""
     from lmd_gis.formats.vector import write_layer
 
@@ -177,7 +184,9 @@ def write_project(path: Path, project: Project, plan: Plan | None, based_on: Pat
                 write_layer(_street_lines(streets), draft, _STREETS, "GPKG", GEOMETRY_TYPES[ROUTES.shape])
             with connect(draft, writable=True) as database:
                 database.execute(f"CREATE TABLE {_META} (key TEXT PRIMARY KEY, value BLOB)")
-                database.executemany(f"INSERT INTO {_META} VALUES (?, ?)", [*meta.items(), ("columns", json.dumps(renamed))])
+                database.executemany(
+                    f"INSERT INTO {_META} VALUES (?, ?)", [*meta.items(), ("columns", json.dumps(renamed))]
+                )
             if base:
                 # Deleted customers would otherwise stay readable in the file's free pages.
                 with connect(draft, writable=True) as database:
@@ -192,7 +201,10 @@ def _settings_text(settings: Settings) -> str:
 
 def _street_lines(streets: Streets) -> pd.DataFrame:
     roads = roads_of(streets, Progress())
-    ways, known = np.repeat(np.arange(len(roads.way_ids)), np.diff(roads.way_starts)), ~np.isnan(roads.coordinates[:, 0])
+    ways, known = (
+        np.repeat(np.arange(len(roads.way_ids)), np.diff(roads.way_starts)),
+        ~np.isnan(roads.coordinates[:, 0]),
+    )
     known &= np.bincount(ways[known], minlength=len(roads.way_ids))[ways] > 1
     kept, indices = np.unique(ways[known], return_inverse=True)
     columns = {key: [roads.way_tags[way].get(key) for way in kept] for key in ("highway", "name", "oneway", "maxspeed")}

@@ -30,7 +30,9 @@ def data_files(folder: Path) -> list[Path]:
     ]
 
 
-def read_layers(path: Path, wanted: Callable[[str], bool] = lambda name: True, encoding: str | None = None) -> list[Layer]:
+def read_layers(
+    path: Path, wanted: Callable[[str], bool] = lambda name: True, encoding: str | None = None
+) -> list[Layer]:
     """`wanted` chooses among the layers of a file that can hold several. Raises `InputError`."""
     suffix = path.suffix.lower()
     try:

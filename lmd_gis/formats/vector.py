@@ -43,7 +43,9 @@ def _reading(path: Path) -> Iterator[None]:
         raise
     except _ERRORS as error:
         cause = str(error).split("; It might help")[0].replace(str(path.resolve().parent), "")
-        raise file_error(path, f"It is damaged, cut short or not a {path.suffix} file ({cause}). Export it again.") from None
+        raise file_error(
+            path, f"It is damaged, cut short or not a {path.suffix} file ({cause}). Export it again."
+        ) from None
 
 
 def _refuse_pointers(path: Path) -> None:
@@ -51,13 +53,17 @@ def _refuse_pointers(path: Path) -> None:
         with path.open("rb") as stream:
             head = stream.read(2**16)
         if _POINTERS.search(head if not head.startswith(b"SQLite format 3\0") else head[:2048]):
-            raise file_error(path, "It points at other files or servers instead of holding data. Export the data itself.")
+            raise file_error(
+                path, "It points at other files or servers instead of holding data. Export the data itself."
+            )
 
 
 def _frame(source: str, **options: Any) -> pd.DataFrame:
     # As text, a time keeps its offset or its lack of one.
     frame = pyogrio.read_dataframe(source, datetime_as_string=True, on_invalid="fix", **options)
-    return frame.drop(columns=[name for name in frame.columns if any(isinstance(c, bytes) for c in frame[name].tolist())])
+    return frame.drop(
+        columns=[name for name in frame.columns if any(isinstance(c, bytes) for c in frame[name].tolist())]
+    )
 
 
 def _as_clock_times(frame: pd.DataFrame) -> pd.DataFrame:
@@ -83,7 +89,9 @@ def read_vector(path: Path, wanted: Callable[[str], bool]) -> list[Layer]:
                 frame = _as_clock_times(frame)
             elif suffix in (".kml", ".gpx"):
                 frame = frame.drop(columns=_KML_FIELDS, errors="ignore")
-                blank = [column for column in frame.columns if column != "geometry" and all(map(is_null, frame[column]))]
+                blank = [
+                    column for column in frame.columns if column != "geometry" and all(map(is_null, frame[column]))
+                ]
                 frame = frame.drop(columns=blank)
                 if name.endswith("_points") or not len(frame):
                     continue
@@ -105,11 +113,16 @@ def read_shapefile(path: Path, encoding: str | None = None) -> Layer:
     """A .shp with its sidecars, or a lone .dbf."""
     parts = {suffix: found for suffix in (".shp", ".shx", ".dbf", ".prj", ".cpg") if (found := sidecar(path, suffix))}
     if ".dbf" not in parts:
-        raise file_error(path, f"Its attributes are missing: there is no {path.stem}.dbf beside it. Copy all its files.")
+        raise file_error(
+            path, f"Its attributes are missing: there is no {path.stem}.dbf beside it. Copy all its files."
+        )
     for part in parts.values():
         _refuse_pointers(part)
     records, notes = _check_lengths(parts), []
-    if not (encoding := encoding or _stated_encoding(parts, records)) and parts[".dbf"].read_bytes()[29] in _VAGUE_DRIVERS:
+    if (
+        not (encoding := encoding or _stated_encoding(parts, records))
+        and parts[".dbf"].read_bytes()[29] in _VAGUE_DRIVERS
+    ):
         encoding = guess_encoding(records)
         if encoding not in ("utf-8", WESTERN):
             notes.append(warning(f"It has no .cpg file, and its text was read as {encoding}.", path.name))
@@ -158,11 +171,15 @@ def storable(frame: pd.DataFrame) -> pd.DataFrame:
             if kinds and kinds <= {int, float}:
                 columns[name] = pd.Series(cells, frame.index, dtype="Int64" if kinds == {int} else float)
             else:
-                columns[name] = pd.Series([cell if cell is None else cell_text(cell) for cell in cells], frame.index, object)
+                columns[name] = pd.Series(
+                    [cell if cell is None else cell_text(cell) for cell in cells], frame.index, object
+                )
     return frame.assign(**columns)
 
 
-def write_layer(frame: pd.DataFrame, path: Path, name: str, driver: str, geometry_type: str | None = None) -> dict[str, str]:
+def write_layer(
+    frame: pd.DataFrame, path: Path, name: str, driver: str, geometry_type: str | None = None
+) -> dict[str, str]:
     """Add a layer, and return the true name of each column that had to be renamed because it differs only in case."""
     names: list[str] = []
     for column in frame.columns:

@@ -25,7 +25,9 @@ def read_workbook(path: Path, wanted: Callable[[str], bool]) -> list[Layer]:
     try:
         with warnings.catch_warnings(action="ignore"), path.open("rb") as stream:
             book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
-            return [Layer(sheet.title, frame_from_rows(_rows(sheet))) for sheet in book.worksheets if wanted(sheet.title)]
+            return [
+                Layer(sheet.title, frame_from_rows(_rows(sheet))) for sheet in book.worksheets if wanted(sheet.title)
+            ]
     except Exception as error:  # openpyxl passes on whatever its parsers raise
         raise file_error(path, f"It is damaged or not a workbook ({error}). Save it again as .xlsx.") from None
 
@@ -69,7 +71,9 @@ def write_workbook(frames: Mapping[str, pd.DataFrame], path: Path, with_help: bo
         def cell_of(value: Any, sheet: Any = sheet) -> Any:
             if is_null(value):
                 return None
-            if isinstance(value, int | float | date | time) and not (isinstance(value, datetime | time) and value.tzinfo):
+            if isinstance(value, int | float | date | time) and not (
+                isinstance(value, datetime | time) and value.tzinfo
+            ):
                 return value if value != time.max else cell_text(value)
             cell = WriteOnlyCell(sheet, _CONTROL.sub(lambda match: f"_x{ord(match[0]):04X}_", cell_text(value)))
             cell.data_type = "s"

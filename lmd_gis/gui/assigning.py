@@ -18,13 +18,18 @@ _MOST_PREVIEWS = 400
 
 def pin(session: Session, rule: OrderRule | None, route: int | None = None) -> None:
     """Bind the selected orders to a route, by default each to the one that it is on. No rule frees them."""
-    outcome, rows, cells = session.outcome, session.document.selection.of(ORDERS), {}
+    outcome, rows = session.outcome, session.document.selection.of(ORDERS)
+    cells: dict[tuple[int, str], object] = {}
     for row in rows:
         own = int(outcome.route_of[row]) if route is None else route
         if rule is None:
             cells |= {(row, name): None for name in ("AssignmentRule", "RouteName", "Sequence")}
         elif own >= 0:
-            cells |= {(row, "AssignmentRule"): int(rule), (row, "RouteName"): outcome.names(ROUTES)[own], (row, "Sequence"): None}
+            cells |= {
+                (row, "AssignmentRule"): int(rule),
+                (row, "RouteName"): outcome.names(ROUTES)[own],
+                (row, "Sequence"): None,
+            }
     if rule is OrderRule.KEEP_SEQUENCE:
         for own in outcome.routes_in(ORDERS, rows):
             # Numbered afresh with all others that name the route, so that no number is used twice.
@@ -43,12 +48,22 @@ def set_route_rule(session: Session, rule: RouteRule | None) -> None:
     outcome, routes, document = session.outcome, session.document.selection.of(ROUTES), session.document
     cells: dict[tuple[int, str], object] = {}
     for route in routes:
-        name, was_locked = outcome.names(ROUTES)[route], outcome.given(ROUTES, "AssignmentRule")[route] == RouteRule.CLOSED
-        naming, rules = (outcome.given(ORDERS, "RouteName") == name).nonzero()[0].tolist(), outcome.given(ORDERS, "AssignmentRule")
+        name, was_locked = (
+            outcome.names(ROUTES)[route],
+            outcome.given(ROUTES, "AssignmentRule")[route] == RouteRule.CLOSED,
+        )
+        naming, rules = (
+            (outcome.given(ORDERS, "RouteName") == name).nonzero()[0].tolist(),
+            outcome.given(ORDERS, "AssignmentRule"),
+        )
         if rule is RouteRule.CLOSED:
             for row in outcome.stops.get(route, ()):
                 if not (row in naming and rules[row] == OrderRule.KEEP_SEQUENCE):
-                    cells |= {(row, "RouteName"): name, (row, "AssignmentRule"): int(OrderRule.KEEP_ROUTE), (row, "Sequence"): None}
+                    cells |= {
+                        (row, "RouteName"): name,
+                        (row, "AssignmentRule"): int(OrderRule.KEEP_ROUTE),
+                        (row, "Sequence"): None,
+                    }
         elif rule is RouteRule.EXCLUDED or was_locked:
             # Orders that still named an excluded route would stay out of the plan with it.
             for row in naming:

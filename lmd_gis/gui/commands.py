@@ -16,7 +16,7 @@ from lmd_gis.gui.dialogs.vans import VansDialog
 from lmd_gis.gui.map.selecting import LassoTool, SelectTool
 from lmd_gis.gui.map.tools import DrawTool, PlaceTool
 from lmd_gis.gui.theme import DARK, LIGHT, ink_on
-from lmd_gis.gui.widgets import icon, menu_text
+from lmd_gis.gui.widgets import configured, icon, menu_text
 from lmd_gis.model import catalogue as tables
 from lmd_gis.model.fields import Shape, Table
 from lmd_gis.planning.territories import with_zones_from_routes
@@ -33,7 +33,13 @@ _DRAWING = (
     (tables.POLYGON_BARRIERS, "Close an area", "A", "vector-polygon"),
     (tables.ZONES, "Zone", "Z", "select-group"),
 )
-_SEARCH_TIMES = (("By the size of the day", None), ("2 seconds", 2.0), ("10 seconds", 10.0), ("1 minute", 60.0), ("5 minutes", 300.0))
+_SEARCH_TIMES = (
+    ("By the size of the day", None),
+    ("2 seconds", 2.0),
+    ("10 seconds", 10.0),
+    ("1 minute", 60.0),
+    ("5 minutes", 300.0),
+)
 
 
 class Commands:
@@ -44,19 +50,32 @@ class Commands:
         self._actions: dict[str, QAction] = {}
         self._pictures: dict[str, str] = {}
         bar = window.menuBar()
-        for title, fill in (("&File", self._file), ("&Edit", self._edit), ("&Draw", self._draw), ("&Plan", self._plan), ("&View", self._view)):
+        for title, fill in (
+            ("&File", self._file),
+            ("&Edit", self._edit),
+            ("&Draw", self._draw),
+            ("&Plan", self._plan),
+            ("&View", self._view),
+        ):
             fill(bar.addMenu(title))
         about = f"lmd-gis {__version__}, under the MIT licence. Street data is {CREDIT}, under ODbL 1.0."
         self._add(bar.addMenu("&Help"), "about", "&About", lambda: self.session.notify(about))
         self.toolbar = self._toolbar()
-        for signal in (self.session.updated, self.session.solving_changed, self.document.selection_changed, self.canvas.tool_changed):
+        for signal in (
+            self.session.updated,
+            self.session.solving_changed,
+            self.document.selection_changed,
+            self.canvas.tool_changed,
+        ):
             signal.connect(self.refresh)
         self.session.theme_changed.connect(self._paint)
 
     def __getitem__(self, key: str) -> QAction:
         return self._actions[key]
 
-    def _add(self, menu: QMenu, key: str, text: str, work: Callable[[], object], shortcut: str = "", picture: str = "") -> QAction:
+    def _add(
+        self, menu: QMenu, key: str, text: str, work: Callable[[], object], shortcut: str = "", picture: str = ""
+    ) -> QAction:
         action = self._actions[key] = menu.addAction(text)
         action.setShortcuts([QKeySequence(keys) for keys in shortcut.split()])
         action.setToolTip(action.iconText() + f" ({action.shortcut().toString()})" * bool(shortcut))
@@ -85,7 +104,12 @@ class Commands:
         menu.addSeparator()
         self._add(menu, "add layer", "Add &layer…", files.choose_layers, "Ctrl+L", "layers-plus")
         self._add(menu, "streets", "Open a s&treet file…", files.choose_streets, "Ctrl+T")
-        self._add(menu, "download", "&Download streets…", lambda: DownloadDialog(window, self.canvas, window.preferences).open())
+        self._add(
+            menu,
+            "download",
+            "&Download streets…",
+            lambda: DownloadDialog(window, self.canvas, window.preferences).open(),
+        )
         self._add(menu, "template", "Write &blank tables…", files.write_template)
         menu.addSeparator()
         self._add(menu, "sheets", "Drivers' s&heets…", lambda: files.export("pdf"), "Ctrl+P", "printer-outline")
@@ -100,16 +124,26 @@ class Commands:
         document.history.indexChanged.connect(self.refresh)
         menu.addSeparator()
         selected = menu.addMenu("&Selection")
-        selected.aboutToShow.connect(lambda: (selected.clear(), fill_selection_menu(selected, self.session)))
+        selected.aboutToShow.connect(selected.clear)
+        selected.aboutToShow.connect(lambda: fill_selection_menu(selected, self.session))
         delete = self._add(menu, "delete", "&Delete", document.delete_selection, "Del")
         # In a table the key clears cells instead.
         delete.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         for widget in (self.canvas, window.routes.list, window.stops, window.unassigned.list, window.timeline):
             widget.addAction(delete)
-        self._add(menu, "find", "&Find", lambda: (window.search.setFocus(), window.search.selectAll()), "Ctrl+F")
+        self._add(menu, "find", "&Find", window.search.begin, "Ctrl+F")
         menu.addSeparator()
-        self._add(menu, "vans", "Add &vans…", lambda: VansDialog(window, self.session).open(), "Ctrl+Shift+V", "truck-plus-outline")
-        self._add(menu, "settings", "Se&ttings…", lambda: SettingsDialog(window, self.session).open(), "Ctrl+,", "cog-outline")
+        self._add(
+            menu,
+            "vans",
+            "Add &vans…",
+            lambda: VansDialog(window, self.session).open(),
+            "Ctrl+Shift+V",
+            "truck-plus-outline",
+        )
+        self._add(
+            menu, "settings", "Se&ttings…", lambda: SettingsDialog(window, self.session).open(), "Ctrl+,", "cog-outline"
+        )
 
     def _draw(self, menu: QMenu) -> None:
         canvas = self.canvas
@@ -156,9 +190,13 @@ class Commands:
         self._add(menu, "zoom in", "Zoom &in", lambda: canvas.set_view(canvas.view.zoomed(1.6)), "Ctrl++ Ctrl+=")
         self._add(menu, "zoom out", "Zoom &out", lambda: canvas.set_view(canvas.view.zoomed(1 / 1.6)), "Ctrl+-")
         self._add(menu, "zoom all", "Zoom to the &whole day", canvas.zoom_to, "Ctrl+0", "fit-to-screen-outline")
-        self._add(menu, "zoom selection", "Zoom to the &selection", window.zoom_to_selection, "Ctrl+J", "crosshairs-gps")
+        self._add(
+            menu, "zoom selection", "Zoom to the &selection", window.zoom_to_selection, "Ctrl+J", "crosshairs-gps"
+        )
         menu.addSeparator()
-        dark = self._add(menu, "dark", "&Dark theme", lambda: window.set_theme(DARK if dark.isChecked() else LIGHT), "Ctrl+D")
+        dark = self._add(
+            menu, "dark", "&Dark theme", lambda: window.set_theme(DARK if dark.isChecked() else LIGHT), "Ctrl+D"
+        )
         tiles = self._add(menu, "tiles", "Online &tiles…", self._toggle_tiles)
         dark.setCheckable(True)
         tiles.setCheckable(True)
@@ -173,7 +211,7 @@ class Commands:
             dialog.open()
 
     def _toolbar(self) -> QToolBar:
-        bar, gap = QToolBar("Tools", movable=False, iconSize=QSize(20, 20), objectName="tools"), QWidget()
+        bar, gap = configured(QToolBar("Tools"), movable=False, iconSize=QSize(20, 20), objectName="tools"), QWidget()
         bar.toggleViewAction().setVisible(False)
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         groups = (
@@ -189,7 +227,11 @@ class Commands:
         bar.addWidget(self.window.search)
         bar.addWidget(gap)
         bar.addActions([self[key] for key in ("stop", "replan", "solve")])
-        self.buttons = {key: widget for key, action in self._actions.items() if isinstance(widget := bar.widgetForAction(action), QToolButton)}
+        self.buttons = {
+            key: widget
+            for key, action in self._actions.items()
+            if isinstance(widget := bar.widgetForAction(action), QToolButton)
+        }
         for key in (tables.ORDERS.name, tables.DEPOTS.name, tables.POINT_BARRIERS.name, "stop", "replan", "solve"):
             self.buttons[key].setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self[tables.POINT_BARRIERS.name].setIconText("Closure")

@@ -21,7 +21,11 @@ def describe(outcome: Outcome, table: Table, row: int) -> list[str]:
         return _route(outcome, row)
     if table in BARRIERS:
         return [f"{table.noun.capitalize()}: {_effect(outcome, table, row)}"]
-    users = outcome.names(ROUTES)[outcome.given(ROUTES, "ZoneName") == outcome.names(table)[row]] if table.noun == "zone" else ()
+    users = (
+        outcome.names(ROUTES)[outcome.given(ROUTES, "ZoneName") == outcome.names(table)[row]]
+        if table.noun == "zone"
+        else ()
+    )
     return [table.noun.capitalize() + (f" of {listed(users, most=5)}" if len(users) else "")]
 
 
@@ -64,10 +68,15 @@ def why_late(outcome: Outcome, row: int) -> str | None:
     earlier = outcome.stops[route][: outcome.stops[route].index(row)]
     waiting = sum(outcome.result(ORDERS, "WaitTime")[earlier])
     driving = outcome.result(ORDERS, "CumulTravelTime")[row]
+    start = clock_text(outcome.result(ROUTES, "StartTime")[route])
     limit = outcome.given(ORDERS, "MaxViolationTime")[row]
-    allowed = "MaxViolationTime is empty, so any lateness is allowed" if is_null(limit) else f"MaxViolationTime is {cell_text(limit)}"
+    allowed = (
+        "MaxViolationTime is empty, so any lateness is allowed"
+        if is_null(limit)
+        else f"MaxViolationTime is {cell_text(limit)}"
+    )
     return (
-        f"{outcome.names(ROUTES)[route]} starts at {clock_text(outcome.result(ROUTES, 'StartTime')[route])}, and first serves "
+        f"{outcome.names(ROUTES)[route]} starts at {start}, and first serves "
         f"{counted(len(earlier), 'order')}, drives {span_text(driving, outcome.settings)} and waits "
         f"{span_text(waiting, outcome.settings)}. {allowed}. Set it to 0 to forbid lateness, or raise the cost of "
         "lateness in the settings."
@@ -88,7 +97,9 @@ def route_state(outcome: Outcome, row: int) -> str:
 def _route(outcome: Outcome, row: int) -> list[str]:
     if row not in outcome.stops:
         return [route_state(outcome, row) or ("Not used" if outcome.plan else "Not planned yet")]
-    start, end, cost, broken = (outcome.result(ROUTES, n)[row] for n in ("StartTime", "EndTime", "TotalCost", "BrokenRules"))
+    start, end, cost, broken = (
+        outcome.result(ROUTES, n)[row] for n in ("StartTime", "EndTime", "TotalCost", "BrokenRules")
+    )
     lines = [route_figures(outcome, row), f"{window_text(start, end)}, cost {cost:,.2f}", route_state(outcome, row)]
     return [line for line in (*lines, broken and f"Breaks a rule: {broken}.") if line]
 

@@ -128,7 +128,9 @@ class Document(QObject):
     def clear_plan(self) -> None:
         self.history.push(_Change(self, "Clear the plan", State(self.project)))
 
-    def set_cells(self, table: Table, cells: editing.Cells, text: str | None = None, base: Project | None = None) -> None:
+    def set_cells(
+        self, table: Table, cells: editing.Cells, text: str | None = None, base: Project | None = None
+    ) -> None:
         project, plan = base or self.project, self.plan
         if plan is not None and (renames := editing.renames_in(project, table, cells)):
             plan = editing.rename_in_plan(plan, table, renames)

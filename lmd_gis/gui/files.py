@@ -143,7 +143,9 @@ class Files(QObject):
         """Whether a save was begun."""
         path = former = self.document.path
         if path is None or elsewhere:
-            path = self._choose(QFileDialog.getSaveFileName, "Save the project", "Project (*.gpkg)", name=f"{self.document.title}.gpkg")
+            path = self._choose(
+                QFileDialog.getSaveFileName, "Save the project", "Project (*.gpkg)", name=f"{self.document.title}.gpkg"
+            )
             if path is None:
                 return False
         target = path if path.suffix.lower() == project_file.SUFFIX else path.with_name(path.name + project_file.SUFFIX)
@@ -152,8 +154,14 @@ class Files(QObject):
         state, (project, plan) = self.document.state, self.session.with_streets()
 
         def write() -> None:
-            is_unread = project.streets is None and project.settings.streets and Path(project.settings.streets).is_file()
-            whole = project.replace(streets=self.session.planner.stages.streets(project, Progress())) if is_unread else project
+            is_unread = (
+                project.streets is None and project.settings.streets and Path(project.settings.streets).is_file()
+            )
+            whole = (
+                project.replace(streets=self.session.planner.stages.streets(project, Progress()))
+                if is_unread
+                else project
+            )
             project_file.write_project(target, whole, plan, former)
 
         def done(_: None) -> None:
@@ -171,7 +179,9 @@ class Files(QObject):
             self.add([path])
 
     def choose_streets(self) -> None:
-        if path := self._choose(QFileDialog.getOpenFileName, "Open a street file", f"Streets ({_patterns(source.SUFFIXES)})"):
+        if path := self._choose(
+            QFileDialog.getOpenFileName, "Open a street file", f"Streets ({_patterns(source.SUFFIXES)})"
+        ):
             self.add([path])
 
     def add(self, paths: list[Path]) -> None:
@@ -212,7 +222,11 @@ class Files(QObject):
         def run(work: Callable[[], list[str]], folder: Path) -> None:
             def done(names: list[str]) -> None:
                 target = QUrl.fromLocalFile(str(folder.resolve() / names[0] if len(names) == 1 else folder.resolve()))
-                self.session.notify(f"Wrote {listed(names, most=3)} to {folder}.", "info", ("Open", lambda: QDesktopServices.openUrl(target)))
+                self.session.notify(
+                    f"Wrote {listed(names, most=3)} to {folder}.",
+                    "info",
+                    ("Open", lambda: QDesktopServices.openUrl(target)),
+                )
 
             self._run("Exporting", work, done)
 
@@ -222,5 +236,9 @@ class Files(QObject):
     def write_template(self) -> None:
         from lmd_gis.formats.templates import write_template
 
-        if path := self._choose(QFileDialog.getSaveFileName, "Blank tables", "Workbook (*.xlsx);;GeoPackage (*.gpkg)", name="Day.xlsx"):
-            self._run("Writing the template", lambda: write_template(path), lambda _: self.session.notify(f"Wrote {path}."))
+        if path := self._choose(
+            QFileDialog.getSaveFileName, "Blank tables", "Workbook (*.xlsx);;GeoPackage (*.gpkg)", name="Day.xlsx"
+        ):
+            self._run(
+                "Writing the template", lambda: write_template(path), lambda _: self.session.notify(f"Wrote {path}.")
+            )

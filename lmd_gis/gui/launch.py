@@ -72,6 +72,7 @@ def open_window(path: Path | None, demo: bool = False) -> int:
 def draw_png(plan: "Plan", survey: "Survey") -> bytes:
     application(with_window=False)
     from qtpy.QtCore import QBuffer
+    from qtpy.QtGui import QImageWriter
 
     from lmd_gis.gui.map.basemap import Basemap
     from lmd_gis.gui.map.overlay import Look
@@ -85,11 +86,14 @@ def draw_png(plan: "Plan", survey: "Survey") -> bytes:
     assert survey.streets is not None
     scene, buffer = Scene(Outcome(plan.project, plan), survey), QBuffer()
     view = Viewport(width=_PICTURE_SIZE[0], height=_PICTURE_SIZE[1]).fitted(scene.extent())
-    draw_map(view, Basemap(unpack_scenery(packed_scenery(survey.streets))), scene, Look(LIGHT)).save(buffer, "PNG")
+    image = draw_map(view, Basemap(unpack_scenery(packed_scenery(survey.streets))), scene, Look(LIGHT))
+    QImageWriter(buffer, b"png").write(image)
     return bytes(buffer.data().data())
 
 
-def print_sheets(plan: "Plan", folder: Path, routes: Iterable[str] | None, paper: str, directions: bool, one_file: bool) -> list[str]:
+def print_sheets(
+    plan: "Plan", folder: Path, routes: Iterable[str] | None, paper: str, directions: bool, one_file: bool
+) -> list[str]:
     application(with_window=False)
     from lmd_gis.gui.sheets import SheetOptions, write_sheets
 

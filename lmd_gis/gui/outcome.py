@@ -9,7 +9,7 @@ import pandas as pd
 
 from lmd_gis.model.addresses import address_texts
 from lmd_gis.model.catalogue import ORDERS, QUANTITIES, ROUTES, RouteRule
-from lmd_gis.model.cells import is_null
+from lmd_gis.model.cells import is_null, none_where
 from lmd_gis.model.editing import column_of
 from lmd_gis.model.fields import Kind, Table
 from lmd_gis.model.plan import Plan, stops_by_route
@@ -52,7 +52,7 @@ class Outcome:
         """A column of the plan, for each row of the project. It is None where the plan has nothing."""
         if (table, name) not in self._columns:
             values = column_of(self.plan[table], name) if self.plan else np.empty(0, object)
-            self._columns[table, name] = np.append(np.where(pd.isna(values), None, values), None)[self.plan_rows(table)]
+            self._columns[table, name] = np.append(none_where(pd.isna(values), values), [None])[self.plan_rows(table)]
         return self._columns[table, name]
 
     def numbers(self, table: Table, name: str, planned: bool = True) -> np.ndarray:
@@ -101,7 +101,9 @@ class Outcome:
         found: dict[int, list[tuple[int, float, float]]] = {route: [] for route in self.stops}
         for n in QUANTITIES:
             if {f"DeliveryQuantity_{n}", f"PickupQuantity_{n}"} & set(self.project.orders.columns):
-                out, back = (np.nan_to_num(self.numbers(ORDERS, f"{kind}Quantity_{n}", False)) for kind in ("Delivery", "Pickup"))
+                out, back = (
+                    np.nan_to_num(self.numbers(ORDERS, f"{kind}Quantity_{n}", False)) for kind in ("Delivery", "Pickup")
+                )
                 capacity = self.numbers(ROUTES, f"Capacity_{n}", False)
                 for route, rows in self.stops.items() if out.any() or back.any() else ():
                     peak = out[rows].sum() + max(0, np.cumsum(back[rows] - out[rows]).max())
@@ -118,7 +120,13 @@ class Outcome:
 def span_text(value: float, settings: Settings) -> str:
     seconds = value * si_factor(Kind.DURATION, settings)
     minutes = round(seconds / 60)
-    return f"{seconds:.0f} s" if 0 < seconds < 60 else f"{minutes // 60} h {minutes % 60:02d}" if minutes >= 60 else f"{minutes} min"
+    return (
+        f"{seconds:.0f} s"
+        if 0 < seconds < 60
+        else f"{minutes // 60} h {minutes % 60:02d}"
+        if minutes >= 60
+        else f"{minutes} min"
+    )
 
 
 def length_text(value: float, settings: Settings) -> str:

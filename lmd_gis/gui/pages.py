@@ -33,7 +33,9 @@ class Pages:
         self._writer.setResolution(72)
         self._writer.setTitle(title)
         self._writer.setCreator("lmd-gis")
-        self._writer.setPageLayout(QPageLayout(QPageSize(_PAPERS[paper]), QPageLayout.Orientation.Portrait, QMarginsF(*[_MARGIN] * 4)))
+        self._writer.setPageLayout(
+            QPageLayout(QPageSize(_PAPERS[paper]), QPageLayout.Orientation.Portrait, QMarginsF(*[_MARGIN] * 4))
+        )
         self.width, self._bottom = float(self._writer.width()), self._writer.height() - _FOOTER
         self._y, self._part, self._page, self._is_blank = 0.0, "", 0, True
         self.painter = QPainter()
@@ -68,7 +70,14 @@ class Pages:
         self._y += height
         return self._y - height
 
-    def text(self, box: QRectF, text: str, size: int = _TEXT_SIZE, bold: bool = False, align: Any = Qt.AlignmentFlag.AlignLeft) -> None:
+    def text(
+        self,
+        box: QRectF,
+        text: str,
+        size: int = _TEXT_SIZE,
+        bold: bool = False,
+        align: Any = Qt.AlignmentFlag.AlignLeft,
+    ) -> None:
         self.painter.setFont(_font(size, bold))
         self.painter.setPen(QColor("black"))
         self.painter.drawText(box, align | Qt.TextFlag.TextWordWrap, text)
@@ -85,7 +94,12 @@ class Pages:
         top = self.take(height + 3 + room)
         self._y -= room
         self.text(QRectF(0, top, width, height + 2), text, size, True)
-        self.text(QRectF(0, top, self.width, height), aside, 11, align=Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom)
+        self.text(
+            QRectF(0, top, self.width, height),
+            aside,
+            11,
+            align=Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom,
+        )
 
     def paragraph(self, text: str, bold: bool = False) -> None:
         height = self._height(text, self.width, bold=bold) + 5
@@ -108,7 +122,10 @@ class Pages:
     def _row(self, row: Row, widths: list[float], header: list[str] | None) -> None:
         is_header = header is None
         bold = is_header or row.shaded
-        height = max(self._height(c, w - 2 * _PADDING, bold=bold) for c, w in zip(row.cells, widths, strict=True)) + 2 * _PADDING
+        height = (
+            max(self._height(c, w - 2 * _PADDING, bold=bold) for c, w in zip(row.cells, widths, strict=True))
+            + 2 * _PADDING
+        )
         if header is not None and self._y + height > self._bottom:
             self._new_page()
             self._row(Row(header), widths, None)

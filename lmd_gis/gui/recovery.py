@@ -55,7 +55,9 @@ def orphans() -> list[Orphan]:
             except (OSError, ValueError):
                 note = {}
             path = Path(note["path"]) if note.get("path") else None
-            found.append(Orphan(file, note.get("title", "Untitled"), path, datetime.fromtimestamp(file.stat().st_mtime)))
+            found.append(
+                Orphan(file, note.get("title", "Untitled"), path, datetime.fromtimestamp(file.stat().st_mtime))
+            )
     return sorted(found, key=lambda orphan: orphan.saved_at, reverse=True)
 
 
@@ -86,7 +88,9 @@ class Autosave(QObject):
                 if replacing:
                     discard(replacing)
 
-            self.lane.submit(write, lambda _: None, lambda error: self.session.notify(f"Autosave failed: {error}", "warning"))
+            self.lane.submit(
+                write, lambda _: None, lambda error: self.session.notify(f"Autosave failed: {error}", "warning")
+            )
 
     def clear(self) -> None:
         self._written = None

@@ -97,9 +97,13 @@ class Session(QObject):
             self.lane.drop("survey")
             self.solved, self.survey, self.problems = fresh, fresh.job.survey, fresh.job.survey.problems
         else:
-            self.lane.submit(lambda progress: self.planner.survey(project, progress), self._surveyed, self._refused, "survey")
+            self.lane.submit(
+                lambda progress: self.planner.survey(project, progress), self._surveyed, self._refused, "survey"
+            )
             if plan is not None:
-                self.lane.submit(lambda progress: self._follow(State(project, plan), progress), self._followed, topic="follow")
+                self.lane.submit(
+                    lambda progress: self._follow(State(project, plan), progress), self._followed, topic="follow"
+                )
         self.updated.emit()
 
     def _surveyed(self, survey: Survey) -> None:
@@ -123,7 +127,11 @@ class Session(QObject):
             return None
         schedules = rearranging.schedule_all(job, sequences_in(job, state.plan))
         progress.report("Updating the routes")
-        return Solved(state.plan, job, schedules) if is_current(state.plan, state.project) else rearranging.adopt(job, schedules)
+        return (
+            Solved(state.plan, job, schedules)
+            if is_current(state.plan, state.project)
+            else rearranging.adopt(job, schedules)
+        )
 
     def _followed(self, solved: Solved | None) -> None:
         if solved is not None:
@@ -172,7 +180,9 @@ class Session(QObject):
         self._refresh()
         if isinstance(error, InputError):
             errors = [problem for problem in error.problems if problem.is_error]
-            more = f" There {'is' if len(errors) == 2 else 'are'} {len(errors) - 1} more under Problems." * (len(errors) > 1)
+            more = f" There {'is' if len(errors) == 2 else 'are'} {len(errors) - 1} more under Problems." * (
+                len(errors) > 1
+            )
             self.notify(f"Cannot solve. {errors[0]}{more}", "error")
         elif not isinstance(error, Cancelled):
             raise error
@@ -195,7 +205,9 @@ class Session(QObject):
         changed = {*moved, *added, *dropped}
 
         def show() -> None:
-            self.document.select(ORDERS, (row for row, name in enumerate(self.outcome.names(ORDERS)) if name in changed))
+            self.document.select(
+                ORDERS, (row for row, name in enumerate(self.outcome.names(ORDERS)) if name in changed)
+            )
 
         self.notify(text, "warning" if dropped else "info", *[("Select them", show)] * bool(changed))
 
@@ -213,7 +225,11 @@ class Session(QObject):
         target = "off their routes" if route is None else f"to {self.outcome.names(ROUTES)[route]}"
         self.adopt(f"Move {counted(len(rows), 'order')} {target}", self.solved.job, found.schedules)
         if found.broken_rules:
-            self.notify(f"This move breaks a rule. {' '.join(found.broken_rules)}", "error", ("Undo", self.document.history.undo))
+            self.notify(
+                f"This move breaks a rule. {' '.join(found.broken_rules)}",
+                "error",
+                ("Undo", self.document.history.undo),
+            )
 
     def adopt(self, text: str, job: Any, schedules: dict) -> None:
         """Make given schedules the plan, and the project that they were made for the document's."""

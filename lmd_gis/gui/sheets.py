@@ -71,7 +71,9 @@ class _Sheets:
         if totals["BrokenRules"]:
             pages.paragraph(f"This route breaks a rule: {totals['BrokenRules']}.", bold=True)
         pages.picture(self._map(route, pages.width), _MAP_POINTS)
-        numbers = sorted({number for stop in orders for kind in ("Delivery", "Pickup") for number in stop.amounts(kind)})
+        numbers = sorted(
+            {number for stop in orders for kind in ("Delivery", "Pickup") for number in stop.amounts(kind)}
+        )
         self._stops(pages, route, numbers)
         self._loading_list(pages, orders, numbers)
         self._codes(pages, route)
@@ -80,8 +82,8 @@ class _Sheets:
 
     def _map(self, route: Itinerary, width: float) -> QImage:
         row = self.scene.outcome.names(ROUTES).tolist().index(route.name)
-        size = (round(points * _MAP_PIXELS_PER_POINT) for points in (width, _MAP_POINTS))
-        view = Viewport(0, 0, 1, *size, _MAP_SHARPNESS).fitted(self.scene.extent(ROUTES, (row,)), padding=26)
+        across, down = (round(points * _MAP_PIXELS_PER_POINT) for points in (width, _MAP_POINTS))
+        view = Viewport(0, 0, 1, across, down, _MAP_SHARPNESS).fitted(self.scene.extent(ROUTES, (row,)), padding=26)
         look = Look(PRINT, Selection(ROUTES, (row,)), frozenset({ZONES.name}), alone=True)
         return draw_map(view, self.basemap, self.scene, look).convertToFormat(QImage.Format.Format_Grayscale8)
 
@@ -90,8 +92,15 @@ class _Sheets:
         timed = [(stop.arrive, self._stop_row(stop, numbers)) for stop in route.stops]
         for rest in rests.to_dict("records"):
             text = f"Break until {clock_text(rest['DepartTime'])}, at {rest['OrderName']}"
-            at = next(index for index, (_, row) in enumerate(timed) if row.cells[1] and row.cells[2].split("\n")[0] == rest["OrderName"])
-            timed.insert(at + 1, (rest["ArriveTime"], Row(["", "", text, "", clock_text(rest["ArriveTime"]), "", "", ""], shaded=True)))
+            at = next(
+                index
+                for index, (_, row) in enumerate(timed)
+                if row.cells[1] and row.cells[2].split("\n")[0] == rest["OrderName"]
+            )
+            timed.insert(
+                at + 1,
+                (rest["ArriveTime"], Row(["", "", text, "", clock_text(rest["ArriveTime"]), "", "", ""], shaded=True)),
+            )
         header = ["", "No.", "Stop and address", "Window", "Arrive", "Side", "Deliver", "Pick up"]
         amounts = max(46, 27 * min(len(numbers), 3))
         pages.table("Stops", header, [16, 26, 0, 66, 42, 32, amounts, amounts], [row for _, row in timed])
@@ -99,9 +108,15 @@ class _Sheets:
     def _stop_row(self, stop: Stop, numbers: list[int]) -> Row:
         row = stop.row
         if stop.number is None:
-            text = f"Load at {stop.name}, leave {clock_text(row['DepartTime'])}" if row["VisitType"] == 1 else f"End at {stop.name}"
+            text = (
+                f"Load at {stop.name}, leave {clock_text(row['DepartTime'])}"
+                if row["VisitType"] == 1
+                else f"End at {stop.name}"
+            )
             return Row(["", "", text, "", clock_text(stop.arrive), "", "", ""], shaded=True)
-        notes = [cell_text(value) for name, value in row.items() if name.casefold() in ("note", "notes", "phone", "comment")]
+        notes = [
+            cell_text(value) for name, value in row.items() if name.casefold() in ("note", "notes", "phone", "comment")
+        ]
         return Row(
             [
                 "☐",
@@ -116,15 +131,25 @@ class _Sheets:
 
     def _loading_list(self, pages: Pages, orders: list[Stop], numbers: list[int]) -> None:
         carried = [stop for stop in orders if stop.amounts("Delivery") or not stop.amounts("Pickup")]
-        rows = [Row(["☐", str(stop.number), stop.name, stop.address, _amounts(stop.amounts("Delivery"), numbers)]) for stop in carried[::-1]]
+        rows = [
+            Row(["☐", str(stop.number), stop.name, stop.address, _amounts(stop.amounts("Delivery"), numbers)])
+            for stop in carried[::-1]
+        ]
         total = {number: sum(stop.amounts("Delivery").get(number, 0) for stop in carried) for number in numbers}
         rows.append(Row(["", "", counted(len(carried), "order"), "", _amounts(total, numbers)], shaded=True))
-        pages.table("Loading list: the last stop goes in first", ["", "No.", "Order", "Address", "Load"], [16, 26, 130, 0, 120], rows)
+        pages.table(
+            "Loading list: the last stop goes in first",
+            ["", "No.", "Order", "Address", "Load"],
+            [16, 26, 130, 0, 120],
+            rows,
+        )
 
     def _codes(self, pages: Pages, route: Itinerary) -> None:
         links, cell = navigation_links(route, self.settings.travel_mode), pages.width / _CODES_PER_ROW
         pages.heading("Navigation", room=_CODE_POINTS + 50)
-        pages.paragraph("Each code opens the next stops in Google Maps, which knows neither your closures nor the vehicle's size.")
+        pages.paragraph(
+            "Each code opens the next stops in Google Maps, which knows neither your closures nor the vehicle's size."
+        )
         for first in range(0, len(links), _CODES_PER_ROW):
             top = pages.take(_CODE_POINTS + 26)
             for index, link in enumerate(links[first : first + _CODES_PER_ROW]):
@@ -132,14 +157,25 @@ class _Sheets:
                 step, left = _CODE_POINTS / len(modules), index * cell + (cell - _CODE_POINTS) / 2
                 for y, line in enumerate(modules):
                     for x in (x for x, dark in enumerate(line) if dark):
-                        pages.painter.fillRect(QRectF(left + x * step, top + 6 + y * step, step + 0.04, step + 0.04), Qt.GlobalColor.black)
-                pages.text(QRectF(index * cell, top + _CODE_POINTS + 12, cell, 12), link.label, align=Qt.AlignmentFlag.AlignHCenter)
+                        pages.painter.fillRect(
+                            QRectF(left + x * step, top + 6 + y * step, step + 0.04, step + 0.04), Qt.GlobalColor.black
+                        )
+                pages.text(
+                    QRectF(index * cell, top + _CODE_POINTS + 12, cell, 12),
+                    link.label,
+                    align=Qt.AlignmentFlag.AlignHCenter,
+                )
 
     def _directions(self, pages: Pages, route: Itinerary) -> None:
         points = self.plan.direction_points[self.plan.direction_points["RouteName"] == route.name]
         meters = points["ObjectID"].map(self.plan.direction_lines.set_index("DirectionPointID")["Meters"])
         rows = [
-            Row([clock_text(time) * (code == 50), text, "" if code == 50 else step_length(length, self.settings)], shaded=code == 50)
-            for code, text, time, length in zip(points["DirectionPointType"], points["DisplayText"], points["ArrivalTime"], meters, strict=True)
+            Row(
+                [clock_text(time) * (code == 50), text, "" if code == 50 else step_length(length, self.settings)],
+                shaded=code == 50,
+            )
+            for code, text, time, length in zip(
+                points["DirectionPointType"], points["DisplayText"], points["ArrivalTime"], meters, strict=True
+            )
         ]
         pages.table("Directions", ["Time", "Instruction", "Then go"], [42, 0, 60], rows)

@@ -1,6 +1,7 @@
 """The start screen."""
 
 from collections.abc import Callable
+from functools import partial
 
 from qtpy.QtGui import QIcon
 from qtpy.QtWidgets import QLabel, QWidget
@@ -20,7 +21,10 @@ class StartScreen(QWidget):
         super().__init__()
         self.files, emblem, self.message = files, QLabel(), label(style="error")
         emblem.setPixmap(application_icon().pixmap(56, 56))
-        items: list = [row(emblem, label("lmd-gis", "title", wraps=False), None), label("Delivery routes on OpenStreetMap streets, planned offline.", "faint")]
+        items: list = [
+            row(emblem, label("lmd-gis", "title", wraps=False), None),
+            label("Delivery routes on OpenStreetMap streets, planned offline.", "faint"),
+        ]
 
         def choice(text: str, action: Callable[[], object], hint: str = "") -> QWidget:
             widget = button(text, action, "choice")
@@ -28,9 +32,12 @@ class StartScreen(QWidget):
             return widget
 
         for orphan in recovery.orphans()[:3]:
-            recover = choice(f"Recover the unsaved work on {orphan.title}, of {orphan.saved_at:%d %b %H:%M}", lambda o=orphan: files.recover(o))  # type: ignore[misc]
+            recover = choice(
+                f"Recover the unsaved work on {orphan.title}, of {orphan.saved_at:%d %b %H:%M}",
+                partial(files.recover, orphan),
+            )
             line = QWidget()
-            line.setLayout(row(recover, button("Discard", lambda o=orphan, w=line: self._discard(o, w))))  # type: ignore[misc]
+            line.setLayout(row(recover, button("Discard", partial(self._discard, orphan, line))))
             items.append(line)
         items += [
             choice("Try the demo: 150 orders in Helsinki", files.open_demo),
@@ -39,7 +46,10 @@ class StartScreen(QWidget):
             choice("Open a folder of tables…", files.choose_folder),
         ]
         if recent := files.recent[:4]:
-            items += [label("Recent", "faint"), *(choice(path.name, lambda p=path: files.open(p), str(path)) for path in recent)]  # type: ignore[misc]
+            items += [
+                label("Recent", "faint"),
+                *(choice(path.name, partial(files.open, path), str(path)) for path in recent),
+            ]
         panel = QWidget(minimumWidth=460, maximumWidth=620)
         panel.setLayout(column(*items, label("Or drop any file here.", "faint"), self.message, margin=8))
         self.setLayout(column(None, row(None, panel, None), None))

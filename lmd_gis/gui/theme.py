@@ -32,7 +32,19 @@ class Theme:
 
 
 def _scenery(*colors: str) -> dict[str, str]:
-    kinds = ("green", "water", "building", "stream", "rail", "path", "service", "minor", "secondary", "primary", "motorway")
+    kinds = (
+        "green",
+        "water",
+        "building",
+        "stream",
+        "rail",
+        "path",
+        "service",
+        "minor",
+        "secondary",
+        "primary",
+        "motorway",
+    )
     return dict(zip(kinds, colors, strict=True))
 
 
@@ -51,9 +63,30 @@ LIGHT = Theme(
     casing="#cfccc4",
     label="#555b63",
     scenery=_scenery(
-        "#d6e6cb", "#bcd8e8", "#dfdcd5", "#a9cde2", "#c2c0bb", "#d8d3c8", "#fbfbf9", "#ffffff", "#ffffff", "#fdf3d6", "#f9e2b8"
+        "#d6e6cb",
+        "#bcd8e8",
+        "#dfdcd5",
+        "#a9cde2",
+        "#c2c0bb",
+        "#d8d3c8",
+        "#fbfbf9",
+        "#ffffff",
+        "#ffffff",
+        "#fdf3d6",
+        "#f9e2b8",
     ),
-    routes=("#0072b2", "#e08e00", "#009e73", "#aa4499", "#332288", "#3aa5dc", "#8c6d1f", "#cc79a7", "#117733", "#882255"),
+    routes=(
+        "#0072b2",
+        "#e08e00",
+        "#009e73",
+        "#aa4499",
+        "#332288",
+        "#3aa5dc",
+        "#8c6d1f",
+        "#cc79a7",
+        "#117733",
+        "#882255",
+    ),
 )
 DARK = Theme(
     name="dark",
@@ -70,9 +103,30 @@ DARK = Theme(
     casing="#14161a",
     label="#a4acb8",
     scenery=_scenery(
-        "#1d2a23", "#16293a", "#262a31", "#1f3a52", "#33373e", "#2c3037", "#30353d", "#3a404a", "#464d58", "#565a5e", "#665f52"
+        "#1d2a23",
+        "#16293a",
+        "#262a31",
+        "#1f3a52",
+        "#33373e",
+        "#2c3037",
+        "#30353d",
+        "#3a404a",
+        "#464d58",
+        "#565a5e",
+        "#665f52",
     ),
-    routes=("#56b4e9", "#f0a830", "#2fc79a", "#d983cb", "#9d94f5", "#99ddff", "#d8cc66", "#ffaabb", "#8fc961", "#c9a27e"),
+    routes=(
+        "#56b4e9",
+        "#f0a830",
+        "#2fc79a",
+        "#d983cb",
+        "#9d94f5",
+        "#99ddff",
+        "#d8cc66",
+        "#ffaabb",
+        "#8fc961",
+        "#c9a27e",
+    ),
 )
 PRINT = replace(
     LIGHT,

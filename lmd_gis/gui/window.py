@@ -62,7 +62,11 @@ class Window(QMainWindow):
         self.routes, self.layers = RoutesPanel(session, self.drag), LayerList(self.canvas)
         self.unassigned, self.inspector = UnassignedPanel(session, self.drag), Inspector(session)
         self.stops, self.directions = StopList(session, self.drag), DirectionList(session)
-        self.timeline, self.tables, self.problems = Timeline(session, self.drag), TablesPanel(session), ProblemList(session)
+        self.timeline, self.tables, self.problems = (
+            Timeline(session, self.drag),
+            TablesPanel(session),
+            ProblemList(session),
+        )
         self._lay_out()
         self.commands = Commands(self)
         self.addToolBar(self.commands.toolbar)
@@ -83,7 +87,10 @@ class Window(QMainWindow):
         map_area.setLayout(column(self.banner, self.canvas))
         map_area.layout().setStretch(1, 1)  # type: ignore[union-attr]
         self.rows, self.columns = QSplitter(Qt.Orientation.Vertical), QSplitter(Qt.Orientation.Horizontal)
-        for splitter, parts, stretching in ((self.rows, (map_area, self.below), 0), (self.columns, (self.left, self.rows, self.right), 1)):
+        for splitter, parts, stretching in (
+            (self.rows, (map_area, self.below), 0),
+            (self.columns, (self.left, self.rows, self.right), 1),
+        ):
             for part in parts:
                 splitter.addWidget(part)
             splitter.setStretchFactor(stretching, 1)
@@ -95,7 +102,9 @@ class Window(QMainWindow):
         self.setCentralWidget(self.screens)
         self.statusBar().addWidget(self.hint, 1)
         self.hint.setMinimumWidth(10)
-        self.statusBar().addPermanentWidget(Activity(self.session, [self.session.lane, self.files.lane, self.canvas.loader_lane]))
+        self.statusBar().addPermanentWidget(
+            Activity(self.session, [self.session.lane, self.files.lane, self.canvas.loader_lane])
+        )
 
     def _connect(self) -> None:
         session, canvas = self.session, self.canvas
@@ -114,7 +123,9 @@ class Window(QMainWindow):
             view.doubleClicked.connect(self.zoom_to_selection)
         for area in (self.routes.list, self.stops, self.unassigned.list, self.timeline, self.tables.grid):
             area.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-            area.customContextMenuRequested.connect(lambda place, area=area: self.open_menu(area.viewport().mapToGlobal(place)))
+            area.customContextMenuRequested.connect(
+                lambda place, area=area: self.open_menu(area.viewport().mapToGlobal(place))
+            )
 
     def set_theme(self, theme: Theme) -> None:
         self.session.theme = theme
@@ -133,7 +144,11 @@ class Window(QMainWindow):
         if room.height() < _USUAL_SIZE.height():
             self.setWindowState(Qt.WindowState.WindowMaximized)
         self.reset_layout()
-        for key, restore in (("window", self.restoreGeometry), ("columns", self.columns.restoreState), ("rows", self.rows.restoreState)):
+        for key, restore in (
+            ("window", self.restoreGeometry),
+            ("columns", self.columns.restoreState),
+            ("rows", self.rows.restoreState),
+        ):
             if isinstance(stored := self.preferences.value(key), QByteArray):
                 restore(stored)
 
@@ -146,7 +161,9 @@ class Window(QMainWindow):
 
     def _refresh(self) -> None:
         is_working = self.screens.currentWidget() is not self.start
-        self.setWindowTitle(f"{self.document.title}{' •' * self.document.is_modified} – lmd-gis" if is_working else "lmd-gis")
+        self.setWindowTitle(
+            f"{self.document.title}{' •' * self.document.is_modified} – lmd-gis" if is_working else "lmd-gis"
+        )
         self.hint.setText(self.canvas.tool.hint * is_working)
         for tabs, page, title, count in (
             (self.left, self.unassigned, "Unassigned", len(self.unassigned.list.items)),
@@ -216,7 +233,7 @@ class Window(QMainWindow):
         details = "".join(traceback.format_exception(kind, error, trace))
         print(details, file=sys.stderr)
         self.files.autosave.now()
-        text = f"Something went wrong in lmd-gis ({kind.__name__}: {str(error)[:200]}). Your work is still here, and can be saved."
+        text = f"Something went wrong ({kind.__name__}: {str(error)[:200]}). Your work is still here, and can be saved."
         self.session.notify(text, "error", ("Copy the details", lambda: QApplication.clipboard().setText(details)))
 
     def closeEvent(self, event: QCloseEvent) -> None:

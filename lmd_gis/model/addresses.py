@@ -12,7 +12,10 @@ def address_texts(frame: pd.DataFrame) -> list[str]:
     names = [find_column(frame.columns, field.name, *field.aliases) for field in ADDRESS]
     if not (names[0] or names[1]):
         return [""] * len(frame)
-    cells = [["" if is_null(c) else cell_text(c).strip() for c in frame[name]] if name else [""] * len(frame) for name in names]
+    cells = [
+        ["" if is_null(c) else cell_text(c).strip() for c in frame[name]] if name else [""] * len(frame)
+        for name in names
+    ]
     texts = []
     for whole, street, number, postcode, city in zip(*cells, strict=True):
         first = whole if whole and any(map(str.isdigit, whole)) else f"{street or whole} {number}".strip()

@@ -365,7 +365,9 @@ DIRECTION_TYPES = {
     103: "Roundabout",
     104: "U-turn",
     **{200 + step: f"{word} left" for step, word in ((0, "Fork"), (1, "Ramp"), (4, "Bear"), (5, "Turn"), (6, "Sharp"))},
-    **{300 + step: f"{word} right" for step, word in ((0, "Fork"), (1, "Ramp"), (4, "Bear"), (5, "Turn"), (6, "Sharp"))},
+    **{
+        300 + step: f"{word} right" for step, word in ((0, "Fork"), (1, "Ramp"), (4, "Bear"), (5, "Turn"), (6, "Sharp"))
+    },
 }
 DIRECTION_POINTS = Table(
     "DirectionPoints",

@@ -29,7 +29,19 @@ class Notation:
 def is_null(value: Any) -> bool:
     if isinstance(value, str):
         return value.strip().casefold() in ("", "<null>")
-    return value is None or value is pd.NA or value is pd.NaT or (isinstance(value, float | np.floating) and value != value)
+    return (
+        value is None
+        or value is pd.NA
+        or value is pd.NaT
+        or (isinstance(value, float | np.floating) and value != value)
+    )
+
+
+def none_where(is_empty: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """A copy of some values as objects, with None in some places."""
+    objects = values.astype(object)
+    objects[is_empty] = None
+    return objects
 
 
 def read_cell(field: Field, value: Any, notation: Notation) -> Any:

@@ -45,7 +45,11 @@ class TableCheck:
         return cell_text(self._texts[field][row])
 
     def report(
-        self, rows: Iterable[int] | np.ndarray, field: str | None, message: str | Callable[[int], str], error: bool = True
+        self,
+        rows: Iterable[int] | np.ndarray,
+        field: str | None,
+        message: str | Callable[[int], str],
+        error: bool = True,
     ) -> None:
         """Note a problem in some rows. A message that begins in lower case follows the cell's quoted value."""
         for row in np.flatnonzero(rows).tolist() if isinstance(rows, np.ndarray) else rows:
@@ -76,7 +80,8 @@ class TableCheck:
                 self.problems.append(warning(message, self.table.name, header))
 
     def _read(self, field: Field, notation: Notation) -> None:
-        numeric, faults = field.kind.is_numeric, {}
+        numeric = field.kind.is_numeric
+        faults: dict[int, str] = {}
         if field.name in self.frame:
             values, faults = read_column(field, self.frame[field.name], notation)
         else:
@@ -117,7 +122,9 @@ class TableCheck:
             shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
             flat = shapely.is_empty(shapes)
             self.report(flat, None, "The polygon has no area. Draw it again.")
-            self.report(broken & ~flat, None, "The polygon crosses itself. It was repaired with all its parts kept.", False)
+            self.report(
+                broken & ~flat, None, "The polygon crosses itself. It was repaired with all its parts kept.", False
+            )
             shapes[flat] = None
         self.columns["shape"] = shapes
 
@@ -125,7 +132,7 @@ class TableCheck:
         unreadable = np.zeros(len(missing), bool)
         for field in (LONGITUDE, LATITUDE):
             if field.name in self.frame and self.table.shape is Shape.POINT:
-                faults = {row: fault for row, fault in read_column(field, self.frame[field.name], Notation())[1].items()}
+                faults = read_column(field, self.frame[field.name], Notation())[1]
                 rows = [row for row in faults if missing[row]]
                 self.report(rows, field.name, faults.__getitem__)
                 unreadable[rows] = True

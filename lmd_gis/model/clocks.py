@@ -9,8 +9,8 @@ import numpy as np
 
 # ISO 3166 codes of the places where traffic keeps left.
 _KEEPS_LEFT = (
-    "AG AI AU BB BD BM BN BS BT BW CC CK CX CY DM FJ FK GB GD GG GY HK ID IE IM IN JE JM JP KE KI KN KY LC LK LS MO MS MT"
-    " MU MV MW MY MZ NA NF NP NR NU NZ PG PK PN SB SC SG SH SR SZ TC TH TK TL TO TT TV TZ UG VC VG VI WS ZA ZM ZW"
+    "AG AI AU BB BD BM BN BS BT BW CC CK CX CY DM FJ FK GB GD GG GY HK ID IE IM IN JE JM JP KE KI KN KY LC LK LS MO MS"
+    " MT MU MV MW MY MZ NA NF NP NR NU NZ PG PK PN SB SC SG SH SR SZ TC TH TK TL TO TT TV TZ UG VC VG VI WS ZA ZM ZW"
 )
 
 
@@ -48,7 +48,9 @@ def instant(value: datetime | time, day: date | None, zone: str) -> float:
         return value.timestamp()
     seconds = value.replace(tzinfo=zone_named(zone)).timestamp()
     if datetime.fromtimestamp(seconds, zone_named(zone)).hour != value.hour:
-        raise ValueError(f"does not exist in {zone} on {value.date()}: the clocks skip it. Use a time after the change.")
+        raise ValueError(
+            f"does not exist in {zone} on {value.date()}: the clocks skip it. Use a time after the change."
+        )
     return seconds
 
 

@@ -83,7 +83,9 @@ def _renamed(frame: pd.DataFrame, column: str, renames: Mapping[str, str]) -> pd
 def rename_in_plan(plan: Plan, table: Table, renames: Mapping[str, str]) -> Plan:
     """So that a re-plan still finds the orders and routes of its start."""
     if table is ORDERS:
-        return replace(plan, orders=_renamed(plan.orders, "Name", renames), breaks=_renamed(plan.breaks, "OrderName", renames))
+        return replace(
+            plan, orders=_renamed(plan.orders, "Name", renames), breaks=_renamed(plan.breaks, "OrderName", renames)
+        )
     if table is ROUTES:
         named = ("orders", "depot_visits", "breaks", "direction_points", "direction_lines")
         others = {name: _renamed(getattr(plan, name), "RouteName", renames) for name in named}
@@ -134,6 +136,8 @@ def with_units_converted(project: Project, settings: Settings) -> Project:
         for name in frame.columns.intersection(list(table.inputs)):
             kind = steering if name == "AdditionalCost" else table.inputs[name].kind
             if (factor := si_factor(kind, project.settings) / si_factor(kind, settings)) != 1:
-                scaled = [float(f"{cell * factor:.14g}") if isinstance(cell, float) else cell for cell in frame[name].tolist()]
+                scaled = [
+                    float(f"{cell * factor:.14g}") if isinstance(cell, float) else cell for cell in frame[name].tolist()
+                ]
                 frame = changes[table.attribute] = frame.assign(**{name: scaled})
     return project.replace(**changes)

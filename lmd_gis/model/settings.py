@@ -180,7 +180,11 @@ class Settings:
     )
     driving_side: str = _choice("Traffic keeps", "`auto` goes by the country.", "auto", "right", "left")
     maxspeed_factor: float = _like_a_cell(
-        "Share of the speed limit", "Vans and trucks drive at a tagged limit times this.", Kind.NUMBER, 0.8, exclusive=True
+        "Share of the speed limit",
+        "Vans and trucks drive at a tagged limit times this.",
+        Kind.NUMBER,
+        0.8,
+        exclusive=True,
     )
     speeds: Mapping[str, float] | None = _setting(
         None, "Speeds", "km/h by `highway` value where no limit is tagged, as in `{ tertiary = 20 }`.", _read_speeds
@@ -246,7 +250,12 @@ def plain_settings(settings: Settings) -> dict[str, Any]:
 def si_factor(kind: Kind, settings: Settings) -> float:
     """What turns a value of this kind into seconds, metres, or money per second or metre."""
     seconds, meters = SECONDS_IN[settings.time_units], METERS_IN[settings.distance_units]
-    factors = {Kind.DURATION: seconds, Kind.DISTANCE: meters, Kind.TIME_RATE: 1 / seconds, Kind.DISTANCE_RATE: 1 / meters}
+    factors = {
+        Kind.DURATION: seconds,
+        Kind.DISTANCE: meters,
+        Kind.TIME_RATE: 1 / seconds,
+        Kind.DISTANCE_RATE: 1 / meters,
+    }
     return factors.get(kind, 1.0)
 
 

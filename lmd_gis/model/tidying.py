@@ -11,7 +11,7 @@ import pandas as pd
 import pyproj
 import shapely
 
-from lmd_gis.model.cells import Notation, is_null, read_column
+from lmd_gis.model.cells import Notation, is_null, none_where, read_column
 from lmd_gis.model.dates import detect_day_first
 from lmd_gis.model.fields import Field, Kind, Shape, Table, header_key
 from lmd_gis.model.numbers import detect_decimal_mark
@@ -73,7 +73,9 @@ def with_proper_headers(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     return frame.set_axis(names, axis="columns")
 
 
-def tidy_table(table: Table, frame: pd.DataFrame | None, settings: Settings, hint: Notation | None = None) -> pd.DataFrame:
+def tidy_table(
+    table: Table, frame: pd.DataFrame | None, settings: Settings, hint: Notation | None = None
+) -> pd.DataFrame:
     if frame is None:
         return empty_table(table)
     shapes = None
@@ -100,7 +102,7 @@ def tidy_table(table: Table, frame: pd.DataFrame | None, settings: Settings, hin
 def _typed(field: Field, column: pd.Series, notation: Notation) -> pd.Series:
     values, faults = read_column(field, column, notation)
     if faults:
-        values = np.where(pd.isna(values), None, values)
+        values = none_where(pd.isna(values), values)
         values[list(faults)] = column.iloc[list(faults)].to_numpy(object)
     return pd.Series(values, dtype=values.dtype)
 
@@ -123,7 +125,9 @@ def _shapes_from_columns(
         cells = frame[column].to_numpy(object)
         parsed = shapely.from_wkt([cell if isinstance(cell, str) else None for cell in cells], on_invalid="ignore")
         parsed = np.where(shapely.is_geometry(cells), cells, parsed)
-        unread = np.array([shape is None and not is_null(cell) for shape, cell in zip(parsed, cells, strict=True)], bool)
+        unread = np.array(
+            [shape is None and not is_null(cell) for shape, cell in zip(parsed, cells, strict=True)], bool
+        )
         shapes, frame = np.where(shapely.is_missing(shapes), parsed, shapes), frame.drop(columns=column)
         if unread.any():
             frame[WKT] = pd.Series(np.where(unread, cells, None), dtype=object)
@@ -167,7 +171,7 @@ def _in_degrees(shapes: gpd.GeoSeries, settings: Settings, named_degrees: bool =
 
 def _simplest(shapes: np.ndarray, wanted: Shape) -> np.ndarray:
     """Without heights, measures and empty shapes, and with a collection of one point as that point."""
-    shapes = np.where(shapely.is_empty(shapes), None, shapes)
+    shapes = none_where(shapely.is_empty(shapes), shapes)
     if (shapely.has_z(shapes) | shapely.has_m(shapes)).any():
         shapes = shapely.force_2d(shapes)
     if wanted is Shape.POINT:

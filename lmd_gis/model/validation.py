@@ -71,7 +71,9 @@ def _check_references(checks: Checks) -> None:
                 for row, name in enumerate(check[field.name]):
                     if name is not None and name not in names:
                         twin = alike.get(name.casefold())
-                        remedy = f'Names are case sensitive: write "{twin}".' if twin else "Correct it, or add that row."
+                        remedy = (
+                            f'Names are case sensitive: write "{twin}".' if twin else "Correct it, or add that row."
+                        )
                         check.report([row], field.name, f"is not a name in {field.refers_to}. {remedy}")
 
 
@@ -105,7 +107,9 @@ def _check_assignments(orders: TableCheck, routes: TableCheck) -> None:
     bound = np.isin(rule, [OrderRule.KEEP_SEQUENCE, OrderRule.KEEP_ROUTE])
     orders.report(bound & ~named, "RouteName", "The cell is empty, but AssignmentRule 1 and 2 need a route. Name one.")
     unnumbered = (rule == OrderRule.KEEP_SEQUENCE) & ~numbered
-    orders.report(unnumbered, "Sequence", "The cell is empty, but AssignmentRule 1 needs it. Fill it in, or use rule 2.")
+    orders.report(
+        unnumbered, "Sequence", "The cell is empty, but AssignmentRule 1 needs it. Fill it in, or use rule 2."
+    )
     orders.report(numbered & ~named & ~bound, "Sequence", "needs a RouteName. Name the route, or empty this cell.")
     # An order that an earlier plan left out keeps its old number, beside the new numbers of the others.
     places = zip(orders["RouteName"], orders["Sequence"].tolist(), strict=True)
@@ -186,7 +190,9 @@ def _check_strict(checks: Checks, settings: Settings) -> list[Problem]:
     for field in ("StartDepotName", "EndDepotName"):
         others = [row for row in in_use if routes[field][row] != routes[field][in_use[0]]]
         if others:
-            message = f"differs from row {in_use[0] + 1}, but with strict all routes share it. Match them, or drop strict."
+            message = (
+                f"differs from row {in_use[0] + 1}, but with strict all routes share it. Match them, or drop strict."
+            )
             routes.report(others, field, message)
     problems = []
     used = [
@@ -197,5 +203,7 @@ def _check_strict(checks: Checks, settings: Settings) -> list[Problem]:
         message = f"It has both {used[0]} and {used[1]}, which strict forbids. Keep one kind, or drop strict."
         problems.append(Problem(message, ORDERS.name))
     if settings.impedance != "time":
-        problems.append(Problem("With strict it must be time. Change it, or drop strict.", "Settings", field="impedance"))
+        problems.append(
+            Problem("With strict it must be time. Change it, or drop strict.", "Settings", field="impedance")
+        )
     return problems

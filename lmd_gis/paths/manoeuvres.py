@@ -47,7 +47,11 @@ class Guide:
         step = 1
         while step < len(driven):
             before, after = driven[step - 1], driven[step]
-            if self._has(after, ROUNDABOUT) and after // 2 != before // 2 and (step == 1 or not self._has(before, ROUNDABOUT)):
+            if (
+                self._has(after, ROUNDABOUT)
+                and after // 2 != before // 2
+                and (step == 1 or not self._has(before, ROUNDABOUT))
+            ):
                 entry = step
                 text, step = self._roundabout(driven, step)
                 yield Manoeuvre(entry, ENTER_ROUNDABOUT, text, self.street(driven[min(step, len(driven) - 1)]))
@@ -98,5 +102,10 @@ class Guide:
         elif is_same_street and is_obvious and (street or abs(angle) < _BEAR_DEGREES):
             return None
         else:
-            kind, to_the_right = BEAR if abs(angle) < _BEAR_DEGREES else TURN if abs(angle) < _TURN_DEGREES else SHARP, angle > 0
-        return (RIGHT if to_the_right else LEFT) + kind, _VERBS[kind].format(side="right" if to_the_right else "left") + onto
+            kind, to_the_right = (
+                BEAR if abs(angle) < _BEAR_DEGREES else TURN if abs(angle) < _TURN_DEGREES else SHARP,
+                angle > 0,
+            )
+        return (RIGHT if to_the_right else LEFT) + kind, _VERBS[kind].format(
+            side="right" if to_the_right else "left"
+        ) + onto

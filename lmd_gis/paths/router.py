@@ -115,7 +115,9 @@ class PoseSet:
         start = self._left_by[left_by] if count else 2 * first + left_by
         return Path(np.concatenate([[start], self.router.piece_by_rank[vertices[:count]]]), begin, end)
 
-    def _fill(self, table: np.ndarray, near: np.ndarray, far: np.ndarray, outward: bool, threads: int, progress: Progress) -> None:
+    def _fill(
+        self, table: np.ndarray, near: np.ndarray, far: np.ndarray, outward: bool, threads: int, progress: Progress
+    ) -> None:
         _, forward, backward = self.router.hierarchy
         near_graph, near_seeds = (forward, self._leaving) if outward else (backward, self._entering)
         far_graph, far_seeds = (backward, self._entering) if outward else (forward, self._leaving)
@@ -124,15 +126,24 @@ class PoseSet:
         size = len(part.starts) - 1
         scratch: queue.SimpleQueue = queue.SimpleQueue()
         for _ in range(threads):
-            sweep = Sweep(slot, part, Seeds(far_seeds.starts, rows), far, np.empty((size, 2, LANES), np.int64), np.zeros(size, bool))
+            sweep = Sweep(
+                slot,
+                part,
+                Seeds(far_seeds.starts, rows),
+                far,
+                np.empty((size, 2, LANES), np.int64),
+                np.zeros(size, bool),
+            )
             scratch.put((sweep, new_climb(len(slot), near_seeds)))
 
         def fill(first: int) -> int:
-            space = scratch.get()
+            sweep, climb = scratch.get()
             try:
-                searches.fill_table(near_graph, near_seeds, near[first : first + LANES], *space, self.spots, table, outward)
+                searches.fill_table(
+                    near_graph, near_seeds, near[first : first + LANES], sweep, climb, self.spots, table, outward
+                )
             finally:
-                scratch.put(space)
+                scratch.put((sweep, climb))
             return first
 
         pool = ThreadPoolExecutor(threads)

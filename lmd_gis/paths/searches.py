@@ -39,7 +39,9 @@ class Climb(NamedTuple):
 
 def new_climb(vertex_count: int, seeds: Seeds) -> Climb:
     cursors = np.empty(np.diff(seeds.starts).max(initial=0), np.int64)
-    return Climb(np.full((vertex_count, 2), NO_PATH), *np.empty((2, vertex_count), np.int64), cursors)
+    return Climb(
+        np.full((vertex_count, 2), NO_PATH), np.empty(vertex_count, np.int64), np.empty(vertex_count, np.int64), cursors
+    )
 
 
 @inlined
@@ -91,7 +93,11 @@ def write_label(graph: Upward, opposite: Upward, seeds: Seeds, pose: int, climb:
         for arc in range(opposite.starts[vertex], opposite.starts[vertex + 1]):
             is_needed &= climb.weight[opposite.upper[arc], 0] + opposite.weight[arc, 0] >= impedance
         if is_needed:
-            hubs[written, PLACE], hubs[written, IMPEDANCE], hubs[written, LEG] = vertex, impedance, climb.weight[vertex, 1]
+            hubs[written, PLACE], hubs[written, IMPEDANCE], hubs[written, LEG] = (
+                vertex,
+                impedance,
+                climb.weight[vertex, 1],
+            )
             written += 1
     _forget(climb, count)
     return written
@@ -154,7 +160,10 @@ def _sweep(graph: Upward, seeds: Seeds, poses: np.ndarray, sweep: Sweep, climb: 
                 if not sweep.seeded[slot]:
                     sweep.seeded[slot] = True
                     _clear_lanes(sweep.lanes, slot)
-                sweep.lanes[slot, 0, lane], sweep.lanes[slot, 1, lane] = climb.weight[vertex, 0], climb.weight[vertex, 1]
+                sweep.lanes[slot, 0, lane], sweep.lanes[slot, 1, lane] = (
+                    climb.weight[vertex, 0],
+                    climb.weight[vertex, 1],
+                )
         _forget(climb, count)
     _sweep_down(sweep.part, sweep.lanes, sweep.seeded, len(sweep.seeded))
 
@@ -172,7 +181,14 @@ def _read_leg(sweep: Sweep, far: int, lane: int, best_impedance: int, best_leg: 
 
 @kernel
 def fill_table(
-    graph: Upward, seeds: Seeds, poses: np.ndarray, sweep: Sweep, climb: Climb, spots: np.ndarray, table: np.ndarray, outward: bool
+    graph: Upward,
+    seeds: Seeds,
+    poses: np.ndarray,
+    sweep: Sweep,
+    climb: Climb,
+    spots: np.ndarray,
+    table: np.ndarray,
+    outward: bool,
 ) -> None:
     """The legs between up to LANES poses, side by side, and all far poses: from them if `outward`, else to them."""
     _sweep(graph, seeds, poses, sweep, climb)

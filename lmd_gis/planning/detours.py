@@ -39,7 +39,8 @@ def explain_leg(job: Job, schedule: Schedule, position: int) -> str | None:
     causes += [*_wrong_heading(job, origin, directed[0], "leave"), *_wrong_heading(job, target, directed[-1], "reach")]
     wording = Wording(job)
     because = listed(dict.fromkeys(causes), most=4) or "it is slower, by its speed limits and turns"
-    return f"It drives {wording.length(driven)} to get here. A way of {wording.length(meters * TICKS_PER_METER)} is not taken: {because}."
+    direct = wording.length(meters * TICKS_PER_METER)
+    return f"It drives {wording.length(driven)} to get here. A way of {direct} is not taken: {because}."
 
 
 def _shortest_ignoring_rules(
@@ -51,7 +52,10 @@ def _shortest_ignoring_rules(
         return (meters, [2 * start[0] + (end[1] < start[1])]) if meters < reach else None
     tails = network.ends.ravel()
     starts, leaving = starts_of(tails, len(network.degree)), np.argsort(tails, kind="stable")
-    heap = [(float(network.length[start[0]]) - start[1], 2 * start[0], -1, False), (start[1], 2 * start[0] + 1, -1, False)]
+    heap = [
+        (float(network.length[start[0]]) - start[1], 2 * start[0], -1, False),
+        (start[1], 2 * start[0] + 1, -1, False),
+    ]
     heapq.heapify(heap)
     came_by: dict[int, int] = {}
     while heap and heap[0][0] < reach:
@@ -106,5 +110,7 @@ def _wrong_heading(job: Job, stop: tuple[Table, int], directed: int, verb: str) 
     side = job.survey.places[table]["side"][row]
     if curb == Curb.NO_TURNING:
         yield f"the vehicle may not turn round at {name}"
-    elif curb != Curb.EITHER and (side != curb) != directed % 2 and job.survey.roadway.network.open[directed // 2].all():
+    elif (
+        curb != Curb.EITHER and (side != curb) != directed % 2 and job.survey.roadway.network.open[directed // 2].all()
+    ):
         yield f"it must {verb} {name} with the stop on its {'right' if curb == Curb.RIGHT else 'left'}"

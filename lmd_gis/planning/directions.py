@@ -88,7 +88,17 @@ class _Writer:
         shares = np.abs(stretches.end - stretches.begin)[:, None] * rates[stretches.piece, 1:] + 1e-6
         self.time_sums, self.distance_sums = np.vstack([[0, 0], shares.cumsum(axis=0)]).T.tolist()
         self.stops = {
-            table: list(map(_Stop._make, zip(rows["Name"], *(places[n].tolist() for n in ("edge", "offset", "side")), rows["zone"], strict=True)))
+            table: list(
+                map(
+                    _Stop._make,
+                    zip(
+                        rows["Name"],
+                        *(places[n].tolist() for n in ("edge", "offset", "side")),
+                        rows["zone"],
+                        strict=True,
+                    ),
+                )
+            )
             for table, places in job.survey.places.items()
             for rows in [job.survey.day[table]]
         }
@@ -99,17 +109,25 @@ class _Writer:
         route, headings = job.survey.day[ROUTES].iloc[job.route_rows[vehicle]], self.tracks.headings(index).tolist()
         orders = [self.stops[ORDERS][row] for row in job.order_rows[list(schedule.route.orders)]]
         stops = [self.depots.get(route["StartDepotName"]), *orders, self.depots.get(route["EndDepotName"])]
-        arrivals = [*(visit.arrive for visit in timeline.visits), timeline.end - job.instance.vehicles["unloading"][vehicle]]
+        arrivals = [
+            *(visit.arrive for visit in timeline.visits),
+            timeline.end - job.instance.vehicles["unloading"][vehicle],
+        ]
         for leg, (travel, distance) in enumerate(zip(schedule.travel, schedule.distance, strict=True)):
             origin, target = stops[leg], stops[leg + 1]
             if origin and target:
                 turns_round = leg > 0 and headings[leg][0] != headings[leg][1]
                 path = self.tracks.leg_starts[index] + leg
-                yield from self._drive(route["Name"], path, origin, turns_round, arrivals[leg] - travel, travel, distance)
+                yield from self._drive(
+                    route["Name"], path, origin, turns_round, arrivals[leg] - travel, travel, distance
+                )
             if target:
                 heading = headings[leg + 1][0]
                 side = "right" if (target.side == RIGHT) == (heading == 0) else "left"
-                text, time = f"Arrive at {target.name}, on the {side}", local_time(job.seconds(arrivals[leg]), target.zone)
+                text, time = (
+                    f"Arrive at {target.name}, on the {side}",
+                    local_time(job.seconds(arrivals[leg]), target.zone),
+                )
                 yield _Step(route["Name"], ARRIVE, text, target.name, time, target.edge, target.offset, heading)
 
     def _drive(

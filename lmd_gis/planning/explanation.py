@@ -57,7 +57,11 @@ def explain_all(job: Job, schedules: dict[int, Schedule]) -> dict[int, Explanati
         elif survey.places[ORDERS]["status"][row] in (Status.NOT_LOCATED, Status.ON_A_CLOSED_STREET):
             found[row] = Explanation([NOT_REACHED], why_not_placed(survey, ORDERS, row, measure=count < 50))
         else:
-            cause = "its street is one-way, and strict waives no side" if wrong_side[row] else "a barrier closes that direction"
+            cause = (
+                "its street is one-way, and strict waives no side"
+                if wrong_side[row]
+                else "a barrier closes that direction"
+            )
             reason = f"It cannot be approached as CurbApproach {orders['CurbApproach'][row]:.0f} asks: {cause}."
             found[row] = Explanation([NOT_REACHED], reason, Status.NOT_REACHED)
     return found
@@ -128,7 +132,9 @@ class _Explainer:
         needed, room = (self.wording.amount(values[quantity], quantity) for values in (demand, largest))
         which = "the largest route"
         if len(allowed) < len(self.instance.vehicles):
-            which = f"{self.job.route_names[allowed[0]]}, its only route," if len(allowed) == 1 else f"{which} open to it"
+            which = (
+                f"{self.job.route_names[allowed[0]]}, its only route," if len(allowed) == 1 else f"{which} open to it"
+            )
         return f"Needs {needed} of quantity {self.job.quantities[quantity][0]}; {which} carries {room}."
 
     def _closest_miss(self, order: int, allowed: np.ndarray, candidates: np.ndarray) -> Explanation:
@@ -138,6 +144,12 @@ class _Explainer:
         if not best.violations:
             return Explanation([], f"It was left out by hand. {name} could take it.")
         rules = [violation.rule for trial in trials for violation in trial.violations]
-        rules += [rule for vehicle in np.setdiff1d(candidates, allowed)[:50] for rule in bars_of(self.instance, order, vehicle)]
+        rules += [
+            rule
+            for vehicle in np.setdiff1d(candidates, allowed)[:50]
+            for rule in bars_of(self.instance, order, vehicle)
+        ]
         lead = f"It can go only on {name}" if len(allowed) == 1 else f"No route can take it. {name} comes closest"
-        return Explanation(_codes(rules), f"{lead}, but then {self.wording.violations(best.violations, best.route.vehicle)}.")
+        return Explanation(
+            _codes(rules), f"{lead}, but then {self.wording.violations(best.violations, best.route.vehicle)}."
+        )

@@ -7,7 +7,7 @@ import numpy as np
 from lmd_gis.model.catalogue import BARRIERS, DEPOTS, ORDERS, POINT_BARRIERS, ROUTES, Curb, Status
 from lmd_gis.model.fields import Table
 from lmd_gis.model.numbers import figure
-from lmd_gis.model.problems import Problem, counted, listed, warning
+from lmd_gis.model.problems import Problem, listed, warning
 from lmd_gis.planning.survey import Survey
 from lmd_gis.streets.geometry import widened
 from lmd_gis.streets.locating import Locator, location_fields
@@ -26,10 +26,12 @@ def street_problems(survey: Survey) -> Iterator[Problem]:
         for count, row in enumerate(np.flatnonzero(lost).tolist()):
             is_error = table is DEPOTS and rows["Name"][row] in in_use
             yield _at(survey, table, row, why_not_placed(survey, table, row, measure=count < 50), is_error)
-        moved = np.flatnonzero((places["status"] == Status.MOVED_OFF_A_CLOSED_STREET) & ~skipped)
-        yield from (_at(survey, table, row, "Its street is closed, so it stops at the nearest open place.") for row in moved)
+        moved = np.flatnonzero((places["status"] == Status.MOVED_OFF_A_CLOSED_STREET) & ~skipped).tolist()
+        yield from (
+            _at(survey, table, row, "Its street is closed, so it stops at the nearest open place.") for row in moved
+        )
         if not survey.day.settings.strict or table is DEPOTS:
-            for row in np.flatnonzero(side_cannot_be_had(survey, table) & ~skipped):
+            for row in np.flatnonzero(side_cannot_be_had(survey, table) & ~skipped).tolist():
                 if survey.day.settings.strict:
                     message = "The side cannot be had on its one-way street. Change it, or drop strict."
                 else:
@@ -37,7 +39,7 @@ def street_problems(survey: Survey) -> Iterator[Problem]:
                 is_error = survey.day.settings.strict and rows["Name"][row] in in_use
                 yield _at(survey, table, row, message, is_error, "CurbApproach")
     for table, places in (survey.places | {POINT_BARRIERS: survey.roadway.barrier_places}).items():
-        for row in np.flatnonzero(places["stale_fields"]):
+        for row in np.flatnonzero(places["stale_fields"]).tolist():
             message = "The location fields are incomplete, or name no open street near the point. They were recomputed."
             yield _at(survey, table, row, message, field="SourceOID")
     for table in BARRIERS:
@@ -46,8 +48,10 @@ def street_problems(survey: Survey) -> Iterator[Problem]:
                 yield _at(survey, table, row, "It covers no street, so it has no effect. Move it, or remove it.")
 
 
-def _at(survey: Survey, table: Table, row: int, message: str, is_error: bool = False, field: str | None = None) -> Problem:
-    return Problem(message, table.name, int(row) + 1, field, survey.day[table]["Name"][row], is_error)
+def _at(
+    survey: Survey, table: Table, row: int, message: str, is_error: bool = False, field: str | None = None
+) -> Problem:
+    return Problem(message, table.name, row + 1, field, survey.day[table]["Name"][row], is_error)
 
 
 def side_cannot_be_had(survey: Survey, table: Table) -> np.ndarray:
@@ -75,7 +79,9 @@ def why_not_placed(survey: Survey, table: Table, row: int, measure: bool = True)
         return f"Its street is closed by {listed(barriers) or 'a barrier'}, and {rest}. Move it, or lift the closure."
     if np.isnan(rows["x"][row]):
         match = survey.matches.get(table, {}).get(row)
-        return match.complaint if match else "It has no coordinates. Give it some or an address, or place it on the map."
+        return (
+            match.complaint if match else "It has no coordinates. Give it some or an address, or place it on the map."
+        )
     if not np.isnan(bearing := rows["Bearing"][row]):
         return (
             f"No street within {tolerance} can be driven within {figure(rows['BearingTol'][row] / 2)}° of its bearing, "
@@ -97,14 +103,16 @@ def _check_area(survey: Survey) -> Iterator[Problem]:
         points = survey.day[table][["x", "y"]].dropna().to_numpy()
         if not len(points) or (survey.places[table]["edge"] >= 0).any():
             continue
-        inside, swapped = (((xy >= [west, south]) & (xy <= [east, north])).all(axis=1) for xy in (points, points[:, ::-1]))
+        inside, swapped = (
+            ((xy >= [west, south]) & (xy <= [east, north])).all(axis=1) for xy in (points, points[:, ::-1])
+        )
         if swapped.mean() > 0.5 and not inside.any():
             message = "No point is near a street, but they would be with longitude and latitude swapped. Swap the two."
             yield Problem(message, table.name)
         elif not inside.any():
             x, y = np.median(points, axis=0)
             yield warning(
-                f"With {counted(len(points), 'point')} around {x:.3f}, {y:.3f}, it lies outside the streets, which cover "
+                f"Its points, around {x:.3f}, {y:.3f}, lie outside the streets, which cover "
                 f"{bounds[0]:.3f}, {bounds[1]:.3f} to {bounds[2]:.3f}, {bounds[3]:.3f}. Are they another city's?",
                 table.name,
             )

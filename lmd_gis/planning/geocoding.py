@@ -23,7 +23,9 @@ def needs_addresses(project: Project) -> bool:
 
 def place_by_address(project: Project, book: AddressBook) -> tuple[Project, dict[Table, dict[int, Match]]]:
     """The project with every sure match in place, and each such row's match."""
-    matches = {table: {row: book.match(text) for row, text in _unplaced(project[table]).items()} for table in (ORDERS, DEPOTS)}
+    matches = {
+        table: {row: book.match(text) for row, text in _unplaced(project[table]).items()} for table in (ORDERS, DEPOTS)
+    }
     for table, found in matches.items():
         if sure := {row: match.point for row, match in found.items() if match.point}:
             shapes = project[table].geometry.to_numpy().copy()

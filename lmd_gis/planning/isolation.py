@@ -12,7 +12,9 @@ Result = TypeVar("Result")
 def in_child(stage: str, progress: Progress, function: Callable[..., Result], *arguments: Any) -> Result:
     """Cancelling ends the child."""
     receiver, sender = multiprocessing.Pipe(duplex=False)
-    child = multiprocessing.get_context("spawn").Process(target=_answer, args=(sender, function, arguments), daemon=True)
+    child = multiprocessing.get_context("spawn").Process(
+        target=_answer, args=(sender, function, arguments), daemon=True
+    )
     child.start()
     sender.close()
     try:

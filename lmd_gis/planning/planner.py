@@ -59,7 +59,9 @@ def compile_solver() -> None:
     """Compile the search, or load it from the cache, by solving two orders."""
     nothing = np.zeros((1, 0), np.int64)
     legs = full_legs(np.zeros((1, 1), np.int64))
-    one = Instance(make_stops(1), make_vehicles(1), legs, nothing, nothing, nothing, np.zeros((1, 1), np.uint8), np.zeros((1, 1)))
+    one = Instance(
+        make_stops(1), make_vehicles(1), legs, nothing, nothing, nothing, np.zeros((1, 1), np.uint8), np.zeros((1, 1))
+    )
     two = one.narrowed(np.zeros(2, int), 0)
     find_routes(two, Limits(iterations=1))
 
@@ -84,7 +86,9 @@ class Planner:
                 progress.report("Preparing streets" if is_compiled("paths") else COMPILING)
                 settings, keeps_left = project.settings, survey.locator.keeps_left
                 key = (survey.roadway, settings.impedance, settings.u_turns, settings.turn_delays)
-                router = self.stages.cached("router", key, lambda: Router(build_turn_graph(survey.roadway, settings, keeps_left)))
+                router = self.stages.cached(
+                    "router", key, lambda: Router(build_turn_graph(survey.roadway, settings, keeps_left))
+                )
             with self.stages.timed("matrix"):
                 progress.report(STAGE, 0.0)
                 self._measured = self._measure(router, poses.poses, threads, progress)
@@ -120,7 +124,9 @@ class Planner:
         instance = _rooted(job.instance, start) if previous else job.instance
         with self.stages.timed("search"):
             progress.searching = True
-            routes = find_routes(instance, limits, start, progress, watcher and (lambda found: watcher(_draft(job, found))))
+            routes = find_routes(
+                instance, limits, start, progress, watcher and (lambda found: watcher(_draft(job, found)))
+            )
         progress.report("Writing the plan")
         schedules = {route.vehicle: evaluate(job.instance, route) for route in routes}
         if broken := [found for schedule in schedules.values() for found in schedule.violations]:
@@ -138,7 +144,11 @@ def _unusable_depots(survey: Survey, poses: Poses) -> list[Problem]:
     reported = {problem.row for problem in survey.problems if problem.table == DEPOTS.name and problem.is_error}
     message = "A barrier closes the direction that it asks for. Change it, or lift the closure."
     rows = np.flatnonzero(in_use & (poses.of[DEPOTS][:, 0] == NO_POSE) & (survey.places[DEPOTS]["edge"] >= 0)).tolist()
-    return [Problem(message, DEPOTS.name, row + 1, "CurbApproach", depots["Name"][row]) for row in rows if row + 1 not in reported]
+    return [
+        Problem(message, DEPOTS.name, row + 1, "CurbApproach", depots["Name"][row])
+        for row in rows
+        if row + 1 not in reported
+    ]
 
 
 def _check_memory(pose_count: int) -> None:
@@ -165,7 +175,9 @@ def sequences_in(job: Job, plan: Plan) -> dict[int, list[int]]:
 def _named_sequences(job: Job) -> dict[int, list[int]]:
     """The routes that the orders' own RouteName and Sequence suggest."""
     orders = job.survey.day[ORDERS].iloc[job.order_rows].reset_index(drop=True)
-    numbered = orders[orders["Sequence"].notna() & (orders["AssignmentRule"] != OrderRule.UNASSIGN)].sort_values("Sequence")
+    numbered = orders[orders["Sequence"].notna() & (orders["AssignmentRule"] != OrderRule.UNASSIGN)].sort_values(
+        "Sequence"
+    )
     return {job.route_names.index(name): rows.index.tolist() for name, rows in numbered.groupby("RouteName")}
 
 

@@ -43,7 +43,9 @@ def find_poses(survey: Survey) -> Poses:
         places = survey.places[table]
         pieces = roadway.piece_at(places["edge"], places["offset"])
         centimeters = np.rint(places["offset"] * 100).astype(np.int64)
-        found.append(np.column_stack([pieces.repeat(2), centimeters.repeat(2), _headings(survey, table, pieces).ravel()]))
+        found.append(
+            np.column_stack([pieces.repeat(2), centimeters.repeat(2), _headings(survey, table, pieces).ravel()])
+        )
     keys = np.vstack(found)
     real = keys[:, 2] != NO_POSE
     unique, inverse = np.unique(keys[real], axis=0, return_inverse=True)
@@ -54,4 +56,6 @@ def find_poses(survey: Survey) -> Poses:
     indexes = np.full(len(keys), NO_POSE)
     indexes[real] = np.argsort(in_line)[inverse.ravel()]
     orders, depots = np.split(indexes.reshape(-1, 2), [len(survey.day[ORDERS])])
-    return Poses(np.append(poses[in_line], np.array([(-1, 0.0, EITHER_HEADING)], POSE)), {ORDERS: orders, DEPOTS: depots})
+    return Poses(
+        np.append(poses[in_line], np.array([(-1, 0.0, EITHER_HEADING)], POSE)), {ORDERS: orders, DEPOTS: depots}
+    )

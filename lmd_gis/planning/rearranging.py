@@ -32,11 +32,19 @@ def schedule_all(job: Job, sequences: Mapping[int, Sequence[int]]) -> dict[int, 
         orders = list(sequence)
         while orders:
             schedule = arrange(job.instance, vehicle, orders)
-            cut_off = [found.order for found in schedule.violations if found.rule is Rule.NO_PATH and found.order is not None]
+            cut_off = [
+                found.order for found in schedule.violations if found.rule is Rule.NO_PATH and found.order is not None
+            ]
             if not cut_off:
                 schedules[vehicle] = schedule
                 break
-            orders.remove(min(cut_off[0], orders[max(0, orders.index(cut_off[0]) - 1)], key=lambda order: _is_reached(job, vehicle, order)))
+            orders.remove(
+                min(
+                    cut_off[0],
+                    orders[max(0, orders.index(cut_off[0]) - 1)],
+                    key=lambda order: _is_reached(job, vehicle, order),
+                )
+            )
     return schedules
 
 
@@ -48,7 +56,9 @@ def adopt(job: Job, schedules: dict[int, Schedule]) -> Solved:
     return Solved(build_plan(job, schedules), job, schedules)
 
 
-def try_move(job: Job, schedules: dict[int, Schedule], rows: Sequence[int], route_row: int | None, before: int | None = None) -> Move:
+def try_move(
+    job: Job, schedules: dict[int, Schedule], rows: Sequence[int], route_row: int | None, before: int | None = None
+) -> Move:
     """Move rows of Orders to a row of Routes, or with None off their routes.
 
     `before` is a position in that route as it is now. Without it each order goes where it does least harm.
@@ -78,7 +88,9 @@ def try_move(job: Job, schedules: dict[int, Schedule], rows: Sequence[int], rout
     changed = {vehicle: arrange(job.instance, vehicle, orders) for vehicle, orders in sequences.items() if orders}
     added = sum(s.cost for s in changed.values()) - sum(schedules[v].cost for v in sequences if v in schedules)
     wording, broken = Wording(job), {vehicle: s.violations for vehicle, s in changed.items() if s.violations}
-    texts = tuple(f"{job.route_names[vehicle]}: {wording.violations(found, vehicle)}." for vehicle, found in broken.items())
+    texts = tuple(
+        f"{job.route_names[vehicle]}: {wording.violations(found, vehicle)}." for vehicle, found in broken.items()
+    )
     if any(found.rule is Rule.NO_PATH for violations in broken.values() for found in violations):
         return Move(schedules, refusal=" ".join(texts))
     return Move({v: schedule for v, schedule in schedules.items() if v not in sequences} | changed, added, texts)

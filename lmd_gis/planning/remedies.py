@@ -32,12 +32,15 @@ class Remedy(NamedTuple):
     schedules: dict[int, Schedule]
 
 
-def find_remedies(planner: Planner, job: Job, schedules: dict[int, Schedule], row: int, progress: Progress) -> list[Remedy]:
+def find_remedies(
+    planner: Planner, job: Job, schedules: dict[int, Schedule], row: int, progress: Progress
+) -> list[Remedy]:
     if row not in job.order_rows or not len(job.route_rows):
         return []
     order, remedies = int(np.flatnonzero(job.order_rows == row)[0]), []
     for trial in closest_insertions(job.instance, schedules, order, np.arange(len(job.route_rows)), 120)[:_MOST_TRIED]:
-        vehicle, changed, phrases = trial.route.vehicle, job, []
+        vehicle, changed = trial.route.vehicle, job
+        phrases: list[str] = []
         # One change can uncover the next: a later start can make the route miss a window.
         while trial.violations and len(phrases) < _MOST_CHANGES:
             progress.report("Looking for remedies")
@@ -49,7 +52,9 @@ def find_remedies(planner: Planner, job: Job, schedules: dict[int, Schedule], ro
             trial = arrange(changed.instance, vehicle, trial.route.orders)
         if not trial.violations:
             added = trial.cost - (schedules[vehicle].cost if vehicle in schedules else 0)
-            text = f"{job.route_names[vehicle]} could take it {listed(phrases) or 'as things are'} (cost {added:+,.2f})."
+            text = (
+                f"{job.route_names[vehicle]} could take it {listed(phrases) or 'as things are'} (cost {added:+,.2f})."
+            )
             remedies.append(Remedy(text, changed, schedules | {vehicle: trial}))
             if len(remedies) == _MOST_REMEDIES:
                 break
@@ -76,13 +81,17 @@ def _ease(job: Job, vehicle: int, found: Violation, newcomer: int) -> tuple[Proj
             return changing(ROUTES, MaxTotalTravelTime=job.span(allowed + extra)), f"with {more_time} of driving"
         case Rule.DISTANCE:
             limit = math.ceil(job.length(needed) * 10) / 10
-            return changing(ROUTES, MaxTotalDistance=limit), f"with {wording.length(limit / job.length(1) - allowed)} more"
+            return changing(
+                ROUTES, MaxTotalDistance=limit
+            ), f"with {wording.length(limit / job.length(1) - allowed)} more"
         case Rule.ORDER_COUNT:
             return changing(ROUTES, MaxOrderCount=needed), f"with a limit of {counted(int(needed), 'order')}"
         case Rule.CAPACITY:
             number, steps = job.quantities[index]
             room = wording.amount(needed - allowed, index)
-            return changing(ROUTES, **{f"Capacity_{number}": needed / steps}), f"with room for {room} more of quantity {number}"
+            return changing(
+                ROUTES, **{f"Capacity_{number}": needed / steps}
+            ), f"with room for {room} more of quantity {number}"
         case Rule.WINDOW:
             late = allowed + extra - job.instance.orders["due"][order]
             return changing(ORDERS, MaxViolationTime=job.span(late)), f"if {name} may be {wording.span(late)} late"
@@ -90,7 +99,9 @@ def _ease(job: Job, vehicle: int, found: Violation, newcomer: int) -> tuple[Proj
             flexibility = job.span(own["latest_start"] - own["earliest_start"] + extra)
             return changing(ROUTES, StartFlexibility=flexibility), f"if it may start {counted(minutes, 'minute')} later"
         case Rule.OUTBOUND:
-            leaves = local_time(job.seconds(allowed), job.survey.day[ORDERS]["zone"][order_row]) + timedelta(minutes=minutes)
+            leaves = local_time(job.seconds(allowed), job.survey.day[ORDERS]["zone"][order_row]) + timedelta(
+                minutes=minutes
+            )
             return changing(ORDERS, OutboundDepartTime=leaves), f"if the goods of {name} may leave at {leaves:%H:%M}"
         case Rule.SPECIALTY:
             missing = wording.missing_specialties(order, vehicle)

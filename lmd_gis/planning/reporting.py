@@ -190,7 +190,14 @@ class _Report:
             orders, (start, *_, end) = list(schedule.route.orders), schedule.timeline
             ends = (
                 ("Start", "Loaded", job.instance.delivery, start, own["loading"], route["zone"]),
-                ("End", "Unloaded", job.instance.pickup, end - own["unloading"], own["unloading"], self._end_zone(schedule)),
+                (
+                    "End",
+                    "Unloaded",
+                    job.instance.pickup,
+                    end - own["unloading"],
+                    own["unloading"],
+                    self._end_zone(schedule),
+                ),
             )
             for is_end, (which, handled, loads, arrive, service, zone) in enumerate(ends):
                 if route[f"{which}DepotName"] is not None:
@@ -206,7 +213,9 @@ class _Report:
                         "FromPrevTravelTime": is_end * self._span(schedule.travel[-1]),
                         "FromPrevDistance": is_end * self._length(schedule.distance[-1]),
                     }
-                    rows.append(visit | nothing | {f"{handled}Quantity_{n}": total / steps for (n, steps), total in totals})
+                    rows.append(
+                        visit | nothing | {f"{handled}Quantity_{n}": total / steps for (n, steps), total in totals}
+                    )
         table = tables.DEPOT_VISITS
         return pd.DataFrame({name: _column(table, name, [row[name] for row in rows]) for name in table.columns})
 

@@ -76,7 +76,9 @@ class Stages:
             try:
                 streets = self.streets(project, progress)
                 mode = Mode.of(project.settings)
-                network = self.cached("network", (streets.fingerprint, mode), lambda: self._network(streets, mode, progress))
+                network = self.cached(
+                    "network", (streets.fingerprint, mode), lambda: self._network(streets, mode, progress)
+                )
             except InputError as error:
                 problems += error.problems
         if streets is None or network is None:
@@ -84,13 +86,17 @@ class Stages:
             return Survey(project, day, (*day.problems, *problems), streets)
         with self.timed("locate"):
             progress.report("Locating")
-            placed, matches = project, {}
-            if needs_addresses(project):
-                placed, matches = place_by_address(project, self.addresses(streets, progress))
+            placed, matches = (
+                place_by_address(project, self.addresses(streets, progress))
+                if needs_addresses(project)
+                else (project, {})
+            )
             home = self.cached("zone", network, lambda: _zone_of(network))
             day = validate(placed, home)
             side = day.settings.driving_side
-            locator = Locator(network, day.settings.search_tolerance, keeps_left(home) if side == "auto" else side == "left")
+            locator = Locator(
+                network, day.settings.search_tolerance, keeps_left(home) if side == "auto" else side == "left"
+            )
             roadway = self._roadway(day, locator)
             places = {table: self._places(table, day, locator, roadway) for table in (ORDERS, DEPOTS)}
             survey = Survey(project, day, day.problems, streets, locator, roadway, places, matches)
@@ -100,7 +106,9 @@ class Stages:
         if project.streets is not None:
             return project.streets
         if project.settings.streets is None:
-            raise street_error("There are none. Name a street file, or download the area: see `lmd-gis streets --help`.")
+            raise street_error(
+                "There are none. Name a street file, or download the area: see `lmd-gis streets --help`."
+            )
         path = Path(project.settings.streets)
         size, changed = (path.stat().st_size, path.stat().st_mtime_ns) if path.is_file() else (0, 0)
         bounds = area_around(points_of(project), _CUT_MARGIN_METERS) if size > CUT_ABOVE_BYTES else None
@@ -115,7 +123,9 @@ class Stages:
 
     def _network(self, streets: Streets, mode: Mode, progress: Progress) -> Network:
         packed = read_cached("networks", building.network_key(streets, mode))
-        return building.unpack_network(packed or self._heavy(building.STAGE, progress, building.packed_network, streets, mode))
+        return building.unpack_network(
+            packed or self._heavy(building.STAGE, progress, building.packed_network, streets, mode)
+        )
 
     def _heavy(self, stage: str, progress: Progress, make: Callable[..., bytes], streets: Streets, *more: Any) -> bytes:
         if self.isolated and len(streets.pbf) > _IN_PROCESS_BYTES:

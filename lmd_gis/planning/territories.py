@@ -24,8 +24,13 @@ def with_zones_from_routes(project: Project, plan: Plan) -> Project:
     unique, cell_of = np.unique((points * squeeze).round(7), axis=0, return_inverse=True)
     sites = shapely.multipoints(unique)
     outline = shapely.concave_hull(sites, 0.3).buffer(_MARGIN_DEGREES, quad_segs=2)
-    cells = shapely.get_parts(shapely.voronoi_polygons(sites, extend_to=outline, ordered=True)) if len(unique) > 1 else np.array([outline])
-    taken, rows, cells_to_set = set(project.zones["Name"]), [], {}
+    cells = (
+        shapely.get_parts(shapely.voronoi_polygons(sites, extend_to=outline, ordered=True))
+        if len(unique) > 1
+        else np.array([outline])
+    )
+    taken, rows = set(project.zones["Name"]), []
+    cells_to_set: dict[tuple[int, str], object] = {}
     for index, route in enumerate(stops):
         area = shapely.union_all(cells[np.unique(cell_of.ravel()[owners == index])]).intersection(outline).buffer(0)
         name = f"{route} zone" if f"{route} zone" not in taken else free_names(project, ZONES, f"{route} zone", 1)[0]

@@ -40,9 +40,11 @@ class Tracks:
         roadway, stretches = self.job.survey.roadway, self.stretches
         owners = np.searchsorted(self.leg_starts, stretches.path, "right") - 1
         lines = lines_of(roadway.network, stretches, owners, len(self.routes))
-        for index in np.flatnonzero(shapely.is_missing(lines)):
+        for index in np.flatnonzero(shapely.is_missing(lines)).tolist():
             pose = self.job.paths.poses[[self.routes[index].poses[1]] * 2]
-            lines[index] = shapely.LineString(roadway.network.position(roadway.edge[pose["piece"]], pose["offset"]).round(7))
+            lines[index] = shapely.LineString(
+                roadway.network.position(roadway.edge[pose["piece"]], pose["offset"]).round(7)
+            )
         return lines
 
     def headings(self, index: int) -> np.ndarray:

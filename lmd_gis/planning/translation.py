@@ -93,10 +93,13 @@ def translate(survey: Survey, poses: Poses, paths: PoseSet, legs: Legs) -> Job:
         vehicles[end] = rests["vehicle"].searchsorted(np.arange(len(routes)), side)
     breaks = np.zeros(len(rests), solver.BREAK)
     breaks["duration"], breaks["unpaid"] = _ticks(rests["ServiceTime"]), rests["IsPaid"] == 0
-    breaks["opens"], breaks["closes"] = _ticks(rests["TimeWindowStart"] - origin), _ticks(rests["TimeWindowEnd"] - origin)
+    breaks["opens"], breaks["closes"] = (
+        _ticks(rests["TimeWindowStart"] - origin),
+        _ticks(rests["TimeWindowEnd"] - origin),
+    )
     quantities, delivery, pickup, capacity = _loads(orders, routes)
     stops = _stops(orders, poses.of[ORDERS][orders.index], origin)
-    stops["x"], stops["y"], stops["group"] = *plane.T, groups
+    stops["x"], stops["y"], stops["group"] = plane[:, 0], plane[:, 1], groups
     instance = Instance(
         stops,
         vehicles,
@@ -162,10 +165,14 @@ def _vehicles(day: Day, routes: pd.DataFrame, poses: Poses, origin: float) -> np
     )
 
 
-def _loads(orders: pd.DataFrame, routes: pd.DataFrame) -> tuple[list[tuple[int, float]], np.ndarray, np.ndarray, np.ndarray]:
+def _loads(
+    orders: pd.DataFrame, routes: pd.DataFrame
+) -> tuple[list[tuple[int, float]], np.ndarray, np.ndarray, np.ndarray]:
     """The quantities in use as whole numbers of their last decimal place, so that 0.1 + 0.2 fits 0.3."""
     used = [n for n in QUANTITIES if orders[f"DeliveryQuantity_{n}"].any() or orders[f"PickupQuantity_{n}"].any()]
-    delivery, pickup = (orders[[f"{kind}Quantity_{n}" for n in used]].to_numpy(float) for kind in ("Delivery", "Pickup"))
+    delivery, pickup = (
+        orders[[f"{kind}Quantity_{n}" for n in used]].to_numpy(float) for kind in ("Delivery", "Pickup")
+    )
     capacity = routes[[f"Capacity_{n}" for n in used]].to_numpy(float)
     steps = np.ones(len(used))
     for index in range(len(used)):
@@ -196,7 +203,9 @@ def specialties(day: Day, table: Table) -> dict[str, frozenset[str]]:
     return {owner: frozenset(names) for owner, names in day[table]["SpecialtyName"].groupby(owners)}
 
 
-def _bars(day: Day, orders: pd.DataFrame, routes: pd.DataFrame, outside: dict[str, np.ndarray]) -> tuple[list[int], np.ndarray]:
+def _bars(
+    day: Day, orders: pd.DataFrame, routes: pd.DataFrame, outside: dict[str, np.ndarray]
+) -> tuple[list[int], np.ndarray]:
     """Group the orders that the same routes may carry, and say for each group why the other routes may not."""
     needs, offers = specialties(day, tables.ORDER_SPECIALTIES), specialties(day, tables.ROUTE_SPECIALTIES)
     names, closed = routes["Name"].to_numpy(), (routes["AssignmentRule"] == RouteRule.CLOSED).to_numpy()

@@ -62,11 +62,13 @@ class Wording:
                 load, room = self.amount(needed, index), self.amount(allowed, index)
                 return f"it carries {load} of quantity {job.quantities[index][0]}, over its capacity of {room}"
             case Rule.ANCHOR if order is not None:
-                return f"{name} is anchored {'first' if job.instance.orders['anchor'][order] == FIRST else 'last'} but is not"
+                end = "first" if job.instance.orders["anchor"][order] == FIRST else "last"
+                return f"{name} must be its {end} order"
             case Rule.SEQUENCE:
                 return f"{name} is out of its pinned sequence"
             case Rule.WINDOW:
-                return f"it reaches {name} at {clock(needed)}, {self.span(needed - allowed)} after its limit of {clock(allowed)}"
+                late = self.span(needed - allowed)
+                return f"it reaches {name} at {clock(needed)}, {late} after its limit of {clock(allowed)}"
             case Rule.INBOUND:
                 return f"it must start by {clock(allowed)}, but the goods for {name} come in at {clock(needed)}"
             case Rule.OUTBOUND:

@@ -10,7 +10,9 @@ from lmd_gis.solver.ruin import ruin
 from lmd_gis.solver.state import UNROUTED, Search, below, is_order, start_of, uniform
 
 NOW, BEFORE, BEST = 0, 1, 2
-MOST_RETRIED = 4
+_MOST_RETRIED = 4
+# With so few routes, an order that fits nowhere near is worth trying on them all.
+_FEW_ROUTES = 6
 
 
 @helper
@@ -94,7 +96,7 @@ def _retry(search: Search, order: int) -> None:
 def _retry_unrouted(search: Search, seed: int) -> None:
     """Add some of the pool to the removed orders: those near the ruin, and one from anywhere."""
     run = search.run[0]
-    most = run.removed_count + MOST_RETRIED
+    most = run.removed_count + _MOST_RETRIED
     for rank in range(-1, search.neighbours.shape[1]):
         order = seed if rank < 0 else search.neighbours[seed, rank]
         if search.pool_slots[order] >= 0 and run.removed_count < most and (rank < 0 or uniform(search) < 0.7):
@@ -152,11 +154,11 @@ def _recreate(search: Search, allowance: float, retried: int) -> bool:
     """Insert the removed orders, and say whether the result is accepted. Gives up once it cannot be."""
     run, missing = search.run[0], search.missing
     service_left, gained = _service_to_come(search), 0
-    everywhere = len(search.tours) <= run.knobs[10]
+    everywhere = len(search.tours) <= _FEW_ROUTES
     for index in range(run.removed_count):
         order = search.removed[index]
         stop, was_unrouted = search.stops[order], search.pool_slots[order] >= 0
-        opens_route = index == 0 and uniform(search) < run.knobs[11]
+        opens_route = index == 0 and uniform(search) < run.opening
         inserted = (opens_route and insert_alone(search, order)) or insert(search, order, everywhere or was_unrouted)
         service_left -= stop.service
         retried -= was_unrouted

@@ -51,7 +51,7 @@ class Violation(NamedTuple):
     order: int | None = None
     needed: float = 0.0
     allowed: float = 0.0
-    index: int = 0  # of the quantity or the break
+    which: int = 0  # quantity or break
 
 
 class Visit(NamedTuple):
@@ -128,7 +128,16 @@ class _Evaluation:
         violations += self._limit_violations()
         objective = cost + self._lateness_cost(timeline) + zones
         return Schedule(
-            self.route, timeline, self.travel, self.distance, regular, overtime, distance_cost, cost, objective, violations
+            self.route,
+            timeline,
+            self.travel,
+            self.distance,
+            regular,
+            overtime,
+            distance_cost,
+            cost,
+            objective,
+            violations,
         )
 
     def _drive(self, start: float) -> Timeline:
@@ -220,7 +229,9 @@ class _Evaluation:
 
     def _load_violations(self) -> Iterator[Violation]:
         peaks = loads_of(self.instance, self.route).max(axis=0).tolist()
-        for quantity, (peak, capacity) in enumerate(zip(peaks, self.instance.capacity[self.route.vehicle], strict=True)):
+        for quantity, (peak, capacity) in enumerate(
+            zip(peaks, self.instance.capacity[self.route.vehicle], strict=True)
+        ):
             if peak > capacity:
                 yield Violation(Rule.CAPACITY, None, peak, int(capacity), quantity)
 

@@ -68,7 +68,9 @@ def insert_unrouted(search: Search, by_turning: bool) -> int:
 def _distance_to(search: Search, node: int, order: int) -> int:
     """From a routed node to the nearer pose of an order."""
     pose, stop = search.visits[node].pose, search.stops[order]
-    return min(distance_of(leg_between(search, pose, stop.pose)), distance_of(leg_between(search, pose, stop.other_pose)))
+    return min(
+        distance_of(leg_between(search, pose, stop.pose)), distance_of(leg_between(search, pose, stop.other_pose))
+    )
 
 
 @inlined
@@ -115,7 +117,9 @@ def _join_company(search: Search, order: int) -> bool:
         if visit.route == UNROUTED or _distance_to(search, other, order) > 0 or _company(search, other) < own_company:
             continue
         node = other
-        while is_order(search, search.visits[node].previous) and search.visits[search.visits[node].previous].distance == 0:
+        while (
+            is_order(search, search.visits[node].previous) and search.visits[search.visits[node].previous].distance == 0
+        ):
             node = search.visits[node].previous
         first, is_same_halt = node, node == order
         while is_order(search, search.visits[node].next) and search.visits[node].distance == 0:
@@ -123,9 +127,10 @@ def _join_company(search: Search, order: int) -> bool:
             is_same_halt |= node == order
         most = _rounding(search, visit.route)
         before = search.visits[first].previous
-        if not is_same_halt and before != order:
-            if _try_move(search, order, node, most) or _try_move(search, order, before, most):
-                return True
+        if is_same_halt or before == order:
+            continue
+        if _try_move(search, order, node, most) or _try_move(search, order, before, most):
+            return True
     return False
 
 

@@ -6,7 +6,6 @@ from lmd_gis.kernels.compiling import helper, inlined
 from lmd_gis.kernels.legs import distance_of
 from lmd_gis.solver.instance import FIRST, LAST
 from lmd_gis.solver.routes import (
-    fixed_cost_of,
     link,
     refresh,
     reprice,
@@ -31,12 +30,16 @@ from lmd_gis.solver.timing import arrive, price_by_walking, price_clock, price_w
 
 # A stop at which the vehicle may turn round can shorten a route. Only short ones are searched for that rare chance.
 _SHORT_ROUTE = 12
+_NEAR = 20
 
 
 @helper
 def may_carry(search: Search, order: int, route: int) -> bool:
     """The rules that do not depend on where in the route the order goes."""
-    if search.barred[search.stops[order].group, route] or search.tours[route].count >= search.vehicles[route].max_orders:
+    if (
+        search.barred[search.stops[order].group, route]
+        or search.tours[route].count >= search.vehicles[route].max_orders
+    ):
         return False
     fits = True
     for column in range(search.demand.shape[1]):
@@ -86,7 +89,7 @@ def _make_offer(search: Search, order: int, route: int) -> None:
         return
     if tour.stale and (rules.timed or rules.mixed):
         refresh(search, route, start_of(search, route), start_of(search, route))
-    offer.extras = fixed_cost_of(search, route, tour.room - stop.size, busy)
+    offer.extras = vehicle.fixed_cost
     if rules.surcharged:
         squares = tour.sum_squares + stop.x**2 + stop.y**2
         spread = spread_of(tour.count + 1, tour.sum_x + stop.x, tour.sum_y + stop.y, squares)
@@ -226,15 +229,17 @@ def try_route(search: Search, order: int, route: int) -> None:
 @helper
 def try_beside_neighbours(search: Search, order: int) -> None:
     """Try the gaps on both sides of the nearest orders, and go further only while nothing is found."""
-    enough = int(search.run[0].knobs[0])
+    insertion = search.run[0].insertion
     for rank in range(search.neighbours.shape[1]):
-        if rank >= enough and search.choice[0].cost < inf:
+        if rank >= _NEAR and search.choice[0].cost < inf:
             return
         neighbour = search.neighbours[order, rank]
         visit = search.visits[neighbour]
         if visit.route != UNROUTED and is_open(search, order, visit.route):
-            try_gap(search, order, neighbour)
-            try_gap(search, order, visit.previous)
+            for gap in (neighbour, visit.previous):
+                if search.tried_in[gap] != insertion:
+                    search.tried_in[gap] = insertion
+                    try_gap(search, order, gap)
 
 
 @helper

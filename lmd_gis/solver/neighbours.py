@@ -8,6 +8,7 @@ from lmd_gis.solver.instance import Instance
 
 NEIGHBOURS = 64
 _CANDIDATES = 128
+_WAITING_WEIGHT = 0.2
 
 
 def curve_order(x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -49,7 +50,7 @@ def _nearest_points(x: np.ndarray, y: np.ndarray, nearest: np.ndarray, gaps: np.
                 break
 
 
-def driving_costs(instance: Instance, origins: np.ndarray, targets: np.ndarray) -> np.ndarray:
+def driving_costs(instance: Instance, origins: np.ndarray | int, targets: np.ndarray | int) -> np.ndarray:
     """What legs cost at the fleet's mean rates."""
     times, distances = look_up(instance.legs, origins, targets)
     return instance.vehicles["time_rate"].mean() * times + instance.vehicles["distance_rate"].mean() * distances
@@ -66,11 +67,9 @@ def driving_rate(instance: Instance) -> float:
 
 def _clash(orders: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """The waiting or lateness that windows force if one order directly follows another, in weighted ticks."""
-    from lmd_gis.solver.search import K
-
     opens, closes, service = orders["opens"].copy(), np.minimum(orders["due"], orders["deadline"]), orders["service"]
     waiting, lateness = opens[second] - (closes + service)[first], (opens + service)[first] - closes[second]
-    return K["wait"] * np.maximum(waiting, 0) + K["late"] * np.maximum(lateness, 0)
+    return _WAITING_WEIGHT * np.maximum(waiting, 0) + np.maximum(lateness, 0)
 
 
 def find_neighbours(instance: Instance) -> tuple[np.ndarray, float]:

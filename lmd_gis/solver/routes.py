@@ -164,18 +164,10 @@ def spread_of(count: float, sum_x: float, sum_y: float, sum_squares: float) -> f
 
 
 @inlined
-def fixed_cost_of(search: Search, route: int, room: int, busy: float) -> float:
-    """With a charge that is highest at half full. It drains small routes into large ones, until a vehicle is saved."""
-    vehicle, packing = search.vehicles[route], search.rules[0].packing
-    if packing == 0:
-        return vehicle.fixed_cost
-    fill = max(1 - (room + 1) / (search.capacity[route, 0] + 1), busy / (vehicle.max_duration + 1))
-    return vehicle.fixed_cost * (1 + packing * fill * (1 - fill))
-
-
-@inlined
 def within_limits(vehicle: Record, travel: float, distance: float, service: float) -> bool:
-    return travel <= vehicle.max_travel and distance <= vehicle.max_distance and travel + service <= vehicle.max_duration
+    return (
+        travel <= vehicle.max_travel and distance <= vehicle.max_distance and travel + service <= vehicle.max_duration
+    )
 
 
 @helper
@@ -287,7 +279,7 @@ def reprice(search: Search, route: int, first_gap: int, last_gap: int) -> None:
         tour.cost = inf
     else:
         tour.duration = tour.travel + tour.service
-        tour.cost = fixed_cost_of(search, route, tour.room, tour.duration) + vehicle.distance_rate * tour.distance
+        tour.cost = vehicle.fixed_cost + vehicle.distance_rate * tour.distance
         tour.cost += _price_timed(search, route) if rules.timed else time_cost(rules, vehicle, tour.duration, 0.0)
         if rules.surcharged:
             spread = spread_of(tour.count, tour.sum_x, tour.sum_y, tour.sum_squares)

@@ -9,21 +9,28 @@ from lmd_gis.kernels.compiling import helper, inlined
 from lmd_gis.solver.headings import repick_headings, turn
 from lmd_gis.solver.insertion import keeps_sequence, list_spares, may_carry
 from lmd_gis.solver.routes import link, reprice, reprice_all, unlink
-from lmd_gis.solver.state import UNROUTED, Search, below, is_order, start_of, uniform
+from lmd_gis.solver.state import UNROUTED, Search, below, has_two_poses, is_order, start_of, uniform
 
-MOST_SHED = 8
+_MEAN_REMOVED, _LONGEST_STRING = 15, 15
+# Chances: that a string spares a run in its middle, that this run ends at each order, and that one route loses several.
+_SPLIT, _SPARED_ENDS, _REPEAT = 0.5, 0.03, 0.2
+# A route is emptied with this chance divided by its length.
+_WHOLE_ROUTE = 0.1
+# The rearrangements, as shares of one draw.
+_SWAP_TAILS, _SWAP_VEHICLES, _REVERSE, _TURN = 0.12, 0.22, 0.25, 0.35
+_MOST_SHED = 8
 
 
 @helper
 def _remove_string(search: Search, order: int, length: int) -> int:
     """Remove a run of orders around one, perhaps sparing a run in its middle, and return the first gap left."""
-    visits, run = search.visits, search.run[0]
+    visits = search.visits
     route = visits[order].route
     spare = search.tours[route].count - length
     spared = 0
-    if length > 1 and spare > 0 and uniform(search) < run.knobs[3]:
+    if length > 1 and spare > 0 and uniform(search) < _SPLIT:
         spared = 1
-        while spared < spare and uniform(search) > run.knobs[4]:
+        while spared < spare and uniform(search) > _SPARED_ENDS:
             spared += 1
     first, last, span = order, order, 1
     wanted_before = below(search, length + spared)
@@ -48,9 +55,9 @@ def _remove_strings(search: Search, seed: int) -> tuple[int, int]:
     """Remove strings near an order, and return a gap left in each of the first two routes, or -1."""
     run = search.run[0]
     mean_length = max(1.0, (run.own_count - run.pool_count) / max(1, run.used_count))
-    longest = min(run.knobs[2], mean_length)
-    strings = int(1 + uniform(search) * (4 * run.knobs[1] / (1 + longest) - 1))
-    may_repeat_routes = uniform(search) < run.knobs[5]
+    longest = min(_LONGEST_STRING, mean_length)
+    strings = int(1 + uniform(search) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
+    may_repeat_routes = uniform(search) < _REPEAT
     first_gap = second_gap = -1
     for rank in range(-1, search.neighbours.shape[1]):
         order = seed if rank < 0 else search.neighbours[seed, rank]
@@ -111,7 +118,7 @@ def _exchange_tails(search: Search, gap: int, other_gap: int) -> bool:
     _append_removed(search, other_gap, first, middle)
     _append_removed(search, gap, middle, run.removed_count)
     _forget_relinked(search)
-    if run.removed_count > first + MOST_SHED:
+    if run.removed_count > first + _MOST_SHED:
         return False
     reprice_all(search, search.visits[gap].route)
     reprice_all(search, search.visits[other_gap].route)
@@ -135,7 +142,7 @@ def _exchange_vehicles(search: Search, route: int) -> bool:
 def _reverse_after(search: Search, gap: int, seed: int) -> None:
     """Reverse the stretch between a gap and a near order on its route, which makes the two adjacent."""
     run, route = search.run[0], search.visits[gap].route
-    other = search.neighbours[seed, below(search, search.neighbours.shape[1])]
+    other = search.neighbours[seed, below(search, search.neighbours.shape[1])] if search.neighbours.shape[1] else gap
     if search.visits[other].route != route or other == gap:
         return
     count, node = 0, gap
@@ -162,21 +169,21 @@ def ruin(search: Search, seed: int) -> bool:
     run = search.run[0]
     list_spares(search)
     route = search.visits[seed].route
-    if route != UNROUTED and uniform(search) * search.tours[route].count < run.knobs[9]:
+    if route != UNROUTED and uniform(search) * search.tours[route].count < _WHOLE_ROUTE:
         _cut_tail(search, start_of(search, route))
         reprice_all(search, route)
     gap, other_gap = _remove_strings(search, seed)
     if _is_gap(search, gap):
         draw, route = uniform(search), search.visits[gap].route
-        if draw < run.knobs[6]:
+        if draw < _SWAP_TAILS:
             if _is_gap(search, other_gap) and not _exchange_tails(search, gap, other_gap):
                 return False
-        elif draw < run.knobs[6] + run.knobs[7]:
-            if not _exchange_vehicles(search, route):
+        elif draw < _SWAP_VEHICLES:
+            if search.rules[0].mixed_fleet and not _exchange_vehicles(search, route):
                 return False
-        elif draw < run.knobs[6] + run.knobs[7] + run.knobs[8] and search.neighbours.shape[1]:
+        elif draw < _REVERSE:
             _reverse_after(search, gap, seed)
-        elif draw > 0.9 and search.stops[gap].pose != search.stops[gap].other_pose:
+        elif draw < _TURN and has_two_poses(search, gap):
             turn(search, gap)
             reprice_all(search, route)
     for index in range(run.saved_tour_count):
@@ -185,7 +192,7 @@ def ruin(search: Search, seed: int) -> bool:
         if search.tours[route].cost == inf:
             repick_headings(search, route)
         if search.tours[route].cost == inf:
-            if search.tours[route].count > MOST_SHED:
+            if search.tours[route].count > _MOST_SHED:
                 return False
             _cut_tail(search, start_of(search, route))
             reprice_all(search, route)

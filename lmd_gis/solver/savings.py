@@ -24,7 +24,9 @@ def sketch_routes(instance: Instance, search: Search) -> dict[int, list[int]]:
     first, second = np.divmod(pairs.ravel(), len(orders))
     start, end = int(vehicle["start_pose"]), int(vehicle["end_pose"])
     depot_cost = driving_costs(instance, start, poses) + driving_costs(instance, poses, end)
-    between = driving_costs(instance, poses[first], poses[second]) + driving_costs(instance, poses[second], poses[first])
+    between = driving_costs(instance, poses[first], poses[second]) + driving_costs(
+        instance, poses[second], poses[first]
+    )
     savings = depot_cost[first] + depot_cost[second] - between
     best = np.argsort(-savings, kind="stable")[: np.count_nonzero(savings >= 0)]
     first, second = first[best], second[best]

@@ -84,10 +84,10 @@ RULES = record(
     mixed=bool,  # some quantity is both delivered and picked up
     headings=bool,  # some stop has two poses
     surcharged=bool,  # soft zones, home vehicles or tidiness add to the cost
+    mixed_fleet=bool,
     cached=bool,  # legs come from labels
     lateness_cost=float,
     move_cost=float,
-    packing=float,  # the weight of the charge on half-filled vehicles
     spread_cost=float,  # per squared distance from an order to its route's centre
     balance_cost=float,  # per tick that a route lasts longer than `fair_duration`
     fair_duration=float,
@@ -98,6 +98,7 @@ RUN = record(
     random="u8",
     temperature=float,
     pressure=float,  # what each past absence adds to the cost of leaving an order out
+    opening=float,  # the chance that the first order put back opens a route
     blink=float,  # the chance of overlooking a gap
     cost=float,
     best_cost=float,
@@ -113,7 +114,6 @@ RUN = record(
     unrecorded_count=np.int64,
     used_count=np.int64,
     cursor=np.int64,
-    knobs="16f8",
 )
 
 
@@ -145,6 +145,7 @@ class Search(NamedTuple):
     placements: np.ndarray  # [break]: where the last pricing took it
     break_options: np.ndarray  # [break]: the count of placements to try, the one being tried, the best, then the list
     offers: np.ndarray  # OFFER [route]
+    tried_in: np.ndarray  # [gap]: the last insertion that tried it
     choice: np.ndarray  # CHOICE, one row
 
     saved_nodes: np.ndarray  # the nodes that the current change touched

@@ -107,7 +107,9 @@ def _walk(search: Search, route: int, start: float, end_break: int) -> tuple[Clo
 
 
 @helper
-def price_by_walking(search: Search, route: int, earliest: float, end_by: float, with_breaks: bool) -> tuple[float, float]:
+def price_by_walking(
+    search: Search, route: int, earliest: float, end_by: float, with_breaks: bool
+) -> tuple[float, float]:
     """The exact cost of a route's time and lateness, and its duration, with any breaks where `placements` has them."""
     rules, vehicle = search.rules[0], search.vehicles[route]
     end_break = vehicle.end_break if with_breaks else vehicle.first_break

@@ -49,7 +49,9 @@ def severity(schedule: Schedule) -> tuple[float, float]:
     return total, schedule.objective
 
 
-def rank_positions(instance: Instance, vehicle: int, schedule: Schedule | None, order: int) -> tuple[np.ndarray, np.ndarray]:
+def rank_positions(
+    instance: Instance, vehicle: int, schedule: Schedule | None, order: int
+) -> tuple[np.ndarray, np.ndarray]:
     """For each position in a route, a rough figure for the harm of putting an order there, and its better pose."""
     stop, own = instance.orders[order], instance.vehicles[vehicle]
     poses = np.array(schedule.route.poses if schedule else (own["start_pose"], own["end_pose"]))
@@ -88,20 +90,30 @@ def closest_insertions(
         # Routes whose first order is near are the likeliest; empty ones come before them all.
         x, y = instance.orders["x"], instance.orders["y"]
         firsts = np.array([schedules[v].route.orders[0] if v in schedules else order for v in vehicles.tolist()])
-        vehicles = vehicles[np.argsort(np.hypot(x[firsts] - x[order], y[firsts] - y[order]), kind="stable")[: 4 * trials]]
+        vehicles = vehicles[
+            np.argsort(np.hypot(x[firsts] - x[order], y[firsts] - y[order]), kind="stable")[: 4 * trials]
+        ]
     places = []
     for vehicle in vehicles.tolist():
         harm, poses = rank_positions(instance, vehicle, schedules.get(vehicle), order)
         best_first = np.argsort(harm, kind="stable")[:trials].tolist()
-        places += [(turn, harm[position], vehicle, position, poses[position]) for turn, position in enumerate(best_first)]
+        places += [
+            (turn, harm[position], vehicle, position, poses[position]) for turn, position in enumerate(best_first)
+        ]
     closest: dict[int, Schedule] = {}
     for _, _, vehicle, position, pose in sorted(places)[:trials]:
         own = instance.vehicles[vehicle]
-        route = schedules[vehicle].route if vehicle in schedules else Route(vehicle, (), (own["start_pose"], own["end_pose"]))
+        route = (
+            schedules[vehicle].route
+            if vehicle in schedules
+            else Route(vehicle, (), (own["start_pose"], own["end_pose"]))
+        )
         orders = (*route.orders[:position], order, *route.orders[position:])
         if own["end_break"] > own["first_break"] or not route.orders:
             trial = arrange(instance, vehicle, orders)
         else:
-            trial = evaluate(instance, Route(vehicle, orders, (*route.poses[: position + 1], pose, *route.poses[position + 1 :])))
+            trial = evaluate(
+                instance, Route(vehicle, orders, (*route.poses[: position + 1], pose, *route.poses[position + 1 :]))
+            )
         closest[vehicle] = min(trial, closest.get(vehicle, trial), key=severity)
     return sorted(closest.values(), key=severity)

@@ -66,7 +66,12 @@ def _vehicle_kinds(instance: Instance) -> np.ndarray:
     found = []
     for index, vehicle in enumerate(instance.vehicles):
         rests = instance.breaks[vehicle["first_break"] : vehicle["end_break"]].tolist()
-        traits = (vehicle.tolist()[:-2], *rests, instance.capacity[index].tobytes(), instance.barred[:, index].tobytes())
+        traits = (
+            vehicle.tolist()[:-2],
+            *rests,
+            instance.capacity[index].tobytes(),
+            instance.barred[:, index].tobytes(),
+        )
         found.append(kinds.setdefault((*traits, index if index in homes else -1), len(kinds)))
     return np.array(found)
 
@@ -103,6 +108,8 @@ def new_search(instance: Instance, neighbours: np.ndarray) -> Search:
     timings["run_after"], timings["ready_after"] = stops["service"], -np.inf
     timings["hard_after"] = timings["soft_after"] = np.inf
     run["random"], run["own_count"] = 1, orders
+    rules = _rules(instance, stops, len(mixed_columns) > 0)
+    rules["mixed_fleet"] = tours["kind"].any()
 
     def indexes(*shape: int) -> np.ndarray:
         return np.zeros(shape, np.int64)
@@ -121,7 +128,7 @@ def new_search(instance: Instance, neighbours: np.ndarray) -> Search:
         neighbours=neighbours,
         remoteness=remoteness,
         curve=curve_order(instance.orders["x"], instance.orders["y"]),
-        rules=_rules(instance, stops, len(mixed_columns) > 0),
+        rules=rules,
         run=run,
         visits=np.zeros(nodes, state.VISIT),
         timings=timings,
@@ -132,6 +139,7 @@ def new_search(instance: Instance, neighbours: np.ndarray) -> Search:
         placements=indexes(len(instance.breaks)),
         break_options=indexes(len(instance.breaks), _MOST_BREAK_SLOTS + 5),
         offers=np.zeros(routes, state.OFFER),
+        tried_in=indexes(nodes),
         choice=np.zeros(1, state.CHOICE),
         saved_nodes=indexes(nodes),
         saved_visits=np.zeros(nodes, state.VISIT),

@@ -4,7 +4,9 @@ import json
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 from statistics import fmean
+from string import ascii_lowercase
 from typing import NamedTuple
 
 import osmium
@@ -62,7 +64,9 @@ class Match(NamedTuple):
 
 def read_houses(streets: Streets, progress: Progress) -> list[House]:
     houses = []
-    reader = osmium.FileProcessor(osmium.io.FileBuffer(streets.pbf, "pbf"), osmium.osm.NODE | osmium.osm.WAY).with_locations()
+    reader = osmium.FileProcessor(
+        osmium.io.FileBuffer(streets.pbf, "pbf"), osmium.osm.NODE | osmium.osm.WAY
+    ).with_locations()
     for count, item in enumerate(reader.with_filter(osmium.filter.KeyFilter("addr:housenumber", "highway"))):
         if count % 2000 == 0:
             progress.report("Reading addresses")
@@ -110,8 +114,12 @@ class AddressBook:
         if text not in self._matches:
             found = self.search(text)
             best = found[0] if found else None
-            is_sure = best is not None and best.score >= _SURE and all(c.score <= best.score - _CLEAR_LEAD for c in found[1:])
-            self._matches[text] = Match(text, (best.house.x, best.house.y) if best and is_sure else None, tuple(found[:3]))
+            is_sure = (
+                best is not None and best.score >= _SURE and all(c.score <= best.score - _CLEAR_LEAD for c in found[1:])
+            )
+            self._matches[text] = Match(
+                text, (best.house.x, best.house.y) if best and is_sure else None, tuple(found[:3])
+            )
         return self._matches[text]
 
     def search(self, text: str) -> list[Candidate]:
@@ -126,7 +134,11 @@ class AddressBook:
                 break
         distinct: list[Candidate] = []
         for candidate in sorted(found, key=lambda c: -c.score):
-            if candidate.score >= _WORTH_NAMING and len(distinct) < 8 and not any(_is_same(candidate, c) for c in distinct):
+            if (
+                candidate.score >= _WORTH_NAMING
+                and len(distinct) < 8
+                and not any(_is_same(candidate, c) for c in distinct)
+            ):
                 distinct.append(candidate)
         return distinct
 
@@ -146,7 +158,9 @@ class AddressBook:
             return [(key, 100.0) for key in [short_key(words)] if key in self._houses]
         scores: dict[str, float] = {}
         for typed in dict.fromkeys((spelled_key(words), short_key(words))):
-            for spelling, slips, _ in process.extract(typed, self._choices, scorer=OSA.distance, score_cutoff=3, limit=6):
+            for spelling, slips, _ in process.extract(
+                typed, self._choices, scorer=OSA.distance, score_cutoff=3, limit=6
+            ):
                 # A slip in a digit names another street, as in 212th Street.
                 slips += 3 * (list(filter(str.isdigit, typed)) != list(filter(str.isdigit, spelling)))
                 key = self._spellings[spelling]
@@ -161,20 +175,25 @@ class AddressBook:
         elif digits is not None and (near := [n for n in numbers if _leading_number(n) is not None]):
             # The same number with another letter is next door. Any other is only a hint.
             nearest = min(near, key=lambda n: (abs((_leading_number(n) or 0) - digits), len(n)))
-            scored = [(score - (12 if _leading_number(nearest) == digits else 30), numbers[nearest][0][1])]
+            is_next_door = nearest.rstrip(ascii_lowercase) == number.rstrip(ascii_lowercase)
+            scored = [(score - (12 if is_next_door else 30), numbers[nearest][0][1])]
         else:
             house = (numbers.get("") or next(iter(numbers.values())))[0][1]
             scored = [(score - 30, house._replace(number="", postcode="", city=""))]
         names_a_city = any(city in text.replace(key, "") for city in self._cities)
         postcodes = {"".join(words_of(house.postcode)) for _, house in scored} - {""}
         names_a_postcode = any(postcode in text for postcode in postcodes)
-        other_postcode = not names_a_postcode and any(w.isdigit() and w != number and len(w) in map(len, postcodes) for w in words)
+        other_postcode = not names_a_postcode and any(
+            w.isdigit() and w != number and len(w) in map(len, postcodes) for w in words
+        )
 
         def contradictions(house: House) -> float:
             wrong_postcode = "".join(words_of(house.postcode)) not in text
             unconfirmed = 5 * (names_a_postcode and not house.postcode)
-            return 12 * ((names_a_postcode or other_postcode) and wrong_postcode) + unconfirmed + 12 * (
-                names_a_city and "".join(words_of(house.city)) not in text
+            return (
+                12 * ((names_a_postcode or other_postcode) and wrong_postcode)
+                + unconfirmed
+                + 12 * (names_a_city and "".join(words_of(house.city)) not in text)
             )
 
         return [Candidate(value - contradictions(house), house) for value, house in scored]
@@ -182,7 +201,9 @@ class AddressBook:
 
 def _is_same(one: Candidate, other: Candidate) -> bool:
     a, b = one.house, other.house
-    return a.street == b.street and (not a.number or (a.number == b.number and _meters_apart(a, b) < _SAME_PLACE_METERS))
+    return a.street == b.street and (
+        not a.number or (a.number == b.number and _meters_apart(a, b) < _SAME_PLACE_METERS)
+    )
 
 
 def _leading_number(number: str) -> int | None:
@@ -193,7 +214,10 @@ def _leading_number(number: str) -> int | None:
 def _readings(text: str) -> Iterator[tuple[list[str], str, float]]:
     """The ways to split an address into street and house number, each with a penalty for the words left over."""
     parts = [words for part in text[:300].split(",") if (words := words_of(part))][:4]
-    runs = [*parts, *(one + other for one, other in zip(parts, parts[1:], strict=False) if is_number(one[0]) or is_number(other[0]))]
+    runs = [
+        *parts,
+        *(one + other for one, other in pairwise(parts) if is_number(one[0]) or is_number(other[0])),
+    ]
     for words in runs:
         for at in (index for index, word in enumerate(words[:12]) if is_number(word)):
             # "12 a" and "12-14 16" are one number, if the street has it.

@@ -117,14 +117,17 @@ def _point_effects(
     """The effects inside edges, and what each barrier covers. Those on junctions go into the two arrays."""
     rows: pd.DataFrame = day[POINT_BARRIERS]
     cost_unit = si_factor(Kind.DURATION if day.settings.impedance == "time" else Kind.DISTANCE, day.settings)
-    effects, covered = [], []
+    effects: list[_Effect] = []
+    covered: list[list[Span]] = []
     for row, (edge, offset, side, *_) in zip(rows.itertuples(), places.tolist(), strict=True):
         if edge < 0 or row.fault is not None:
             covered.append([])
             continue
         restricts, spans = row.BarrierType == RESTRICTION, [Span(edge, offset, offset)]
         charge = np.array([row.Additional_Time, row.Additional_Distance, row.AdditionalCost * cost_unit])
-        affects = (True, True) if row.CurbApproach == Curb.EITHER else (side == row.CurbApproach, side != row.CurbApproach)
+        affects = (
+            (True, True) if row.CurbApproach == Curb.EITHER else (side == row.CurbApproach, side != row.CurbApproach)
+        )
         gaps = np.where(network.degree[network.ends[edge]] >= 3, [offset, network.length[edge] - offset], np.inf)
         if on_junction := gaps.min() <= JUNCTION_METERS:
             junction = network.ends[edge, gaps.argmin()]
@@ -135,7 +138,9 @@ def _point_effects(
             spans = [Span(part, 0.0, float(network.length[part])) for part in edges]
             effects += [_Effect(span, affects) for span in spans]
         elif not on_junction:
-            effects.append(_Effect(spans[0], affects) if restricts else _Effect(spans[0], added=np.outer(affects, charge)))
+            effects.append(
+                _Effect(spans[0], affects) if restricts else _Effect(spans[0], added=np.outer(affects, charge))
+            )
         covered.append(spans)
     return effects, covered
 
@@ -168,7 +173,9 @@ def _cut(
     inner = np.flatnonzero(edge_of[1:] == edge_of[:-1])
     ends[inner, 1] = ends[inner + 1, 0] = len(node_closed) + np.arange(len(inner))
     node_closed, node_added = np.pad(node_closed, (0, len(inner))), np.pad(node_added, ((0, len(inner)), (0, 0)))
-    return Roadway(network, edge_of, span, ends, is_open, factors, added, is_spot, node_closed, node_added, places, covered)
+    return Roadway(
+        network, edge_of, span, ends, is_open, factors, added, is_spot, node_closed, node_added, places, covered
+    )
 
 
 def _parts_of(length: float, effects: list[_Effect]) -> list[tuple[float, float, list[_Effect]]]:
@@ -181,6 +188,10 @@ def _parts_of(length: float, effects: list[_Effect]) -> list[tuple[float, float,
     cuts = sorted({0.0, length, *(offset for span in spans for offset in span)})
     pieces = sorted({*pairwise(cuts), *(span for span in spans if span[0] == span[1])})
     return [
-        (begin, end, [effect for effect, (low, high) in zip(effects, spans, strict=True) if low <= begin and end <= high])
+        (
+            begin,
+            end,
+            [effect for effect, (low, high) in zip(effects, spans, strict=True) if low <= begin and end <= high],
+        )
         for begin, end in pieces or [(0.0, 0.0)]
     ]

@@ -44,7 +44,9 @@ def build_network(roads: Roads, mode: Mode, name: str, progress: Progress) -> Ne
     usable = (way_of[:-1] == way_of[1:]) & known[:-1] & known[1:] & (roads.node_ids[:-1] != roads.node_ids[1:])
     segments = np.flatnonzero(usable & rules[way_of[:-1], :2].any(axis=1))
     if not len(segments):
-        raise street_error(f"{name} has no street that is open to travel mode {mode.name}. Check the file and the mode.")
+        raise street_error(
+            f"{name} has no street that is open to travel mode {mode.name}. Check the file and the mode."
+        )
     (x, y), (next_x, next_y) = roads.coordinates[segments].T, roads.coordinates[segments + 1].T
     meters = np.array(GEOD.inv(x.tolist(), y.tolist(), next_x.tolist(), next_y.tolist())[2])
     ways = way_of[segments]

@@ -41,13 +41,17 @@ def along_line(network: Network, line: shapely.Geometry, with_crossings: bool) -
     # Round at the line's bends, and flat at its two ends.
     strips = shapely.buffer(parts, _BESIDE_METERS * unit, cap_style="flat")[part_of[steps]]
     strips = shapely.intersection(strips, shapely.buffer(own, _BESIDE_METERS * unit))
-    vertices, owners, segments = _segments(network, np.unique(network.tree.query(own, "dwithin", _BESIDE_METERS * unit)[1]))
+    vertices, owners, segments = _segments(
+        network, np.unique(network.tree.query(own, "dwithin", _BESIDE_METERS * unit)[1])
+    )
     mine, theirs = shapely.STRtree(segments).query(own, "dwithin", _BESIDE_METERS * unit)
     vertices, owners, segments = vertices[theirs], owners[theirs], segments[theirs]
     directions = azimuth_of(network.plane[vertices + 1] - network.plane[vertices])
     angles = np.abs(turn_angle(azimuth_of(points[steps + 1] - points[steps])[mine], directions))
     beside = np.minimum(angles, 180 - angles) <= _ALONG_DEGREES
-    spans = _spans(network, vertices[beside], owners[beside], shapely.intersection(segments[beside], strips[mine[beside]]))
+    spans = _spans(
+        network, vertices[beside], owners[beside], shapely.intersection(segments[beside], strips[mine[beside]])
+    )
     if with_crossings:
         touches = shapely.dwithin(segments, own[mine], _TOUCHING_METERS * unit)
         spots = shapely.get_point(shapely.shortest_line(segments[touches], own[mine[touches]]), 0)
@@ -59,7 +63,9 @@ def along_line(network: Network, line: shapely.Geometry, with_crossings: bool) -
 def junctions_touched(network: Network, line: shapely.Geometry, meters: float) -> np.ndarray:
     reach, path = meters / float(meters_per_unit(line.bounds[1])), shapes_to_plane(line)
     edges = network.tree.query(path, "dwithin", reach)
-    ends = shapely.points(network.plane[np.column_stack([network.starts[edges], network.starts[edges + 1] - 1]).ravel()])
+    ends = shapely.points(
+        network.plane[np.column_stack([network.starts[edges], network.starts[edges + 1] - 1]).ravel()]
+    )
     nodes = network.ends[edges].ravel()[shapely.dwithin(ends, path, reach)]
     return np.unique(nodes[network.degree[nodes] >= 3])
 

@@ -31,7 +31,12 @@ def area_around(points: np.ndarray, least_margin: float) -> Bounds | None:
     margin = max(least_margin, 0.2 * 111_000 * (north - south))
     west, south, east, north = widened((west, south, east, north), margin)
     step = 200
-    return math.floor(west * step) / step, math.floor(south * step) / step, math.ceil(east * step) / step, math.ceil(north * step) / step
+    return (
+        math.floor(west * step) / step,
+        math.floor(south * step) / step,
+        math.ceil(east * step) / step,
+        math.ceil(north * step) / step,
+    )
 
 
 def cut_file(path: Path, bounds: Bounds, progress: Progress) -> bytes:
@@ -66,7 +71,8 @@ def _cut(path: Path, bounds: Bounds, progress: Progress) -> bytes:
                         writer.add_way(item)
                 elif isinstance(item, osmium.osm.Node) and is_inside(item.location):
                     writer.add_node(item)
-                elif isinstance(item, osmium.osm.Relation) and item.tags["type"].startswith(("restriction", "multipolygon")):
-                    if any(member.type == "w" and member.ref in kept_ways for member in item.members):
+                elif isinstance(item, osmium.osm.Relation):
+                    is_wanted = item.tags["type"].startswith(("restriction", "multipolygon"))
+                    if is_wanted and any(member.type == "w" and member.ref in kept_ways for member in item.members):
                         writer.add_relation(item)
         return target.read_bytes()

@@ -44,13 +44,17 @@ def download_pbf(request: Request, progress: Progress) -> bytes:
         request.nominatim_url or NOMINATIM_URL,
     )
     text = json.dumps(asdict(request))
-    return cached_bytes("downloads", hashlib.sha256(text.encode()).hexdigest()[:32], lambda: _fetch(text, progress), _CACHE_SECONDS)
+    return cached_bytes(
+        "downloads", hashlib.sha256(text.encode()).hexdigest()[:32], lambda: _fetch(text, progress), _CACHE_SECONDS
+    )
 
 
 def _checked(bounds: Bounds) -> Bounds:
     west, south, east, north = map(float, bounds)
     if not (-180 <= west < east <= 180 and -90 <= south < north <= 90):
-        raise InputError(f"{west:g}, {south:g}, {east:g}, {north:g} is no area. Give west, south, east and north in degrees.")
+        raise InputError(
+            f"{west:g}, {south:g}, {east:g}, {north:g} is no area. Give west, south, east and north in degrees."
+        )
     return west, south, east, north
 
 

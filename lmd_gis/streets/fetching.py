@@ -5,6 +5,7 @@ import math
 import time
 from collections import OrderedDict
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise, product
 from pathlib import Path
 from typing import Any
@@ -36,7 +37,10 @@ _SCENERY = (
 class _Busy(Exception):
     def __init__(self, response: requests.Response) -> None:
         stated = response.headers.get("Retry-After", "")
-        self.status, self.pause = response.status_code, min(int(stated) if stated.isdigit() else _USUAL_PAUSE, _LONGEST_PAUSE)
+        self.status, self.pause = (
+            response.status_code,
+            min(int(stated) if stated.isdigit() else _USUAL_PAUSE, _LONGEST_PAUSE),
+        )
 
 
 def _tell(**event: Any) -> None:
@@ -59,11 +63,15 @@ def _ask(url: str, stage: str, fraction: float | None, question: Callable[[], An
             return question()
         except _Busy as busy:
             if attempt == _TRIES:
-                raise DownloadError(f"{server} is busy (HTTP {busy.status}). Try again later, or use another server.") from None
+                raise DownloadError(
+                    f"{server} is busy (HTTP {busy.status}). Try again later, or use another server."
+                ) from None
             _tell(progress=(f"{server} is busy; trying again in {busy.pause} s", fraction))
             time.sleep(busy.pause)
         except requests.HTTPError as error:
-            raise DownloadError(f"{server} refused the request (HTTP {error.response.status_code}). Check its address.") from None
+            raise DownloadError(
+                f"{server} refused the request ({str(error).partition(' for url')[0]}). Check its address."
+            ) from None
         except requests.exceptions.ChunkedEncodingError:
             raise DownloadError(f"{server} sent a partial answer: the connection broke. Try again.") from None
         except requests.RequestException:
@@ -95,7 +103,7 @@ def _elements_in(bounds: Bounds, url: str) -> list[dict[str, Any]]:
         box = f"({low:.6f},{left:.6f},{high:.6f},{right:.6f});"
         query = OrderedDict(data=f"[out:json][timeout:180];({wanted.replace(';', box)});(._;>;);out body qt;")
         try:
-            answer = _ask(url, "Downloading streets", index / len(parts), lambda q=query: _overpass._overpass_request(q))  # type: ignore[misc]
+            answer = _ask(url, "Downloading streets", index / len(parts), partial(_overpass._overpass_request, query))
         except _errors.InsufficientResponseError:
             answer = {"remark": "it is not complete JSON"}
         if "remark" in answer or "elements" not in answer:
@@ -103,7 +111,9 @@ def _elements_in(bounds: Bounds, url: str) -> list[dict[str, Any]]:
             raise DownloadError(f"The server sent a partial answer ({remark}). Try again, or choose a smaller area.")
         elements += answer["elements"]
     if not any("highway" in element.get("tags", ()) and element["type"] == "way" for element in elements):
-        raise InputError("The server's answer is empty: the area has no streets. Check that longitude comes before latitude.")
+        raise InputError(
+            "The server's answer is empty: the area has no streets. Check that longitude comes before latitude."
+        )
     return elements
 
 

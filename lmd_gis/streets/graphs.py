@@ -54,7 +54,9 @@ def _tags(attributes: dict[str, Any]) -> dict[str, str]:
     for key, value in attributes.items():
         if key not in _NOT_TAGS and (texts := sorted(map(str, _values(value)))):
             # Of the limits along a merged edge the lowest binds.
-            tags[str(key)[:200]] = min(texts, key=lambda text: measure(text) or np.inf if str(key).startswith("max") else 0)[:250]
+            tags[str(key)[:200]] = min(
+                texts, key=lambda text: measure(text) or np.inf if str(key).startswith("max") else 0
+            )[:250]
     return tags
 
 
@@ -91,12 +93,16 @@ def graph_to_pbf(graph: Any) -> bytes:
     used = set()
     for (way, pairs), parts in pieces.items():
         for nodes in _chained(parts):
-            elements.append({"type": "way", "id": next(fresh) if way in used else way, "nodes": nodes, "tags": dict(pairs)})
+            elements.append(
+                {"type": "way", "id": next(fresh) if way in used else way, "nodes": nodes, "tags": dict(pairs)}
+            )
             used.add(way)
     return to_pbf(elements)
 
 
-def _undirected_edges(graph: Any, places: dict[Any, tuple[float, float]]) -> Iterator[tuple[Any, Any, tuple, bool, dict]]:
+def _undirected_edges(
+    graph: Any, places: dict[Any, tuple[float, float]]
+) -> Iterator[tuple[Any, Any, tuple, bool, dict]]:
     """Each street once: its ends, the points between them, whether it is one-way, and its attributes."""
     waiting: dict[tuple, dict] = {}
     for start, end, data in graph.edges(data=True):
@@ -107,17 +113,21 @@ def _undirected_edges(graph: Any, places: dict[Any, tuple[float, float]]) -> Ite
         inner = tuple(map(tuple, points[1:-1].tolist()))
         is_one_way = str(data.get("oneway")).lower() in ("true", "yes", "1")
         if not graph.is_directed():
-            backwards = is_one_way and data.get("from", start) != start
-            yield (end, start, inner[::-1], True, data) if backwards else (start, end, inner, is_one_way, data)
+            backwards = (data.get("from", start) != start) != (not is_one_way and _is_reversed(data))
+            yield (end, start, inner[::-1], is_one_way, data) if backwards else (start, end, inner, is_one_way, data)
         elif is_one_way:
             yield start, end, inner, True, data
         elif (twin := waiting.pop((end, start, inner[::-1]), None)) is None:
             waiting[start, end, inner] = data
-        elif str(twin.get("reversed")).lower() == "true":
+        elif _is_reversed(twin):
             yield start, end, inner, False, data
         else:
             yield end, start, inner[::-1], False, twin
     yield from ((start, end, inner, True, data) for (start, end, inner), data in waiting.items())
+
+
+def _is_reversed(data: dict[str, Any]) -> bool:
+    return str(data.get("reversed")).lower() == "true"
 
 
 def _chained(parts: list[list[int]]) -> Iterator[list[int]]:

@@ -50,7 +50,9 @@ class Locator:
         places["stale_fields"] = stale
         return places
 
-    def move_off_closures(self, rows: pd.DataFrame, places: np.ndarray, roadway: "Roadway", may_move: bool) -> np.ndarray:
+    def move_off_closures(
+        self, rows: pd.DataFrame, places: np.ndarray, roadway: "Roadway", may_move: bool
+    ) -> np.ndarray:
         places = places.copy()
         closed = np.flatnonzero((places["edge"] >= 0) & (roadway.piece_at(places["edge"], places["offset"]) < 0))
         places["status"][closed] = Status.ON_A_CLOSED_STREET
@@ -81,10 +83,16 @@ class Locator:
             )
             fits = is_open.any(axis=1) & (gaps <= radius + 1e-6) & (~aimed | (headings != NO_HEADING))
             # Streets that meet are equally near their junction: take a public one.
-            ranked = np.flatnonzero(fits)[np.lexsort((edges[fits], network.weight[edges[fits]], gaps[fits].round(3), found[fits]))]
+            ranked = np.flatnonzero(fits)[
+                np.lexsort((edges[fits], network.weight[edges[fits]], gaps[fits].round(3), found[fits]))
+            ]
             best = ranked[np.unique(found[ranked], return_index=True)[1]]
             done = found[best]
-            places["edge"][done], places["offset"][done], places["heading"][done] = edges[best], offsets[best], headings[best]
+            places["edge"][done], places["offset"][done], places["heading"][done] = (
+                edges[best],
+                offsets[best],
+                headings[best],
+            )
             places["side"][done] = self._side(edges[best], offsets[best], headings[best], plane[done], scale[done])
             places["status"][done] = Status.OK
             waiting = np.setdiff1d(waiting, done) if radius < self.tolerance else waiting[:0]
@@ -116,14 +124,18 @@ class Locator:
         network, places = self.network, _nowhere(len(rows))
         values = rows[[field.name for field in LOCATION]].to_numpy()
         source, way, share, side = values.T
-        named = np.flatnonzero((source == 1) & ~np.isnan(way) & (share >= 0) & (share <= 1) & np.isin(side, [RIGHT, LEFT]))
+        named = np.flatnonzero(
+            (source == 1) & ~np.isnan(way) & (share >= 0) & (share <= 1) & np.isin(side, [RIGHT, LEFT])
+        )
         if len(named):
             by_way = np.argsort(network.way_id, kind="stable")
             firsts, ends = (np.searchsorted(network.way_id[by_way], way[named], end) for end in ("left", "right"))
             for row, first, end in zip(named.tolist(), firsts.tolist(), ends.tolist(), strict=True):
                 if edges := by_way[first:end].tolist():
                     meters = share[row] * network.way_length[edges[0]]
-                    edge = next((e for e in edges if meters <= network.way_offset[e] + network.length[e] + 1e-3), edges[-1])
+                    edge = next(
+                        (e for e in edges if meters <= network.way_offset[e] + network.length[e] + 1e-3), edges[-1]
+                    )
                     places[row]["edge"] = edge
                     places[row]["offset"] = np.clip(meters - network.way_offset[edge], 0, network.length[edge])
             named = named[places["edge"][named] >= 0]
@@ -186,4 +198,8 @@ def location_fields(network: Network, rows: pd.DataFrame, places: np.ndarray) ->
         "SnapY": spots[:, 1].round(7),
         "DistanceToNetworkInMeters": meters_between(rows[["x", "y"]].to_numpy()[found], spots).round(2),
     }
-    return pd.DataFrame(columns, found, dtype=float).reindex(range(len(rows))).assign(Status=places["status"].astype(float))
+    return (
+        pd.DataFrame(columns, found, dtype=float)
+        .reindex(range(len(rows)))
+        .assign(Status=places["status"].astype(float))
+    )

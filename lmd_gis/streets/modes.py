@@ -163,9 +163,15 @@ class Mode:
         opens_sometimes = False
         for key in self.keys:
             # On a footway, `access` speaks of those who may use footways.
-            if key == "access" and not is_open and not (is_wide and tags.get(key) in (None, "yes", "delivery", "destination")):
+            if (
+                key == "access"
+                and not is_open
+                and not (is_wide and tags.get(key) in (None, "yes", "delivery", "destination"))
+            ):
                 break
-            opens_sometimes |= _opens_at_some_hours(tags[f"{key}:conditional"]) if f"{key}:conditional" in tags else False
+            opens_sometimes |= (
+                _opens_at_some_hours(tags[f"{key}:conditional"]) if f"{key}:conditional" in tags else False
+            )
             if key in tags and (weight := _weight_of(tags[key])) is not None:
                 return weight or _LOCAL_WEIGHT * opens_sometimes
         return 1.0 if is_open else _LOCAL_WEIGHT * opens_sometimes

@@ -58,7 +58,7 @@ class Network:
 
     @cached_property
     def bounds(self) -> Bounds:
-        return (*self.coordinates.min(axis=0).tolist(), *self.coordinates.max(axis=0).tolist())  # type: ignore[return-value]
+        return (*self.coordinates.min(axis=0).tolist(), *self.coordinates.max(axis=0).tolist())
 
     @cached_property
     def plane(self) -> np.ndarray:
@@ -105,7 +105,9 @@ class Network:
 
     def _interpolate(self, values: np.ndarray, edges: np.ndarray, offsets: np.ndarray | float) -> np.ndarray:
         places = self.along[self.starts[edges]] + np.clip(offsets, 0, self.length[edges])
-        before = np.clip(np.searchsorted(self.along, places, "right") - 1, self.starts[edges], self.starts[edges + 1] - 2)
+        before = np.clip(
+            np.searchsorted(self.along, places, "right") - 1, self.starts[edges], self.starts[edges + 1] - 2
+        )
         share = (places - self.along[before]) / np.maximum(self.along[before + 1] - self.along[before], 1e-9)
         return values[before] + share[:, None] * (values[before + 1] - values[before])
 

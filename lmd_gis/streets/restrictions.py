@@ -50,9 +50,12 @@ def _approaches(network: Network, restriction: Restriction, entries: list[int]) 
     """The ways to drive from a `from` way to the end of the `via` members."""
     heads = network.ends[:, ::-1]
     if not restriction.via_ways:
-        yield from ((entry,) for entry in entries if network.node_id[heads[entry // 2, entry % 2]] == restriction.via_node)
+        yield from (
+            (entry,) for entry in entries if network.node_id[heads[entry // 2, entry % 2]] == restriction.via_node
+        )
         return
-    via, unfinished = set(restriction.via_ways), [(entry,) for entry in entries]
+    via = set(restriction.via_ways)
+    unfinished: list[tuple[int, ...]] = [(entry,) for entry in entries]
     while unfinished:
         path = unfinished.pop()
         if {int(network.way_id[directed // 2]) for directed in path[1:]} == via:

@@ -35,7 +35,8 @@ class Roads:
 
 
 def read_roads(pbf: bytes, progress: Progress) -> Roads:
-    way_ids, way_tags, way_starts, vertices = [], [], [0], []
+    way_ids, way_tags, way_starts = [], [], [0]
+    vertices: list[int] = []
     node_tags, restrictions = {}, []
     reader = osmium.FileProcessor(osmium.io.FileBuffer(pbf, "pbf")).with_locations()
     reader.with_filter(osmium.filter.KeyFilter("highway", "barrier").enable_for(osmium.osm.NODE))
@@ -60,7 +61,9 @@ def read_roads(pbf: bytes, progress: Progress) -> Roads:
     table = np.array(vertices, np.int64).reshape(-1, 3)
     coordinates = np.where(table[:, 1:] == _UNDEFINED, np.nan, table[:, 1:] / 1e7)
     starts = np.array(way_starts, np.int64)
-    return Roads(np.array(way_ids, np.int64), way_tags, starts, table[:, 0].copy(), coordinates, node_tags, restrictions)
+    return Roads(
+        np.array(way_ids, np.int64), way_tags, starts, table[:, 0].copy(), coordinates, node_tags, restrictions
+    )
 
 
 def _restriction(relation: osmium.osm.Relation, tags: Tags) -> Restriction:

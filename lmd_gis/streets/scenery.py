@@ -51,8 +51,14 @@ def _line_class(tags: osmium.osm.TagList) -> str | None:
 
 def _area_class(tags: osmium.osm.TagList) -> str | None:
     if tags.get("building", "no") != "no":
-        return "building" if tags.get("location") != "underground" and not tags.get("layer", "").startswith("-") else None
-    if tags.get("natural") == "water" or tags.get("waterway") == "riverbank" or tags.get("landuse") in ("basin", "reservoir"):
+        return (
+            "building" if tags.get("location") != "underground" and not tags.get("layer", "").startswith("-") else None
+        )
+    if (
+        tags.get("natural") == "water"
+        or tags.get("waterway") == "riverbank"
+        or tags.get("landuse") in ("basin", "reservoir")
+    ):
         return "water"
     return "green" if {tags.get("leisure"), tags.get("natural"), tags.get("landuse")} & _GREEN else None
 
@@ -60,7 +66,9 @@ def _area_class(tags: osmium.osm.TagList) -> str | None:
 def _read(streets: Streets, progress: Progress) -> bytes:
     factory, found = osmium.geom.WKBFactory(), defaultdict(list)
     reader = osmium.FileProcessor(osmium.io.FileBuffer(streets.pbf, "pbf")).with_areas()
-    reader.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY | osmium.osm.AREA)).with_filter(osmium.filter.KeyFilter(*_KEYS))
+    reader.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY | osmium.osm.AREA)).with_filter(
+        osmium.filter.KeyFilter(*_KEYS)
+    )
     for count, item in enumerate(reader):
         if count % 2000 == 0:
             progress.report("Drawing the base map")
@@ -76,7 +84,7 @@ def _read(streets: Streets, progress: Progress) -> bytes:
                 line = shapely.LineString(known).wkb_hex if len(known) > 1 else ""
             if line:
                 found[kind].append((line, item.tags.get("name", "")[:60] * ("highway" in tags), one_way(tags)))
-    arrays = {}
+    arrays: dict[str, np.ndarray] = {}
     for kind in (*AREAS, *LINES):
         hexes, names, directions = zip(*found[kind], strict=True) if found[kind] else ((), (), ())
         parts = shapely.from_wkb(np.array(hexes, object))

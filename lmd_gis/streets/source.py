@@ -45,7 +45,9 @@ class Streets:
         return cls(graph_to_pbf(graph), "the graph")
 
     @classmethod
-    def download(cls, area: str | Bounds, *, overpass_url: str | None = None, nominatim_url: str | None = None) -> "Streets":
+    def download(
+        cls, area: str | Bounds, *, overpass_url: str | None = None, nominatim_url: str | None = None
+    ) -> "Streets":
         """Fetch a named place, or bounds (west, south, east, north), from OpenStreetMap's servers."""
         from lmd_gis.streets.download import Request, download_pbf
 

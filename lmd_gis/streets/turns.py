@@ -47,7 +47,9 @@ def _packed(ticks: np.ndarray) -> np.ndarray:
     return np.column_stack([whole[:, 0], whole[:, 1] << 32 | whole[:, 2]])
 
 
-def _ticks(seconds: np.ndarray, meters: np.ndarray, weight: np.ndarray | float, cost: np.ndarray | float, by_time: bool) -> np.ndarray:
+def _ticks(
+    seconds: np.ndarray, meters: np.ndarray, weight: np.ndarray | float, cost: np.ndarray | float, by_time: bool
+) -> np.ndarray:
     impedance = (seconds if by_time else meters) * weight + cost
     return np.column_stack([impedance * _IMPEDANCE_TICKS, seconds * TICKS_PER_SECOND, meters * TICKS_PER_METER])
 

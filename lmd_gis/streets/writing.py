@@ -34,10 +34,16 @@ def to_pbf(elements: Iterable[dict[str, Any]]) -> bytes:
                 writer.add_way(osmium.osm.mutable.Way(id=number, nodes=nodes, tags=way.get("tags", {})))
             for number, relation in sorted(found["relation"].items()):
                 members = [
-                    (member["type"][0], node_id(member["ref"]) if member["type"][0] == "n" else member["ref"], member["role"])
+                    (
+                        member["type"][0],
+                        node_id(member["ref"]) if member["type"][0] == "n" else member["ref"],
+                        member["role"],
+                    )
                     for member in relation["members"]
                 ]
-                writer.add_relation(osmium.osm.mutable.Relation(id=number, members=members, tags=relation.get("tags", {})))
+                writer.add_relation(
+                    osmium.osm.mutable.Relation(id=number, members=members, tags=relation.get("tags", {}))
+                )
         return path.read_bytes()
 
 

@@ -32,7 +32,9 @@ def rows_of(path):
     if path.suffix == ".csv":
         with path.open(encoding="utf-8", newline="") as stream:
             return list(csv.DictReader(stream))
-    return [item["properties"] | {"shape": item["geometry"]} for item in json.loads(path.read_text("utf-8"))["features"]]
+    return [
+        item["properties"] | {"shape": item["geometry"]} for item in json.loads(path.read_text("utf-8"))["features"]
+    ]
 
 
 def results_in(out):

@@ -21,7 +21,11 @@ def test_legs_and_paths_match_dijkstra(seed):
     job, reference = Planner().prepare(day.project(), Progress(), threads=2), Streets(day)
     roadway, rates = job.survey.roadway, job.paths.router.graph.rates
     own = find_poses(job.survey).of[ORDERS]
-    poses = [(pose, own[row, side]) for row, order in enumerate(day.orders) for side, pose in enumerate(reference.poses(order))]
+    poses = [
+        (pose, own[row, side])
+        for row, order in enumerate(day.orders)
+        for side, pose in enumerate(reference.poses(order))
+    ]
     for (origin, first), (target, last) in product(poses, repeat=2):
         expected, (time, distance) = reference.leg(origin, target), look_up(job.instance.legs, first, last)
         path = job.paths.path(first, last)
@@ -40,7 +44,9 @@ def test_labels_give_the_legs_of_the_full_table(seed):
     job = Planner().prepare(random_day(seed, order_count=60, size=7).project(), Progress())
     everyone, labels = np.arange(len(job.paths.poses)), job.paths.labels(Progress())
     for _ in ("found", "cached"):
-        assert np.array_equal(look_up(labels, everyone[:, None], everyone), look_up(job.instance.legs, everyone[:, None], everyone))
+        assert np.array_equal(
+            look_up(labels, everyone[:, None], everyone), look_up(job.instance.legs, everyone[:, None], everyone)
+        )
 
 
 def test_a_moved_order_redoes_only_its_row_and_column(demo, monkeypatch):
@@ -50,6 +56,8 @@ def test_a_moved_order_redoes_only_its_row_and_column(demo, monkeypatch):
     planner, moved = Planner(), set_cells(demo, ORDERS, {(3, "Longitude"): 24.9471, (3, "Latitude"): 60.1702})
     planner.prepare(demo, Progress())
     fresh, fill, filled = Planner().prepare(moved, Progress()), PoseSet._fill, []
-    monkeypatch.setattr(PoseSet, "_fill", lambda self, table, near, *rest: (filled.append(len(near)), fill(self, table, near, *rest)))
+    monkeypatch.setattr(
+        PoseSet, "_fill", lambda self, table, near, *rest: (filled.append(len(near)), fill(self, table, near, *rest))
+    )
     assert np.array_equal(planner.prepare(moved, Progress()).instance.legs.table, fresh.instance.legs.table)
     assert filled == [1, 1]

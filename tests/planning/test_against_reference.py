@@ -45,11 +45,15 @@ def test_a_larger_plan_is_legal_full_and_drawn_as_reported(seed):
             for place in range(len(orders) + 1):
                 assert reference.sequence_objective(route, [*orders[:place], order, *orders[place:]]) == math.inf
 
-    changes_distance = any(row.get("ScaledDistanceFactor", 1) != 1 or row.get("Additional_Distance") for row in day.town.barriers)
+    changes_distance = any(
+        row.get("ScaledDistanceFactor", 1) != 1 or row.get("Additional_Distance") for row in day.town.barriers
+    )
     for route in plan.routes[plan.routes["OrderCount"] > 0].itertuples():
         lines = plan.direction_lines[plan.direction_lines["RouteName"] == route.Name]
         assert lines["Meters"].sum() == pytest.approx(route.TotalDistance * 1000, abs=1)
         assert lines["Minutes"].sum() == pytest.approx(route.TotalTravelTime, abs=0.01)
-        assert sum(map(GEOD.geometry_length, lines.geometry)) == pytest.approx(GEOD.geometry_length(route.geometry), abs=1)
+        assert sum(map(GEOD.geometry_length, lines.geometry)) == pytest.approx(
+            GEOD.geometry_length(route.geometry), abs=1
+        )
         if not changes_distance:
             assert GEOD.geometry_length(route.geometry) == pytest.approx(route.TotalDistance * 1000, abs=1)

@@ -56,9 +56,9 @@ class Streets:
     def is_banned(self, driven, way):
         for kind, chain, via in self.town.restrictions:
             approach = tuple(chain[:-1])
-            if [w for w, _ in driven[-len(approach) :]] == list(approach) and driven[-len(approach)][1] == via:
-                if (way == chain[-1]) == (kind == "no"):
-                    return True
+            applies = [w for w, _ in driven[-len(approach) :]] == list(approach) and driven[-len(approach)][1] == via
+            if applies and (way == chain[-1]) == (kind == "no"):
+                return True
         return False
 
     def moves(self, before, step):
@@ -66,15 +66,27 @@ class Streets:
         way, begin, end = step
         here, back, costs = self.spot(way, end), (way, end, begin), self.costs(step)
         # Point barriers stand on the right of their way.
-        acting = [r for r in self.town.barriers if (r["way"], r.get("at")) == (way, end) and r["CurbApproach"] in (0, 1 if end > begin else 2)]
-        onward = [each for each in self.leaving.get(here, ()) if each != back and not any(r["BarrierType"] == 0 for r in acting)]
+        acting = [
+            r
+            for r in self.town.barriers
+            if (r["way"], r.get("at")) == (way, end) and r["CurbApproach"] in (0, 1 if end > begin else 2)
+        ]
+        onward = [
+            each
+            for each in self.leaving.get(here, ())
+            if each != back and not any(r["BarrierType"] == 0 for r in acting)
+        ]
         policy = self.settings["u_turns"]
         may_turn = policy != "nowhere" and (not onward or (policy == "junctions" and self.degree[here] >= 3))
         for following in onward + [back] * (may_turn and back in self.steps):
             total, driven = costs, before
             for row in acting if following != back else ():
                 added = row["Additional_Time" if self.settings["impedance"] == "time" else "Additional_Distance"]
-                total = (total[0] + added + row["AdditionalCost"], total[1] + row["Additional_Time"], total[2] + row["Additional_Distance"])
+                total = (
+                    total[0] + added + row["AdditionalCost"],
+                    total[1] + row["Additional_Time"],
+                    total[2] + row["Additional_Distance"],
+                )
             if end in (0, 1):
                 driven = (*before, (way, here))[-3:]
                 if self.is_banned(driven, following[0]):
@@ -87,7 +99,9 @@ class Streets:
     def worth_remembering(self, driven, way):
         for first in range(len(driven)):
             ways = [w for w, _ in driven[first:]] + [way]
-            if any(chain[:-1][: len(ways)] == ways and driven[first][1] == via for _, chain, via in self.town.restrictions):
+            if any(
+                chain[:-1][: len(ways)] == ways and driven[first][1] == via for _, chain, via in self.town.restrictions
+            ):
                 return driven[first:]
         return ()
 
@@ -118,7 +132,9 @@ class Reference:
         self.routes = [route for route in day.routes if route.get("AssignmentRule") != 2]
         names = {None, *(route["Name"] for route in self.routes)}
         self.orders = [o for o in day.orders if o.get("AssignmentRule") != 3 and o.get("RouteName") in names]
-        driving = sum(r.get("CostPerUnitTime", 1) + r.get("CostPerUnitDistance", 0) / 2 for r in self.routes) / max(1, len(self.routes))
+        driving = sum(r.get("CostPerUnitTime", 1) + r.get("CostPerUnitDistance", 0) / 2 for r in self.routes) / max(
+            1, len(self.routes)
+        )
         self.lateness_cost = day.settings.get("lateness_cost", 10 * driving)
         self.soft_zone_cost = day.settings.get("soft_zone_cost", 4 * driving * 2)
 
@@ -130,7 +146,9 @@ class Reference:
     def may_carry(self, route, orders):
         for order in orders:
             is_named = order.get("RouteName") == route["Name"]
-            if (order.get("cold") and not route.get("cold")) or ("ZoneName" in route and route.get("IsHardZone", 1) and self.outside(order)):
+            if (order.get("cold") and not route.get("cold")) or (
+                "ZoneName" in route and route.get("IsHardZone", 1) and self.outside(order)
+            ):
                 return False
             if not is_named and (route.get("AssignmentRule") == 1 or order.get("AssignmentRule") in (1, 2)):
                 return False
@@ -140,7 +158,9 @@ class Reference:
         if any(o.get("AnchorRule") == 1 for o in orders[1:]) or any(o.get("AnchorRule") == 2 for o in orders[:-1]):
             return False
         for n, done in product((1, 2), range(len(orders) + 1)):
-            load = sum(o.get(f"PickupQuantity_{n}", 0) for o in orders[:done]) + sum(o.get(f"DeliveryQuantity_{n}", 0) for o in orders[done:])
+            load = sum(o.get(f"PickupQuantity_{n}", 0) for o in orders[:done]) + sum(
+                o.get(f"DeliveryQuantity_{n}", 0) for o in orders[done:]
+            )
             if load > route.get(f"Capacity_{n}", math.inf) + NOISE:
                 return False
         return True
@@ -151,7 +171,9 @@ class Reference:
             return math.inf
         depots = {depot["Name"]: self.streets.poses(depot) for depot in self.day.depots}
         first, last = (depots.get(route.get(end), [None]) for end in ("StartDepotName", "EndDepotName"))
-        rests = sorted((r for r in self.day.breaks if r["RouteName"] == route["Name"]), key=lambda r: r["TimeWindowStart"])
+        rests = sorted(
+            (r for r in self.day.breaks if r["RouteName"] == route["Name"]), key=lambda r: r["TimeWindowStart"]
+        )
         zones = self.soft_zone_cost * sum(map(self.outside, orders)) * ("ZoneName" in route)
         best = math.inf
         for poses in product(first, *map(self.streets.poses, orders), last):
@@ -160,11 +182,21 @@ class Reference:
                 continue
             travel = [minutes + route.get("ArriveDepartDelay", 0) * (minutes > 0) for minutes, _ in legs]
             kilometers = sum(length for _, length in legs)
-            if sum(travel) <= route.get("MaxTotalTravelTime", math.inf) and kilometers <= route.get("MaxTotalDistance", math.inf):
+            if sum(travel) <= route.get("MaxTotalTravelTime", math.inf) and kilometers <= route.get(
+                "MaxTotalDistance", math.inf
+            ):
                 driving = route.get("FixedCost", 0) + kilometers * route.get("CostPerUnitDistance", 0) + zones
                 for slots in product([None, *range(2 * len(orders))], repeat=len(rests)):
-                    if driving + sum(travel) * min(route.get("CostPerUnitTime", 1), route.get("CostPerUnitOvertime", 9)) < best:
-                        best = min(best, driving + self.timing_objective(route, orders, travel, list(zip(rests, slots, strict=True))))
+                    if (
+                        driving
+                        + sum(travel) * min(route.get("CostPerUnitTime", 1), route.get("CostPerUnitOvertime", 9))
+                        < best
+                    ):
+                        best = min(
+                            best,
+                            driving
+                            + self.timing_objective(route, orders, travel, list(zip(rests, slots, strict=True))),
+                        )
         return best
 
     def timing_objective(self, route, orders, travel, rests):
@@ -172,13 +204,32 @@ class Reference:
         events = [(-math.inf, math.inf, math.inf, route.get("StartDepotServiceTime", 0) * ("StartDepotName" in route))]
         for index, order in enumerate(orders):
             due = order.get("TimeWindowEnd", math.inf)
-            events += [(-math.inf, math.inf, math.inf, travel[index]), (-math.inf, due, due + order.get("MaxViolationTime", math.inf), 0)]
+            events += [
+                (-math.inf, math.inf, math.inf, travel[index]),
+                (-math.inf, due, due + order.get("MaxViolationTime", math.inf), 0),
+            ]
             for after in (0, 1):
-                events += [(order.get("TimeWindowStart", -math.inf), math.inf, math.inf, order.get("ServiceTime", 0))] * after
-                events += [(r["TimeWindowStart"], math.inf, r["TimeWindowEnd"], r["ServiceTime"]) for r, slot in rests if slot == 2 * index + after]
-        events.append((-math.inf, math.inf, math.inf, travel[-1] + route.get("EndDepotServiceTime", 0) * ("EndDepotName" in route)))
+                events += [
+                    (order.get("TimeWindowStart", -math.inf), math.inf, math.inf, order.get("ServiceTime", 0))
+                ] * after
+                events += [
+                    (r["TimeWindowStart"], math.inf, r["TimeWindowEnd"], r["ServiceTime"])
+                    for r, slot in rests
+                    if slot == 2 * index + after
+                ]
+        events.append(
+            (
+                -math.inf,
+                math.inf,
+                math.inf,
+                travel[-1] + route.get("EndDepotServiceTime", 0) * ("EndDepotName" in route),
+            )
+        )
         earliest = max(route["start"], *(order.get("InboundArriveTime", -math.inf) for order in orders))
-        latest, leaves = route["start"] + route.get("StartFlexibility", 0), min(o.get("OutboundDepartTime", math.inf) for o in orders)
+        latest, leaves = (
+            route["start"] + route.get("StartFlexibility", 0),
+            min(o.get("OutboundDepartTime", math.inf) for o in orders),
+        )
         unpaid = sum(rest["ServiceTime"] for rest, slot in rests if slot is not None and not rest["IsPaid"])
         rate, regular = route.get("CostPerUnitTime", 1), route.get("OvertimeStartTime", math.inf)
 
@@ -226,10 +277,15 @@ class Reference:
         groups = [group for size in everyone for group in combinations(everyone, size + 1)]
         plans = {frozenset(): 0.0}
         for route in self.routes:
-            costs = {g: min(self.sequence_objective(route, [self.orders[i] for i in turn]) for turn in permutations(g)) for g in groups}
+            costs = {
+                g: min(self.sequence_objective(route, [self.orders[i] for i in turn]) for turn in permutations(g))
+                for g in groups
+            }
             for served, cost in list(plans.items()):
                 for group, added in costs.items():
                     if served.isdisjoint(group) and cost + added < plans.get(served.union(group), math.inf):
                         plans[served.union(group)] = cost + added
-        counts, cost = max((self.served_by_priority([self.orders[i] for i in served]), -cost) for served, cost in plans.items())
+        counts, cost = max(
+            (self.served_by_priority([self.orders[i] for i in served]), -cost) for served, cost in plans.items()
+        )
         return counts, -cost

@@ -50,23 +50,41 @@ class Town:
 
         parts = [f'<node id="{node}" lon="{x}" lat="{y}"/>' for node, (x, y) in self.nodes.items()]
         for number, way in self.ways.items():
-            own = tags(highway="residential", maxspeed=way.kmh, oneway="yes" * way.one_way, access="private" * way.is_private)
+            own = tags(
+                highway="residential", maxspeed=way.kmh, oneway="yes" * way.one_way, access="private" * way.is_private
+            )
             parts.append(f'<way id="{number}"><nd ref="{way.start}"/><nd ref="{way.end}"/>{own}</way>')
         for number, (kind, (first, *via, last), node) in enumerate(self.restrictions, 1):
             members = [("way", first, "from"), *(("way", way, "via") for way in via), ("way", last, "to")]
-            listed = "".join(f'<member type="{t}" ref="{r}" role="{o}"/>' for t, r, o in members + [("node", node, "via")] * (not via))
-            parts.append(f'<relation id="{number}">{listed}{tags(type="restriction", restriction=f"{kind}_left_turn")}</relation>')
+            listed = "".join(
+                f'<member type="{t}" ref="{r}" role="{o}"/>'
+                for t, r, o in members + [("node", node, "via")] * (not via)
+            )
+            parts.append(
+                f'<relation id="{number}">{listed}'
+                f"{tags(type='restriction', restriction=f'{kind}_left_turn')}</relation>"
+            )
         return f'<osm version="0.6">{"".join(parts)}</osm>'.encode()
 
 
 def random_town(draw, size):
     while True:
         grid = {(i, j): i * size + j + 1 for i, j in product(range(size), repeat=2)}
-        nodes = {n: (round(8 + 0.006 * i + draw.uniform(0, 8e-4), 7), round(50 + 0.004 * j + draw.uniform(0, 5e-4), 7)) for (i, j), n in grid.items()}
-        pairs = [(n, grid[i + a, j + b]) for (i, j), n in grid.items() for a, b in ((1, 0), (0, 1)) if (i + a, j + b) in grid]
+        nodes = {
+            n: (round(8 + 0.006 * i + draw.uniform(0, 8e-4), 7), round(50 + 0.004 * j + draw.uniform(0, 5e-4), 7))
+            for (i, j), n in grid.items()
+        }
+        pairs = [
+            (n, grid[i + a, j + b]) for (i, j), n in grid.items() for a, b in ((1, 0), (0, 1)) if (i + a, j + b) in grid
+        ]
         pairs = [pair[:: draw.choice([1, -1])] for pair in pairs if draw.random() < 0.85]
-        ways = {n: Way(*pair, draw.choice([15, 30, 50]), draw.random() < 0.25, draw.random() < 0.08) for n, pair in enumerate(pairs, 1)}
-        graph = nx.DiGraph([(w.start, w.end) for w in ways.values()] + [(w.end, w.start) for w in ways.values() if not w.one_way])
+        ways = {
+            n: Way(*pair, draw.choice([15, 30, 50]), draw.random() < 0.25, draw.random() < 0.08)
+            for n, pair in enumerate(pairs, 1)
+        }
+        graph = nx.DiGraph(
+            [(w.start, w.end) for w in ways.values()] + [(w.end, w.start) for w in ways.values() if not w.one_way]
+        )
         if len(graph) == len(nodes) and nx.is_strongly_connected(graph):
             break
     restrictions = []
@@ -90,8 +108,18 @@ def random_town(draw, size):
                 [
                     {"way": way, "at": share, "BarrierType": 0, "CurbApproach": draw.choice([0, 0, 1, 2])},
                     {"way": way, "at": share, "BarrierType": 2, "CurbApproach": draw.choice([0, 1, 2])}
-                    | {"Additional_Time": draw.choice([0, 1.5]), "Additional_Distance": draw.choice([0, 0.4]), "AdditionalCost": draw.choice([0, 2])},
-                    {"way": way, "from": share - 0.12, "to": share + 0.15, "BarrierType": 1, "is_line": draw.random() < 0.5}
+                    | {
+                        "Additional_Time": draw.choice([0, 1.5]),
+                        "Additional_Distance": draw.choice([0, 0.4]),
+                        "AdditionalCost": draw.choice([0, 2]),
+                    },
+                    {
+                        "way": way,
+                        "from": share - 0.12,
+                        "to": share + 0.15,
+                        "BarrierType": 1,
+                        "is_line": draw.random() < 0.5,
+                    }
                     | {f"Scaled{kind}Factor": draw.choice([0.5, 1, 3]) for kind in ("Time", "Distance", "Cost")},
                 ]
             )
@@ -138,15 +166,28 @@ class RandomDay:
         return lmd_gis.Project(
             orders=stops(self.orders),
             depots=stops(self.depots),
-            routes=pd.DataFrame([{k: v for k, v in row.items() if k[0].isupper()} | start for row, start in zip(self.routes, starts, strict=True)]),
+            routes=pd.DataFrame(
+                [
+                    {k: v for k, v in row.items() if k[0].isupper()} | start
+                    for row, start in zip(self.routes, starts, strict=True)
+                ]
+            ),
             breaks=pd.DataFrame(map(timed, self.breaks)),
             zones=layer([{"Name": "West"}], [self.zone]),
             order_specialties=specialties(self.orders, "OrderName"),
             route_specialties=specialties(self.routes, "RouteName"),
             point_barriers=layer(spots, (shapely.Point(town.point(row["way"], row["at"], 1, 3)) for row in spots)),
-            line_barriers=layer(lines, (shapely.LineString([town.point(r["way"], r[end], 1, 2) for end in ("from", "to")]) for r in lines)),
-            polygon_barriers=layer(areas, (shapely.Polygon([town.point(r["way"], r[end], side, 9) for end, side in corners]) for r in areas)),
-            settings=lmd_gis.Settings(earliest_route_start_date=MORNING.date(), maxspeed_factor=1, turn_delays=False, **self.settings),
+            line_barriers=layer(
+                lines,
+                (shapely.LineString([town.point(r["way"], r[end], 1, 2) for end in ("from", "to")]) for r in lines),
+            ),
+            polygon_barriers=layer(
+                areas,
+                (shapely.Polygon([town.point(r["way"], r[end], side, 9) for end, side in corners]) for r in areas),
+            ),
+            settings=lmd_gis.Settings(
+                earliest_route_start_date=MORNING.date(), maxspeed_factor=1, turn_delays=False, **self.settings
+            ),
             streets=lmd_gis.Streets(town.xml(), "a random town"),
         )
 
@@ -161,22 +202,60 @@ def random_day(seed, order_count=None, size=3):
 
     count = order_count or draw.choice([3, 4, 4, 5])
     stretch = max(1, count // 8)
-    depots = [{"Name": f"D{n}", "place": random_place(draw, town)} | some(0.3, CurbApproach=[1, 2, 3]) for n in range(2)]
+    depots = [
+        {"Name": f"D{n}", "place": random_place(draw, town)} | some(0.3, CurbApproach=[1, 2, 3]) for n in range(2)
+    ]
     routes, breaks, orders = [], [], []
     for n in range(draw.choice([1, 2, 2, 3]) + stretch // 2):
         row = {"Name": f"R{n}", "start": draw.choice([0, 0, 10]), "MaxTotalTime": draw.choice([30, 50, 200]) * stretch}
-        row |= {end: draw.choice(["D0", "D0", "D1"]) for end in ("StartDepotName", "EndDepotName") if draw.random() < 0.85}
-        row |= some(0.4, StartFlexibility=[7, 25], FixedCost=[5, 30], CostPerUnitTime=[0.5, 2], CostPerUnitDistance=[0.3, 3], cold=[True])
-        row |= some(0.4, Capacity_1=[4 * stretch, 6 * stretch], Capacity_2=[0.3 * stretch], OvertimeStartTime=[10, 22], CostPerUnitOvertime=[0.2, 4])
-        row |= some(0.25, StartDepotServiceTime=[3], EndDepotServiceTime=[2], ArriveDepartDelay=[0.5], ZoneName=["West"], IsHardZone=[0])
-        routes.append(row | some(0.1, MaxOrderCount=[2, 3], MaxTotalTravelTime=[9, 14], MaxTotalDistance=[3.3, 5.5], AssignmentRule=[1, 1, 2]))
+        row |= {
+            end: draw.choice(["D0", "D0", "D1"]) for end in ("StartDepotName", "EndDepotName") if draw.random() < 0.85
+        }
+        row |= some(
+            0.4,
+            StartFlexibility=[7, 25],
+            FixedCost=[5, 30],
+            CostPerUnitTime=[0.5, 2],
+            CostPerUnitDistance=[0.3, 3],
+            cold=[True],
+        )
+        row |= some(
+            0.4,
+            Capacity_1=[4 * stretch, 6 * stretch],
+            Capacity_2=[0.3 * stretch],
+            OvertimeStartTime=[10, 22],
+            CostPerUnitOvertime=[0.2, 4],
+        )
+        row |= some(
+            0.25,
+            StartDepotServiceTime=[3],
+            EndDepotServiceTime=[2],
+            ArriveDepartDelay=[0.5],
+            ZoneName=["West"],
+            IsHardZone=[0],
+        )
+        routes.append(
+            row
+            | some(
+                0.1,
+                MaxOrderCount=[2, 3],
+                MaxTotalTravelTime=[9, 14],
+                MaxTotalDistance=[3.3, 5.5],
+                AssignmentRule=[1, 1, 2],
+            )
+        )
         for opens in draw.sample([6.3, 14.3, 27.3], draw.choice([0, 0, 0, 1, 1, 2]) * (count != 5)):
             rest = {"RouteName": row["Name"], "ServiceTime": draw.choice([3, 8]), "IsPaid": draw.choice([0, 1])}
             breaks.append(rest | {"TimeWindowStart": opens, "TimeWindowEnd": opens + draw.choice([2, 6])})
     for n in range(count):
-        row = {"Name": f"O{n}", "place": orders[-1]["place"] if orders and draw.random() < 0.12 else random_place(draw, town)}
+        row = {
+            "Name": f"O{n}",
+            "place": orders[-1]["place"] if orders and draw.random() < 0.12 else random_place(draw, town),
+        }
         row |= some(0.5, ServiceTime=[1.1, 4.2], DeliveryQuantity_1=[1, 2, 3]) | some(0.3, CurbApproach=[1, 2, 3, 3])
-        row |= some(0.2, PickupQuantity_1=[1, 3], DeliveryQuantity_2=[0.1, 0.2], Priority=[1, 2], MaxViolationTime=[0, 0, 4])
+        row |= some(
+            0.2, PickupQuantity_1=[1, 3], DeliveryQuantity_2=[0.1, 0.2], Priority=[1, 2], MaxViolationTime=[0, 0, 4]
+        )
         row |= some(0.08, AnchorRule=[1, 2], InboundArriveTime=[5, 15], OutboundDepartTime=[28.05, 45.05], cold=[True])
         if draw.random() < 0.45:
             opens = draw.randrange(35 * stretch)
@@ -184,8 +263,11 @@ def random_day(seed, order_count=None, size=3):
             row |= {name: value for name, value in window.items() if draw.random() < 0.8}
         if draw.random() < 0.22:
             row |= {"RouteName": draw.choice(routes)["Name"], "Sequence": draw.randrange(9) * 100 + n + 1}
-            row |= {"AssignmentRule": rule for rule in [draw.choice([0, 1, 1, 1, 2, 3])] if rule}
+            row |= {"AssignmentRule": rule} if (rule := draw.choice([0, 1, 1, 1, 2, 3])) else {}
         orders.append(row)
-    settings = {"impedance": draw.choice(["time", "time", "distance"]), "u_turns": draw.choice(["junctions", "junctions", "dead_ends", "nowhere"])}
+    settings = {
+        "impedance": draw.choice(["time", "time", "distance"]),
+        "u_turns": draw.choice(["junctions", "junctions", "dead_ends", "nowhere"]),
+    }
     settings |= some(0.3, lateness_cost=[0, 0.4, 3], soft_zone_cost=[1, 20])
     return RandomDay(town, settings, orders, depots, routes, breaks, shapely.box(7.99, 49.99, 8.0072, 50.1))

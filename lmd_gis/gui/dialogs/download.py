@@ -7,7 +7,7 @@ from lmd_gis.gui.dialogs.form import Form
 from lmd_gis.gui.map import tiles
 from lmd_gis.gui.map.canvas import Canvas
 from lmd_gis.gui.map.viewport import to_degrees
-from lmd_gis.gui.widgets import label, row
+from lmd_gis.gui.widgets import configured, label, row
 from lmd_gis.gui.workers import Lane
 from lmd_gis.model.problems import InputError
 from lmd_gis.planning.stages import download_area, points_of
@@ -17,7 +17,9 @@ from lmd_gis.streets.source import CREDIT, Streets
 
 
 def _policy(text: str, url: str) -> QLabel:
-    return QLabel(f'{text} <a href="{url}">Usage policy</a>', openExternalLinks=True, wordWrap=True, objectName="faint")
+    return configured(
+        QLabel(f'{text} <a href="{url}">Usage policy</a>'), openExternalLinks=True, wordWrap=True, objectName="faint"
+    )
 
 
 class DownloadDialog(Form):
@@ -25,16 +27,19 @@ class DownloadDialog(Form):
         super().__init__(parent, "Download streets", "Download")
         self.canvas, self.document, self.preferences, self.lane = canvas, canvas.document, preferences, Lane(self)
         has_points = len(points_of(self.document.project)) > 0
-        self.around = QRadioButton("Around the orders and depots", enabled=has_points, checked=has_points)
-        self.visible = QRadioButton("What the map shows now", enabled=canvas.view.meters_per_pixel < 200)
-        self.named, self.place = QRadioButton("A place:", checked=not has_points), QLineEdit(placeholderText="Aachen, Germany")
+        self.around = configured(QRadioButton("Around the orders and depots"), enabled=has_points, checked=has_points)
+        self.visible = configured(QRadioButton("What the map shows now"), enabled=canvas.view.meters_per_pixel < 200)
+        self.named, self.place = (
+            configured(QRadioButton("A place:"), checked=not has_points),
+            QLineEdit(placeholderText="Aachen, Germany"),
+        )
         self.place.textEdited.connect(lambda: self.named.setChecked(True))
         self.overpass = QLineEdit(str(preferences.value("overpass", download.OVERPASS_URL)))
         self.nominatim = QLineEdit(str(preferences.value("nominatim", download.NOMINATIM_URL)))
         servers = QFormLayout()
         servers.addRow("Street server", self.overpass)
         servers.addRow("Place server", self.nominatim)
-        self.stage, self.bar = label(), QProgressBar(textVisible=False, visible=False)
+        self.stage, self.bar = label(), configured(QProgressBar(), textVisible=False, visible=False)
         note = _policy("Only the area's bounds, or the name that you type, are sent.", download.NOMINATIM_POLICY)
         self.lay_out(self.around, self.visible, row(self.named, self.place), servers, note, self.stage, self.bar)
         self.setMinimumWidth(500)
@@ -58,7 +63,9 @@ class DownloadDialog(Form):
         name = request.area if isinstance(request.area, str) else "the download"
         self.complain("")
         self.confirm.setEnabled(False)
-        self.lane.submit(lambda progress: Streets(download.download_pbf(request, progress), name), self._take, self._fail)
+        self.lane.submit(
+            lambda progress: Streets(download.download_pbf(request, progress), name), self._take, self._fail
+        )
         return False
 
     def _report(self, stage: str, fraction: float | None) -> None:
@@ -89,7 +96,10 @@ class TilesDialog(Form):
         form = QFormLayout()
         form.addRow("Address", self.url)
         form.addRow("Credit", self.credit)
-        self.lay_out(form, _policy("The server learns which area you look at. Tiles are off again at the next start.", tiles.POLICY))
+        self.lay_out(
+            form,
+            _policy("The server learns which area you look at. Tiles are off again at the next start.", tiles.POLICY),
+        )
         self.setMinimumWidth(520)
 
     def apply(self) -> bool:

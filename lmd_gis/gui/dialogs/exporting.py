@@ -10,7 +10,7 @@ from lmd_gis.formats.exports import export_plan
 from lmd_gis.gui.dialogs.form import Form
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.sheets import SheetOptions, write_sheets
-from lmd_gis.gui.widgets import button, label, row
+from lmd_gis.gui.widgets import button, configured, label, row
 from lmd_gis.model.catalogue import ROUTES
 from lmd_gis.model.problems import InputError, listed
 
@@ -31,7 +31,14 @@ _BY_ROUTE = ("pdf", "gpx", "kml", "links")
 class ExportDialog(Form):
     """`run` gets the work to do in the background, and the folder that it fills."""
 
-    def __init__(self, parent: QWidget, session: Session, kind: str, folder: Path, run: Callable[[Callable[[], list[str]], Path], None]) -> None:
+    def __init__(
+        self,
+        parent: QWidget,
+        session: Session,
+        kind: str,
+        folder: Path,
+        run: Callable[[Callable[[], list[str]], Path], None],
+    ) -> None:
         super().__init__(parent, "Export the plan", "Export")
         outcome, selection = session.outcome, session.document.selection
         self.plan, self.run = outcome.plan, run
@@ -39,17 +46,30 @@ class ExportDialog(Form):
         for key, text in _KINDS.items():
             self.kind.addItem(text, key)
         self.routes.addItem("All", None)
-        if chosen := [outcome.names(ROUTES)[r] for r in outcome.routes_in(selection.table, selection.rows) if r in outcome.stops]:
+        if chosen := [
+            outcome.names(ROUTES)[r] for r in outcome.routes_in(selection.table, selection.rows) if r in outcome.stops
+        ]:
             self.routes.addItem(listed(chosen, most=3), chosen)
         self.paper.addItems(["A4", "Letter"])
         self.paper.setCurrentIndex(QLocale().measurementSystem() == QLocale.MeasurementSystem.ImperialUSSystem)
-        self.directions, self.one_file = QCheckBox("With turn-by-turn directions"), QCheckBox("One file for the day", checked=True)
+        self.directions, self.one_file = (
+            QCheckBox("With turn-by-turn directions"),
+            configured(QCheckBox("One file for the day"), checked=True),
+        )
         self.form = QFormLayout()
-        for text, editor in (("Format", self.kind), ("Routes", self.routes), ("Paper", self.paper), ("", self.directions), ("", self.one_file)):
+        for text, editor in (
+            ("Format", self.kind),
+            ("Routes", self.routes),
+            ("Paper", self.paper),
+            ("", self.directions),
+            ("", self.one_file),
+        ):
             self.form.addRow(text, editor)
         self.form.addRow("Folder", row(self.folder, button("Choose…", self._choose)))
         is_broken = any(outcome.result(ROUTES, "BrokenRules"))
-        note = "Some routes break a rule." if is_broken else "The plan is out of date." * session.document.is_out_of_date
+        note = (
+            "Some routes break a rule." if is_broken else "The plan is out of date." * session.document.is_out_of_date
+        )
         self.lay_out(self.form, label(note, "error"))
         self.setMinimumWidth(520)
         self.kind.currentIndexChanged.connect(self._show_options)
@@ -70,5 +90,12 @@ class ExportDialog(Form):
             raise InputError("Choose a folder.")
         routes = self.routes.currentData() if kind in _BY_ROUTE else None
         options = SheetOptions(self.paper.currentText().lower(), self.directions.isChecked(), self.one_file.isChecked())
-        self.run(lambda: write_sheets(plan, folder, routes, options) if kind == "pdf" else export_plan(plan, kind, folder, routes), folder)
+        self.run(
+            lambda: (
+                write_sheets(plan, folder, routes, options)
+                if kind == "pdf"
+                else export_plan(plan, kind, folder, routes)
+            ),
+            folder,
+        )
         return True

@@ -21,7 +21,7 @@ from lmd_gis.formats.layer import Layer
 from lmd_gis.gui.dialogs.form import Form
 from lmd_gis.gui.map.canvas import Canvas
 from lmd_gis.gui.map.scene import Reference
-from lmd_gis.gui.widgets import label, row
+from lmd_gis.gui.widgets import configured, label, row
 from lmd_gis.model import editing
 from lmd_gis.model.catalogue import TABLE_NAMED, TABLES
 from lmd_gis.model.cells import cell_text
@@ -42,21 +42,40 @@ class ImportDialog(Form):
         for table in TABLES:
             self.table_box.addItem(table.title, table.name)
         self.table_box.addItem("Only show it, as a reference layer", None)
-        for text, day_first in (("As the values tell", None), ("Day first: 31/12", True), ("Month first: 12/31", False)):
+        for text, day_first in (
+            ("As the values tell", None),
+            ("Day first: 31/12", True),
+            ("Month first: 12/31", False),
+        ):
             self.dates.addItem(text, day_first)
-        self.append, self.replace = QRadioButton("Add to the rows there", checked=True), QRadioButton("Replace them")
-        self.preview, self.verdict = QTableWidget(editTriggers=QAbstractItemView.EditTrigger.NoEditTriggers), label(style="faint")
+        self.append, self.replace = (
+            configured(QRadioButton("Add to the rows there"), checked=True),
+            QRadioButton("Replace them"),
+        )
+        self.preview, self.verdict = (
+            configured(QTableWidget(), editTriggers=QAbstractItemView.EditTrigger.NoEditTriggers),
+            label(style="faint"),
+        )
         self.preview.verticalHeader().hide()
         self.preview.setWordWrap(False)
         self.mappings: dict[str, QComboBox] = {}
         form = QFormLayout()
-        for text, editor in (("Layer", self.layer_box), ("These are", self.table_box), ("Coordinate system", self.crs), ("Dates", self.dates)):
+        for text, editor in (
+            ("Layer", self.layer_box),
+            ("These are", self.table_box),
+            ("Coordinate system", self.crs),
+            ("Dates", self.dates),
+        ):
             form.addRow(text, editor)
         form.addRow("Rows", row(self.append, self.replace, None))
-        self.lay_out(form, label("Above each column, choose the field that it holds.", "faint"), self.preview, self.verdict)
+        self.lay_out(
+            form, label("Above each column, choose the field that it holds.", "faint"), self.preview, self.verdict
+        )
         self.resize(900, 560)
         self.layer_box.activated.connect(self._guess)
-        self.table_box.activated.connect(lambda: self._show_columns(guess_columns(self.table, self.layer) if self.table else {}))
+        self.table_box.activated.connect(
+            lambda: self._show_columns(guess_columns(self.table, self.layer) if self.table else {})
+        )
         self.dates.activated.connect(self._check)
         self.crs.editingFinished.connect(self._check)
         self._guess()
@@ -81,7 +100,9 @@ class ImportDialog(Form):
         self.dates.setCurrentIndex((None, True, False).index(guess.day_first))
         self.crs.setText(guess.crs or "")
         fallback = self.document.project.settings.crs or "Longitude and latitude"
-        self.crs.setPlaceholderText(f"{stated.name}, as the file says" if stated else f"{fallback}; or a code such as EPSG:25832")
+        self.crs.setPlaceholderText(
+            f"{stated.name}, as the file says" if stated else f"{fallback}; or a code such as EPSG:25832"
+        )
         self._show_columns(guess.columns)
 
     def _show_columns(self, chosen: dict[str, str]) -> None:
@@ -92,7 +113,7 @@ class ImportDialog(Form):
         self.preview.setHorizontalHeaderLabels(list(map(str, frame.columns)))
         self.mappings = {}
         for index, (header, values) in enumerate(frame.items()):
-            box = self.mappings[header] = QComboBox(enabled=table is not None, maxVisibleItems=24)
+            box = self.mappings[header] = configured(QComboBox(), enabled=table is not None, maxVisibleItems=24)
             box.addItems([_KEEP, *(targets_of(table) if table else ())])
             box.setCurrentText(chosen.get(header, _KEEP))
             box.activated.connect(self._check)
@@ -106,13 +127,21 @@ class ImportDialog(Form):
 
     def _read(self, most_rows: int | None = None) -> tuple[dict[Table, pd.DataFrame], list[Problem]]:
         layer = self.layer
-        frames, notes = apply_reading(layer if most_rows is None else replace(layer, frame=layer.frame.head(most_rows)), self.reading(), self.document.project.settings)
+        frames, notes = apply_reading(
+            layer if most_rows is None else replace(layer, frame=layer.frame.head(most_rows)),
+            self.reading(),
+            self.document.project.settings,
+        )
         table = self.table or next(iter(frames))
         frame = frames[table]
         if table.shape and frame.crs is None:
-            raise InputError("Its coordinates are not longitude and latitude. Enter their coordinate system above, or swap the two.")
+            raise InputError(
+                "Its coordinates are not longitude and latitude. Enter their coordinate system above, or swap the two."
+            )
         if self.table and "Name" in table.inputs and "Name" not in frame:
-            frames[table] = frame.assign(Name=editing.free_names(self.document.project, table, table.noun.split()[-1].capitalize(), len(frame)))
+            frames[table] = frame.assign(
+                Name=editing.free_names(self.document.project, table, table.noun.split()[-1].capitalize(), len(frame))
+            )
         return frames, notes
 
     def _check(self) -> None:
@@ -123,9 +152,16 @@ class ImportDialog(Form):
             self.complain(str(error))
             return
         table = self.table
-        problems = [*notes, *(TableCheck(table, frames[table], self.document.project.settings).problems if table else ())]
+        problems = [
+            *notes,
+            *(TableCheck(table, frames[table], self.document.project.settings).problems if table else ()),
+        ]
         errors = [problem for problem in problems if problem.is_error]
-        self.complain(f"{counted(len(errors), 'error')}, which you can mend after adding. The first: {errors[0]}" if errors else "")
+        self.complain(
+            f"{counted(len(errors), 'error')}, which you can mend after adding. The first: {errors[0]}"
+            if errors
+            else ""
+        )
         self.verdict.setText("\n".join([problem.message[:300] for problem in problems if not problem.is_error][:2]))
 
     def apply(self) -> bool:
@@ -142,7 +178,9 @@ class ImportDialog(Form):
                 raise InputError(broken)
             for each, frame in frames.items():
                 is_new = self.replace.isChecked() or not len(project[each])
-                project = project.replace(**{each.attribute: frame}) if is_new else editing.add_rows(project, each, frame)
+                project = (
+                    project.replace(**{each.attribute: frame}) if is_new else editing.add_rows(project, each, frame)
+                )
             remember_reading(self.layer, self.reading())
             self.document.apply(f"Add {self.layer.name}", project)
             self.document.select(table)

@@ -17,17 +17,20 @@ from qtpy.QtWidgets import (
 from lmd_gis.gui.dialogs.form import Form
 from lmd_gis.gui.panels.cells import MomentEdit
 from lmd_gis.gui.session import Session
-from lmd_gis.gui.widgets import label, tip
+from lmd_gis.gui.widgets import configured, label, tip
 from lmd_gis.model.cells import cell_text
 from lmd_gis.model.editing import with_units_converted
 from lmd_gis.model.numbers import parse_number
 from lmd_gis.model.settings import DEFAULT_SPEEDS, DEFAULTS, OPTIONS, si_factor, unit_symbol
 
 _PAGES = {
-    "Day": "earliest_route_start_date earliest_route_start_time max_route_total_time tidiness balance lateness_cost soft_zone_cost",
-    "Vehicle": "travel_mode vehicle_height vehicle_width vehicle_length vehicle_weight impedance u_turns driving_side turn_delays",
+    "Day": "earliest_route_start_date earliest_route_start_time max_route_total_time "
+    "tidiness balance lateness_cost soft_zone_cost",
+    "Vehicle": "travel_mode vehicle_height vehicle_width vehicle_length vehicle_weight "
+    "impedance u_turns driving_side turn_delays",
     "Speeds": "maxspeed_factor speeds",
-    "Data": "time_units distance_units time_zone_for_time_fields crs search_tolerance sequence_gap auto_relocate skip_invalid_orders strict",
+    "Data": "time_units distance_units time_zone_for_time_fields crs search_tolerance "
+    "sequence_gap auto_relocate skip_invalid_orders strict",
 }
 _SLIDER_STEPS = 100
 
@@ -37,7 +40,14 @@ class SettingsDialog(Form):
         super().__init__(parent, "Settings")
         self.session, self.settings = session, session.document.project.settings
         self.editors: dict[str, Any] = {}
-        self.speeds = {name: QLineEdit(cell_text((self.settings.speeds or {}).get(name)), placeholderText=str(speed), maximumWidth=60) for name, speed in DEFAULT_SPEEDS.items()}
+        self.speeds = {
+            name: configured(
+                QLineEdit(cell_text((self.settings.speeds or {}).get(name))),
+                placeholderText=str(speed),
+                maximumWidth=60,
+            )
+            for name, speed in DEFAULT_SPEEDS.items()
+        }
         self.pages = QTabWidget()
         for title, names in _PAGES.items():
             page = QWidget()
@@ -45,7 +55,9 @@ class SettingsDialog(Form):
             for name in names.split():
                 self._add(form, name)
             self.pages.addTab(page, title)
-        self.convert = QCheckBox("When units change, convert the numbers so that they mean the same", checked=True)
+        self.convert = configured(
+            QCheckBox("When units change, convert the numbers so that they mean the same"), checked=True
+        )
         form.addRow(self.convert)
         self.lay_out(self.pages)
         self.setMinimumWidth(560)
@@ -66,9 +78,15 @@ class SettingsDialog(Form):
             editor.addItems([choice.replace("_", " ") for choice in option.choices])
             editor.setCurrentIndex(option.choices.index(value))
         elif isinstance(DEFAULTS[name], bool):
-            editor = QCheckBox(checked=value)
+            editor = configured(QCheckBox(), checked=value)
         elif option.cell and option.cell.high == 1:
-            editor = QSlider(Qt.Orientation.Horizontal, maximum=_SLIDER_STEPS, value=round(value * _SLIDER_STEPS), pageStep=25, tickInterval=25)
+            editor = configured(
+                QSlider(Qt.Orientation.Horizontal),
+                maximum=_SLIDER_STEPS,
+                value=round(value * _SLIDER_STEPS),
+                pageStep=25,
+                tickInterval=25,
+            )
             editor.setTickPosition(QSlider.TickPosition.TicksBelow)
         elif option.cell and option.cell.kind.is_temporal:
             editor = MomentEdit(option.cell, self.session.theme.faint)
@@ -81,13 +99,17 @@ class SettingsDialog(Form):
         self.editors[name] = editor
 
     def apply(self) -> bool:
-        values: dict[str, Any] = {"speeds": {name: _number(box.text()) for name, box in self.speeds.items() if box.text().strip()} or None}
+        values: dict[str, Any] = {
+            "speeds": {name: _number(box.text()) for name, box in self.speeds.items() if box.text().strip()} or None
+        }
         for name, editor in self.editors.items():
             if isinstance(editor, QSlider):
                 is_moved = editor.value() != round(getattr(self.settings, name) * _SLIDER_STEPS)
                 values[name] = editor.value() / _SLIDER_STEPS if is_moved else getattr(self.settings, name)
             else:
-                values[name] = editor.property({QComboBox: "currentText", QCheckBox: "checked"}.get(type(editor), "text"))
+                values[name] = editor.property(
+                    {QComboBox: "currentText", QCheckBox: "checked"}.get(type(editor), "text")
+                )
         settings, document = self.settings.replace(**values), self.session.document
         if settings != self.settings and self.convert.isChecked():
             for name, option in OPTIONS.items():

@@ -4,7 +4,7 @@ from qtpy.QtWidgets import QComboBox, QFormLayout, QLineEdit, QSpinBox, QWidget
 
 from lmd_gis.gui.dialogs.form import Form
 from lmd_gis.gui.session import Session
-from lmd_gis.gui.widgets import tip
+from lmd_gis.gui.widgets import configured, tip
 from lmd_gis.model.catalogue import DEPOTS, MOST_ROUTES, ROUTES
 from lmd_gis.model.cells import Notation, read_cell
 from lmd_gis.model.editing import free_names
@@ -31,7 +31,10 @@ class VansDialog(Form):
         form = QFormLayout()
         for text, editor in (("How many", self.count), ("Name", self.stem), ("Depot", self.depot)):
             form.addRow(text, editor)
-        self.editors = {name: QLineEdit(placeholderText=empty, toolTip=tip(ROUTES.inputs[name].help)) for name, (_, empty) in _FIELDS.items()}
+        self.editors = {
+            name: configured(QLineEdit(), placeholderText=empty, toolTip=tip(ROUTES.inputs[name].help))
+            for name, (_, empty) in _FIELDS.items()
+        }
         for name, editor in self.editors.items():
             unit = unit_symbol(ROUTES.inputs[name].kind, self.document.project.settings)
             form.addRow(_FIELDS[name][0] + f" ({unit})" * bool(unit), editor)

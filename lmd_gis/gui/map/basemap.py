@@ -39,13 +39,19 @@ class Basemap:
 
     def extent(self) -> np.ndarray:
         points = np.vstack([self.strokes[kind].points[::5] for kind in (*_STREETS, "path")])
-        return np.quantile(points, [0.01, 0.99], axis=0) if len(points) > 200 else np.vstack([s.points for s in self.strokes.values()])
+        return (
+            np.quantile(points, [0.01, 0.99], axis=0)
+            if len(points) > 200
+            else np.vstack([s.points for s in self.strokes.values()])
+        )
 
     def paint(self, painter: QPainter, view: Viewport, theme: Theme, with_areas: bool = True) -> None:
         meters = view.meters_per_pixel
         for kind in ("green", "water", "building")[: (2 + (meters < _BUILDINGS_BELOW)) * with_areas]:
             self.strokes[kind].on_screen(view, least=2).fill(painter, QColor(theme.scenery[kind]))
-        shown = {kind: self.strokes[kind].on_screen(view) for kind, (_, _, coarsest) in _LINES.items() if meters < coarsest}
+        shown = {
+            kind: self.strokes[kind].on_screen(view) for kind, (_, _, coarsest) in _LINES.items() if meters < coarsest
+        }
         widths = {kind: max(least, min(width / meters, 3.2 * width)) for kind, (width, least, _) in _LINES.items()}
         for kind, strokes in shown.items():
             if kind not in _STREETS:
@@ -59,7 +65,9 @@ class Basemap:
         if meters < _ARROWS_BELOW:
             for kind in _STREETS:
                 directions = self.scenery[kind].one_way
-                positions, along, owners = marks_along(shown[kind].take(np.flatnonzero(directions[shown[kind].owners])), 110, view)
+                positions, along, owners = marks_along(
+                    shown[kind].take(np.flatnonzero(directions[shown[kind].owners])), 110, view
+                )
                 self._paint_arrows(painter, positions, along * directions[owners, None], theme)
 
     def _paint_arrows(self, painter: QPainter, positions: np.ndarray, directions: np.ndarray, theme: Theme) -> None:
@@ -82,7 +90,9 @@ class Basemap:
                 width = metrics.horizontalAdvance(name)
                 along = middle + direction * np.arange(-width / 2 - 4, width / 2 + 10, 6)[:, None]
                 cells = set(map(tuple, (along // _LABEL_CELL).astype(int).tolist()))
-                if cells & taken or any(np.hypot(*(middle - other)) < _SAME_NAME_PIXELS for other in placed.get(name, ())):
+                if cells & taken or any(
+                    np.hypot(*(middle - other)) < _SAME_NAME_PIXELS for other in placed.get(name, ())
+                ):
                     continue
                 taken |= {(x + dx, y + dy) for x, y in cells for dx, dy in ((0, 0), (1, 0), (-1, 0), (0, 1), (0, -1))}
                 placed.setdefault(name, []).append(middle)
@@ -103,7 +113,9 @@ class Basemap:
         positions, directions, owners = marks_along(strokes, 40, view)
         first = strokes.starts[np.searchsorted(strokes.owners, owners)]
         last = strokes.starts[np.searchsorted(strokes.owners, owners) + 1] - 1
-        room = np.minimum(np.hypot(*(positions - strokes.points[first]).T), np.hypot(*(positions - strokes.points[last]).T))
+        room = np.minimum(
+            np.hypot(*(positions - strokes.points[first]).T), np.hypot(*(positions - strokes.points[last]).T)
+        )
         best = np.argsort(-np.minimum(room, 90), kind="stable")[:900]
         best = best[view.sees(positions[best], -25)]
         return list(zip(names[owners[best]].tolist(), positions[best], directions[best], strict=True))

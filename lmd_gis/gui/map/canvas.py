@@ -92,7 +92,9 @@ class Canvas(QWidget):
         self.tiles = Tiles(self, url, credit) if url else None
         if self.tiles:
             self.tiles.arrived.connect(self._settle.start)
-            self.tiles.refused.connect(lambda text: self.session.notify(f"{text} The map is drawn without it.", "warning"))
+            self.tiles.refused.connect(
+                lambda text: self.session.notify(f"{text} The map is drawn without it.", "warning")
+            )
         self.redraw()
 
     def zoom_to(self, table: Table | None = None, rows: tuple[int, ...] | None = None) -> None:
@@ -200,7 +202,9 @@ class Canvas(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self.tool.paint(painter)
             credits = dict.fromkeys((CREDIT, self.tiles.credit if self.tiles else CREDIT))
-            paint_furniture(painter, self.view, theme, self.document.project.settings.distance_units, " · ".join(credits))
+            paint_furniture(
+                painter, self.view, theme, self.document.project.settings.distance_units, " · ".join(credits)
+            )
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.view = replace(self.view, width=self.width(), height=self.height())

@@ -36,7 +36,11 @@ class Look:
 class Overlay:
     def __init__(self, painter: QPainter, view: Viewport, scene: Scene, look: Look) -> None:
         self.painter, self.view, self.scene, self.look, self.theme = painter, view, scene, look, look.theme
-        self.focus = [] if scene.draft else [r for r in scene.outcome.routes_in(look.selection.table, look.selection.rows) if r in scene.stops]
+        self.focus = (
+            []
+            if scene.draft
+            else [r for r in scene.outcome.routes_in(look.selection.table, look.selection.rows) if r in scene.stops]
+        )
         self.is_close = view.meters_per_pixel < _CLOSE_UP_METERS
 
     def paint(self, names: Callable[[np.ndarray], None] | None = None) -> None:
@@ -93,7 +97,9 @@ class Overlay:
                 for x, y in self.view.to_pixels(spots).tolist():
                     symbols.barrier(self.painter, QPointF(x, y), True, self.theme, 5.5)
             else:
-                shown.stroke(self.painter, pen_of(faded(self.theme.warning, 0.75), max(1.2, width * 0.3), Qt.PenStyle.DotLine))
+                shown.stroke(
+                    self.painter, pen_of(faded(self.theme.warning, 0.75), max(1.2, width * 0.3), Qt.PenStyle.DotLine)
+                )
 
     def _routes(self) -> None:
         lines, meters = self.scene.route_lines.on_screen(self.view, coarseness=1.5), self.view.meters_per_pixel
@@ -136,7 +142,9 @@ class Overlay:
             if row in selected:
                 symbols.halo(self.painter, at, 16, theme)
             if closes is None:
-                symbols.depot(self.painter, at, theme, points.status[row] in (Status.NOT_LOCATED, Status.ON_A_CLOSED_STREET))
+                symbols.depot(
+                    self.painter, at, theme, points.status[row] in (Status.NOT_LOCATED, Status.ON_A_CLOSED_STREET)
+                )
             else:
                 symbols.barrier(self.painter, at, closes[row], theme, 8 if self.view.meters_per_pixel < 12 else 6)
             if name and (table is DEPOTS or self.view.meters_per_pixel < _NAMES_METERS / 2):
@@ -151,7 +159,9 @@ class Overlay:
             at = QPointF(*pixels[row])
             if centre[0] == centre[0]:
                 is_moved = points.status[row] == Status.MOVED_OFF_A_CLOSED_STREET
-                painter.setPen(pen_of(theme.warning if is_moved else theme.faint, 1.8 if is_moved else 1.1, Qt.PenStyle.DotLine))
+                painter.setPen(
+                    pen_of(theme.warning if is_moved else theme.faint, 1.8 if is_moved else 1.1, Qt.PenStyle.DotLine)
+                )
                 painter.drawLine(QLineF(at, QPointF(*kerb)))
                 painter.setPen(pen_of(theme.text, 1.4))
                 painter.drawLine(QLineF(*centre, *kerb))
@@ -178,7 +188,10 @@ class Overlay:
         for row in selected.tolist():
             symbols.halo(painter, QPointF(*pixels[row]), (_NUMBERED_RADIUS if row in numbered else radius) + 4.5, theme)
         neutral, land = QColor(theme.faint), QColor(theme.land)
-        drawn = sorted(zip(rows.tolist()[::-1], counts.tolist()[::-1], strict=True), key=lambda pair: (urgency[pair[0]], pair[0] in numbered))
+        drawn = sorted(
+            zip(rows.tolist()[::-1], counts.tolist()[::-1], strict=True),
+            key=lambda pair: (urgency[pair[0]], pair[0] in numbered),
+        )
         for row, count in drawn:
             at, size = QPointF(*pixels[row]), _NUMBERED_RADIUS if row in numbered else radius
             color = theme.route_color(routes[row]) if routes[row] >= 0 else neutral
@@ -189,7 +202,13 @@ class Overlay:
                 symbols.stop(painter, at, size, color, theme, str(numbers[row]) * (row in numbered))
             if not is_dimmed[row]:
                 if flags["late"][row] or flags["moved"][row]:
-                    symbols.ring(painter, at, size + 2.5, theme.error if flags["late"][row] else theme.warning, not flags["late"][row])
+                    symbols.ring(
+                        painter,
+                        at,
+                        size + 2.5,
+                        theme.error if flags["late"][row] else theme.warning,
+                        not flags["late"][row],
+                    )
                 if count > 1 and (row in numbered or self.view.meters_per_pixel < 3):
                     symbols.count_badge(painter, at + QPointF(size + 6, -size), count, theme)
 

@@ -31,7 +31,9 @@ def painting(image: QImage | QPixmap) -> Iterator[QPainter]:
 
 
 def blank_image(view: Viewport, theme: Theme) -> QImage:
-    image = QImage(round(view.width * view.ratio), round(view.height * view.ratio), QImage.Format.Format_ARGB32_Premultiplied)
+    image = QImage(
+        round(view.width * view.ratio), round(view.height * view.ratio), QImage.Format.Format_ARGB32_Premultiplied
+    )
     image.setDevicePixelRatio(view.ratio)
     image.fill(QColor(theme.land))
     return image

@@ -21,6 +21,7 @@ from lmd_gis.model.catalogue import (
     ZONES,
     Status,
 )
+from lmd_gis.model.cells import none_where
 from lmd_gis.model.fields import Table
 from lmd_gis.model.tidying import fits_degrees
 from lmd_gis.planning.survey import Survey
@@ -57,14 +58,16 @@ class Reference(NamedTuple):
 
 
 class Scene:
-    def __init__(self, outcome: Outcome, survey: Survey | None, draft: Mapping[str, tuple[list[int], Any]] | None = None) -> None:
+    def __init__(
+        self, outcome: Outcome, survey: Survey | None, draft: Mapping[str, tuple[list[int], Any]] | None = None
+    ) -> None:
         self.outcome, self.project, self.draft = outcome, outcome.project, draft
         self.survey = survey if survey and survey.is_located else None
         self.keeps_left = bool(self.survey and self.survey.locator.keeps_left)
 
     def shapes(self, table: Table) -> np.ndarray:
         shapes = self.project[table].geometry.to_numpy()
-        return np.where(fits_degrees(shapes) & shapely.bounds(shapes).any(axis=1), shapes, None)
+        return none_where(~(fits_degrees(shapes) & shapely.bounds(shapes).any(axis=1)), shapes)
 
     def _is_surveyed(self, table: Table) -> bool:
         return self.survey is not None and len(self.survey.project[table]) == len(self.project[table])
@@ -86,8 +89,13 @@ class Scene:
             same = ~(np.abs(own - surveyed) > 0).any(axis=1)
             found = np.flatnonzero((places["edge"] >= 0) & same)
             edges, offsets = places["edge"][found], places["offset"][found]
-            across = np.radians(network.azimuth(edges, offsets - 1, offsets + 1) + np.where(places["side"][found] == RIGHT, 90, -90))
-            on_street[found], kerb[found] = network.position(edges, offsets), np.column_stack([np.sin(across), np.cos(across)])
+            across = np.radians(
+                network.azimuth(edges, offsets - 1, offsets + 1) + np.where(places["side"][found] == RIGHT, 90, -90)
+            )
+            on_street[found], kerb[found] = (
+                network.position(edges, offsets),
+                np.column_stack([np.sin(across), np.cos(across)]),
+            )
             status = places["status"] * same
         return Points(to_world(own), to_world(on_street), kerb, self.outcome.numbers(table, "Bearing", False), status)
 
@@ -126,7 +134,9 @@ class Scene:
     def route_lines(self) -> Strokes:
         if self.draft is None:
             return Strokes.of(self.outcome.result(ROUTES, "geometry"))
-        return Strokes.of(np.array([self.draft.get(name, (None, None))[1] for name in self.outcome.names(ROUTES)], object))
+        return Strokes.of(
+            np.array([self.draft.get(name, (None, None))[1] for name in self.outcome.names(ROUTES)], object)
+        )
 
     @cached_property
     def visits(self) -> tuple[np.ndarray, np.ndarray]:

@@ -19,6 +19,7 @@ from lmd_gis.gui.map.vertices import Vertices
 from lmd_gis.gui.map.viewport import to_degrees, to_world
 from lmd_gis.gui.widgets import tip
 from lmd_gis.model.catalogue import ORDERS
+from lmd_gis.model.cells import none_where
 from lmd_gis.model.problems import counted
 
 _HANDLE_PIXELS = 8
@@ -128,7 +129,9 @@ class SelectTool(LassoTool):
             self._hovered, text = thing, ""
             if thing:
                 outcome, (table, rows) = self.canvas.scene.outcome, thing
-                text = "\n\n".join("\n".join([title_of(outcome, table, row), *describe(outcome, table, row)]) for row in rows[:4])
+                text = "\n\n".join(
+                    "\n".join([title_of(outcome, table, row), *describe(outcome, table, row)]) for row in rows[:4]
+                )
                 text += f"\n\nand {len(rows) - 4} more here" * (len(rows) > 4)
             QToolTip.showText(self.canvas.mapToGlobal(at.toPoint()), tip(text), self.canvas)
 
@@ -145,7 +148,7 @@ class SelectTool(LassoTool):
         shapes, shift = self.canvas.scene.shapes(table)[rows], view.world_at(at) - view.world_at(self.pressed_at or at)
         if table in POINT_TABLES:
             own = self.canvas.scene.points[table].own[rows]
-            shapes = np.where(np.isnan(own[:, 0]), None, shapely.points(to_degrees(np.nan_to_num(own))))
+            shapes = none_where(np.isnan(own[:, 0]), shapely.points(to_degrees(np.nan_to_num(own))))
         return shapely.transform(shapes, lambda points: to_degrees(to_world(points) + shift).round(7))
 
     def end_drag(self, at: QPointF) -> None:
@@ -170,7 +173,9 @@ class SelectTool(LassoTool):
             return
         (table, rows), present = thing, self.document.selection.of(thing[0])
         if self.modifiers & _ADDING:
-            self.document.select(table, [row for row in present if row not in rows] if set(rows) <= set(present) else [*present, *rows])
+            self.document.select(
+                table, [row for row in present if row not in rows] if set(rows) <= set(present) else [*present, *rows]
+            )
         else:
             # Further clicks step through the orders at one position.
             following = rows.index(present[0]) + 1 if len(present) == 1 and present[0] in rows else 0
@@ -180,7 +185,9 @@ class SelectTool(LassoTool):
         vertices, selection = self._vertices(), self.document.selection
         if vertices and (index := self._handle_at(vertices.corners, at)) is not None:
             if fewer := vertices.without(index):
-                self.document.set_cells(selection.table, {(selection.rows[0], "geometry"): fewer.shape}, "Remove a corner")
+                self.document.set_cells(
+                    selection.table, {(selection.rows[0], "geometry"): fewer.shape}, "Remove a corner"
+                )
         elif self.canvas.thing_at(at) is None:
             self.canvas.set_view(self.canvas.view.zoomed(2, at))
         else:
@@ -204,7 +211,9 @@ class SelectTool(LassoTool):
             self.paint_sketch(painter, self._box(at), is_closed=True, with_handles=False)
         elif gesture == "bearing" and at and lone:
             tolerance = self.canvas.scene.outcome.numbers(table, "BearingTol", False)[self.document.selection.rows[0]]
-            self.paint_ghost(painter, table, lone[0], self._bearing_to(at), 30.0 if math.isnan(tolerance) else tolerance)
+            self.paint_ghost(
+                painter, table, lone[0], self._bearing_to(at), 30.0 if math.isnan(tolerance) else tolerance
+            )
             self.paint_sketch(painter, [lone[0], at], is_closed=False)
             symbols.caption(painter, at + QPointF(0, 18), f"{self._bearing_to(at):.0f}°", theme.text, theme)
         elif gesture == "move" and at:
@@ -215,7 +224,11 @@ class SelectTool(LassoTool):
                     symbols.stop(painter, view.pixel_of(point), 5, QColor(theme.accent), theme)
                 else:
                     self.paint_ghost(painter, table, view.pixel_of(point), lone[1] if lone else np.nan)
-        elif vertices := self._edited.moved(self._vertex, view.degrees_at(at)) if gesture and self._edited and at else self._vertices():
+        elif (
+            vertices := self._edited.moved(self._vertex, view.degrees_at(at))
+            if gesture and self._edited and at
+            else self._vertices()
+        ):
             self._paint_vertices(painter, vertices)
         elif lone and (handle := self._bearing_handle()):
             painter.setPen(pen_of(theme.faint, 1, Qt.PenStyle.DotLine))

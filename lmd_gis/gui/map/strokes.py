@@ -33,7 +33,9 @@ class Strokes:
         rings, of_part = shapely.get_rings(shapely.orient_polygons(parts), return_index=True)
         lines = np.flatnonzero((shapely.get_type_id(parts) == 1) & ~shapely.is_empty(parts))
         points, index = shapely.get_coordinates(np.concatenate([rings, parts[lines]]), return_index=True)
-        return cls(to_world(points), starts_of(index, len(rings) + len(lines)), owners[np.concatenate([of_part, lines])])
+        return cls(
+            to_world(points), starts_of(index, len(rings) + len(lines)), owners[np.concatenate([of_part, lines])]
+        )
 
     def __len__(self) -> int:
         return len(self.owners)
@@ -84,14 +86,18 @@ class Strokes:
         """The owner of the nearest part within reach."""
         if not len(self):
             return None
-        near = self.take(np.flatnonzero(((self._boxes[:, :2] - reach <= world) & (self._boxes[:, 2:] + reach >= world)).all(axis=1)))
+        near = self.take(
+            np.flatnonzero(((self._boxes[:, :2] - reach <= world) & (self._boxes[:, 2:] + reach >= world)).all(axis=1))
+        )
         if not len(near):
             return None
         begin, step = near.points[:-1], np.diff(near.points, axis=0)
         share = np.clip(((world - begin) * step).sum(axis=1) / np.maximum((step**2).sum(axis=1), 1e-12), 0, 1)
         gaps = np.hypot(*(begin + share[:, None] * step - world).T)
         gaps[near.starts[1:-1] - 1] = np.inf
-        return int(near.owners[np.searchsorted(near.starts, gaps.argmin(), "right") - 1]) if gaps.min() <= reach else None
+        return (
+            int(near.owners[np.searchsorted(near.starts, gaps.argmin(), "right") - 1]) if gaps.min() <= reach else None
+        )
 
 
 def _path(elements: np.ndarray) -> QPainterPath:
@@ -146,5 +152,11 @@ def marks_along(strokes: Strokes, spacing: float, view: Viewport) -> tuple[np.nd
 
 def chevrons(positions: np.ndarray, directions: np.ndarray, size: float) -> Strokes:
     sideways = directions[:, ::-1] * [-1, 1]
-    corners = [positions - directions * size + sideways * size, positions + directions * size * 0.4, positions - directions * size - sideways * size]
-    return Strokes(np.stack(corners, axis=1).reshape(-1, 2), np.arange(len(positions) + 1) * 3, np.zeros(len(positions), int))
+    corners = [
+        positions - directions * size + sideways * size,
+        positions + directions * size * 0.4,
+        positions - directions * size - sideways * size,
+    ]
+    return Strokes(
+        np.stack(corners, axis=1).reshape(-1, 2), np.arange(len(positions) + 1) * 3, np.zeros(len(positions), int)
+    )

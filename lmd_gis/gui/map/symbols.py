@@ -66,7 +66,9 @@ def depot(painter: QPainter, at: QPointF, theme: Theme, is_lost: bool = False) -
     painter.drawRoundedRect(QRectF(at.x() - 10, at.y() - 10, 20, 20), 4, 4)
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(QColor(theme.base))
-    painter.drawPolygon(_polygon(at, 1, (0, -6.5), (6.5, -1), (4.5, -1), (4.5, 5.5), (-4.5, 5.5), (-4.5, -1), (-6.5, -1)))
+    painter.drawPolygon(
+        _polygon(at, 1, (0, -6.5), (6.5, -1), (4.5, -1), (4.5, 5.5), (-4.5, 5.5), (-4.5, -1), (-6.5, -1))
+    )
 
 
 def barrier(painter: QPainter, at: QPointF, closes: bool, theme: Theme, radius: float = 8.0) -> None:
@@ -74,7 +76,9 @@ def barrier(painter: QPainter, at: QPointF, closes: bool, theme: Theme, radius: 
     painter.setBrush(QColor(theme.error if closes else theme.warning))
     if closes:
         painter.drawEllipse(at, radius, radius)
-        painter.fillRect(QRectF(at.x() - 0.65 * radius, at.y() - 0.2 * radius, 1.3 * radius, 0.4 * radius), QColor(theme.base))
+        painter.fillRect(
+            QRectF(at.x() - 0.65 * radius, at.y() - 0.2 * radius, 1.3 * radius, 0.4 * radius), QColor(theme.base)
+        )
     else:
         painter.drawPolygon(_polygon(at, radius * 1.2, (0, -1), (1, 0), (0, 1), (-1, 0)))
         _letter(painter, at, "+", QColor(theme.base), 12)

@@ -57,7 +57,9 @@ class Tiles(QObject):
 
     def _keys(self, view: Viewport) -> list[Key]:
         zoom = int(np.clip(round(math.log2(_WORLD / 256 / view.scale)), 0, _DEEPEST_ZOOM))
-        west, south, east, north = np.clip((view.bounds() / _WORLD * [1, -1, 1, -1] + 0.5) * 2**zoom, 0, 2**zoom - 1).astype(int).tolist()
+        west, south, east, north = (
+            np.clip((view.bounds() / _WORLD * [1, -1, 1, -1] + 0.5) * 2**zoom, 0, 2**zoom - 1).astype(int).tolist()
+        )
         return [(zoom, x, y) for x, y in product(range(west, east + 1), range(north, south + 1))]
 
     def request(self, view: Viewport) -> None:
@@ -87,7 +89,9 @@ class Tiles(QObject):
             self.arrived.emit()
         elif status != 404 and not self._is_refused:
             self._is_refused = True
-            self.refused.emit(f"The tile server refused (HTTP {status})." if status else "The tile server is out of reach.")
+            self.refused.emit(
+                f"The tile server refused (HTTP {status})." if status else "The tile server is out of reach."
+            )
 
     def in_view(self, view: Viewport) -> list[tuple[QRectF, QImage]]:
         found = []

@@ -34,7 +34,11 @@ class Tool:
 
     def move(self, at: QPointF) -> None:
         self.at = at
-        if self.pressed_at is not None and not self.is_dragging and (at - self.pressed_at).manhattanLength() > DRAG_PIXELS:
+        if (
+            self.pressed_at is not None
+            and not self.is_dragging
+            and (at - self.pressed_at).manhattanLength() > DRAG_PIXELS
+        ):
             self.is_dragging = self.begin_drag(self.pressed_at)
             if not self.is_dragging:
                 self.canvas.begin_pan(self.pressed_at)
@@ -86,7 +90,9 @@ class Tool:
             symbols.ring(painter, at, 15, self.canvas.session.theme.text)
             symbols.ring(painter, at, 12.5, "#ffd400")
 
-    def paint_ghost(self, painter: QPainter, table: Table, at: QPointF, bearing: float = np.nan, tolerance: float = 30.0) -> None:
+    def paint_ghost(
+        self, painter: QPainter, table: Table, at: QPointF, bearing: float = np.nan, tolerance: float = 30.0
+    ) -> None:
         """A point where it would be, tied to where it would locate."""
         theme, survey, view = self.canvas.session.theme, self.canvas.scene.survey, self.canvas.view
         if survey is not None:
@@ -95,12 +101,15 @@ class Tool:
             rows = pd.DataFrame([cells | {field.name: np.nan for field in LOCATION}])
             places = survey.locator.locate(rows, for_stopping=table is not POINT_BARRIERS)
             if table is not POINT_BARRIERS:
-                places = survey.locator.move_off_closures(rows, places, survey.roadway, survey.day.settings.auto_relocate)
+                places = survey.locator.move_off_closures(
+                    rows, places, survey.roadway, survey.day.settings.auto_relocate
+                )
             text, color, edge = "No street in reach", theme.error, places["edge"]
             if edge[0] >= 0:
                 network = survey.roadway.network
                 spot = network.position(edge, places["offset"])
-                text = f"{network.names[network.name[edge[0]]] or 'Street'}, {meters_between(np.array([[x, y]]), spot)[0]:.0f} m"
+                meters = meters_between(np.array([[x, y]]), spot)[0]
+                text = f"{network.names[network.name[edge[0]]] or 'Street'}, {meters:.0f} m"
                 color = theme.text
                 painter.setPen(pen_of(theme.accent, 2, Qt.PenStyle.DotLine))
                 painter.drawLine(QLineF(at, view.pixel_of(spot[0])))
@@ -113,7 +122,9 @@ class Tool:
         else:
             symbols.stop(painter, at, 6.5, QColor(theme.accent), theme)
 
-    def paint_sketch(self, painter: QPainter, points: list[QPointF], is_closed: bool, with_handles: bool = True) -> None:
+    def paint_sketch(
+        self, painter: QPainter, points: list[QPointF], is_closed: bool, with_handles: bool = True
+    ) -> None:
         theme = self.canvas.session.theme
         painter.setPen(pen_of(theme.accent, 2))
         painter.setBrush(faded(theme.accent, 0.12))
@@ -150,8 +161,16 @@ class DrawTool(Tool):
         super().__init__(canvas)
         self.table, self.name = table, table.name
         self.corners: list[np.ndarray] = []
-        what = "the zone" if table is ZONES else "the area to close" if table.shape is Shape.POLYGON else "a line across or along a street"
-        self.hint = f"Click the corners of {what}. Double-click or Enter finishes, Backspace takes one back, Esc cancels."
+        what = (
+            "the zone"
+            if table is ZONES
+            else "the area to close"
+            if table.shape is Shape.POLYGON
+            else "a line across or along a street"
+        )
+        self.hint = (
+            f"Click the corners of {what}. Double-click or Enter finishes, Backspace takes one back, Esc cancels."
+        )
 
     def click(self, at: QPointF) -> None:
         self.corners.append(self.canvas.view.degrees_at(at))
@@ -164,7 +183,9 @@ class DrawTool(Tool):
     def finish(self) -> bool:
         is_area = self.table.shape is Shape.POLYGON
         if len(self.corners) >= 2 + is_area:
-            self.document.add_named(self.table, geometry=(shapely.Polygon if is_area else shapely.LineString)(self.corners))
+            self.document.add_named(
+                self.table, geometry=(shapely.Polygon if is_area else shapely.LineString)(self.corners)
+            )
         elif self.corners:
             return True
         self.put_away()

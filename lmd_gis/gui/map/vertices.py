@@ -27,7 +27,11 @@ class Vertices:
             parts = shapely.polygons(shapely.linearrings(self.corners, indices=self.ring), indices=self.part)
         else:
             parts = shapely.linestrings(self.corners, indices=self.ring)
-        return parts[0] if len(parts) == 1 else (shapely.multipolygons if self.is_area else shapely.multilinestrings)(parts)
+        return (
+            parts[0]
+            if len(parts) == 1
+            else (shapely.multipolygons if self.is_area else shapely.multilinestrings)(parts)
+        )
 
     def _sides(self) -> tuple[np.ndarray, np.ndarray]:
         """The corners at both ends of each side."""
@@ -43,7 +47,10 @@ class Vertices:
     def split(self, side: int) -> tuple["Vertices", int]:
         """With a new corner in the middle of a side, and that corner's index."""
         at = int(self._sides()[0][side]) + 1
-        corners, ring = np.insert(self.corners, at, self.middles[side], axis=0), np.insert(self.ring, at, self.ring[at - 1])
+        corners, ring = (
+            np.insert(self.corners, at, self.middles[side], axis=0),
+            np.insert(self.ring, at, self.ring[at - 1]),
+        )
         return replace(self, corners=corners, ring=ring), at
 
     def moved(self, index: int, to: np.ndarray) -> "Vertices":

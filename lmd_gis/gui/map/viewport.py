@@ -35,13 +35,15 @@ class Viewport:
 
     def bounds(self, margin: float = 0.0) -> np.ndarray:
         half = (np.array([self.width, self.height]) / 2 + margin) * self.scale
-        return np.concatenate([[self.x, self.y] - half, [self.x, self.y] + half])
+        return np.tile([self.x, self.y], 2) + np.concatenate([-half, half])
 
     def to_pixels(self, world: np.ndarray) -> np.ndarray:
         return (world - [self.x, self.y]) * [1 / self.scale, -1 / self.scale] + [self.width / 2, self.height / 2]
 
     def world_at(self, pixel: QPointF) -> np.ndarray:
-        return np.array([self.x + (pixel.x() - self.width / 2) * self.scale, self.y - (pixel.y() - self.height / 2) * self.scale])
+        return np.array(
+            [self.x + (pixel.x() - self.width / 2) * self.scale, self.y - (pixel.y() - self.height / 2) * self.scale]
+        )
 
     def degrees_at(self, pixel: QPointF) -> np.ndarray:
         return to_degrees(self.world_at(pixel))[0].round(7)
@@ -50,7 +52,8 @@ class Viewport:
         return QPointF(*self.to_pixels(to_world(np.asarray(degrees)))[0])
 
     def sees(self, pixels: np.ndarray, margin: float = 20.0) -> np.ndarray:
-        return ((pixels > -margin) & (pixels < [self.width + margin, self.height + margin])).all(axis=1)
+        inside = (pixels > -margin) & (pixels < [self.width + margin, self.height + margin])
+        return inside[:, 0] & inside[:, 1]
 
     def rectangle_of(self, other: "Viewport") -> QRectF:
         """Where a picture of another viewport belongs in this one."""

@@ -17,9 +17,9 @@ from qtpy.QtWidgets import (
     QWidgetAction,
 )
 
+from lmd_gis.gui import widgets
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.theme import faded
-from lmd_gis.gui import widgets
 from lmd_gis.gui.widgets import button, icon, tip
 from lmd_gis.model.catalogue import ORDERS, TABLE_NAMED
 from lmd_gis.model.cells import Notation, cell_text, is_null, read_cell
@@ -60,10 +60,14 @@ def columns_of(session: Session, table: Table, everything: bool) -> list[Column]
     fields = sorted(filter(is_shown, table.fields), key=lambda field: field.name not in ("Name", "Address"))
     fields += [LONGITUDE, LATITUDE] * (table.shape is Shape.POINT)
     known = {*table.columns, LONGITUDE.name, LATITUDE.name, "geometry"}
-    fields += [Field(name, Kind.TEXT, "Not a field: it is passed through.") for name in frame.columns if name not in known]
+    fields += [
+        Field(name, Kind.TEXT, "Not a field: it is passed through.") for name in frame.columns if name not in known
+    ]
     results = [titled(field, True) for field in table.results if everything or field.name in _EVERYDAY_RESULTS]
     if table is ORDERS:
-        results[:0] = [Column(table.inputs[n], title, True) for n, title in (("RouteName", "On route"), ("Sequence", "Stop"))]
+        results[:0] = [
+            Column(table.inputs[n], title, True) for n, title in (("RouteName", "On route"), ("Sequence", "Stop"))
+        ]
     return [*map(titled, fields), *(results if session.outcome.plan else ())]
 
 
@@ -97,9 +101,14 @@ class CellModel(QAbstractTableModel):
         if column.field.codes and value in column.field.codes:
             return column.field.codes[int(value)]
         if isinstance(value, datetime | time) and (column.is_result or not (value.tzinfo or value.second)):
-            is_today = isinstance(value, time) or value.date() == self.session.document.project.settings.earliest_route_start_date
+            is_today = (
+                isinstance(value, time)
+                or value.date() == self.session.document.project.settings.earliest_route_start_date
+            )
             return value.strftime("%H:%M" if is_today else "%Y-%m-%d %H:%M")
-        return cell_text(round(value, 2) if column.is_result and isinstance(value, float) and "Snap" not in column.title else value)
+        return cell_text(
+            round(value, 2) if column.is_result and isinstance(value, float) and "Snap" not in column.title else value
+        )
 
     def flags(self, index: QModelIndex) -> Qt.ItemFlag:  # type: ignore[override]
         flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
@@ -110,7 +119,11 @@ class CellModel(QAbstractTableModel):
         theme = self.session.theme
         if role in (Role.DisplayRole, Role.EditRole):
             values = self.values(column)
-            texts = {self.shown(column, values[row]) if role == Role.DisplayRole else _typed(values[row]) for row in rows[:200] if row < len(values)}
+            texts = {
+                self.shown(column, values[row]) if role == Role.DisplayRole else _typed(values[row])
+                for row in rows[:200]
+                if row < len(values)
+            }
             return texts.pop() if len(texts) == 1 else "(several)" if texts and role == Role.DisplayRole else ""
         problem = None if column.is_result else self.problems.get((rows[0], column.field.name))
         if role == Role.BackgroundRole and problem:
@@ -123,11 +136,13 @@ class CellModel(QAbstractTableModel):
         return column.field if role == FIELD_ROLE else None
 
     def column_header(self, column: Column, role: int) -> Any:
-        return column.title if role == Role.DisplayRole else tip(column.field.help) if role == Role.ToolTipRole else None
+        return (
+            column.title if role == Role.DisplayRole else tip(column.field.help) if role == Role.ToolTipRole else None
+        )
 
     def write(self, indexes: list[QModelIndex], text: str) -> None:
         """One value into many cells, as one step. Cells that already show it are left as they are."""
-        cells = {}
+        cells: dict[tuple[int, str], str] = {}
         for rows, column in map(self.cell_at, indexes):
             if not column.is_result:
                 values = self.values(column)

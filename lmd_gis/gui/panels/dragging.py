@@ -41,7 +41,9 @@ class OrderDrag(QObject):
         self._pressed: tuple[QPoint, int] | None = None
         session.document.changed.connect(self._end)
 
-    def register(self, surface: QWidget, order_at: Callable[[QPoint], int | None], drop_at: Callable[[QPoint], Drop | None]) -> None:
+    def register(
+        self, surface: QWidget, order_at: Callable[[QPoint], int | None], drop_at: Callable[[QPoint], Drop | None]
+    ) -> None:
         self._surfaces[surface] = order_at, drop_at
         surface.installEventFilter(self)
 
@@ -61,7 +63,11 @@ class OrderDrag(QObject):
         if kind == QEvent.Type.MouseMove and self._pressed:
             if not self.rows and (place - self._pressed[0]).manhattanLength() >= QApplication.startDragDistance():
                 selected, in_turn = document.selection.of(ORDERS), self.session.outcome.result(ORDERS, "Sequence")
-                self.rows = sorted(selected, key=lambda row: in_turn[row] or 0) if self._pressed[1] in selected else [self._pressed[1]]
+                self.rows = (
+                    sorted(selected, key=lambda row: in_turn[row] or 0)
+                    if self._pressed[1] in selected
+                    else [self._pressed[1]]
+                )
                 QApplication.instance().installEventFilter(self)  # type: ignore[union-attr]
             if self.rows:
                 self._hover(place)
@@ -85,7 +91,9 @@ class OrderDrag(QObject):
             surface.update()
         self.drop, self.over = drop, over
         at, size = self.window.mapFromGlobal(place), self.bubble.size()
-        self.bubble.move(max(0, min(at.x() + 16, self.window.width() - size.width() - 4)), max(0, at.y() - size.height() - 18))
+        self.bubble.move(
+            max(0, min(at.x() + 16, self.window.width() - size.width() - 4)), max(0, at.y() - size.height() - 18)
+        )
         self.bubble.show()
         self.bubble.raise_()
 
@@ -96,7 +104,9 @@ class OrderDrag(QObject):
         if drop:
             move = self.session.try_move(self.rows, *drop)
             where = "off its route" if drop.route is None else f"to {outcome.names(ROUTES)[drop.route]}"
-            text = move.refusal or "\n".join([f"{what} {where}: {cost_text(move)}", *(f"Breaks a rule. {r}" for r in move.broken_rules)])
+            text = move.refusal or "\n".join(
+                [f"{what} {where}: {cost_text(move)}", *(f"Breaks a rule. {r}" for r in move.broken_rules)]
+            )
             is_bad = bool(move.refusal or move.broken_rules)
         restyle(self.bubble, "bad", is_bad)
         self.bubble.setText(text)

@@ -31,14 +31,21 @@ class GridModel(CellModel):
     def refresh(self) -> bool:
         """Whether rows or columns changed, and not only their values."""
         self.read_problems()
-        columns, count = columns_of(self.session, self.table, self.everything), len(self.session.document.project[self.table])
+        columns, count = (
+            columns_of(self.session, self.table, self.everything),
+            len(self.session.document.project[self.table]),
+        )
         kept = np.full(count, not self.filter)
         for each in columns if self.filter else ():
             kept |= np.array([self.filter in self.shown(each, value).casefold() for value in self.values(each)], bool)
         rows = np.flatnonzero(kept).tolist()
         if key := next((each for each in columns if self.sorted_by and each.title == self.sorted_by[0]), None):
             values = self.values(key).tolist()
-            filled = sorted((r for r in rows if not is_null(values[r])), key=lambda r: _rank(values[r]), reverse=bool(self.sorted_by and self.sorted_by[1]))
+            filled = sorted(
+                (r for r in rows if not is_null(values[r])),
+                key=lambda r: _rank(values[r]),
+                reverse=bool(self.sorted_by and self.sorted_by[1]),
+            )
             rows = filled + [r for r in rows if is_null(values[r])]
         if (rows, columns) == (self.rows, self.columns):
             self.tell_values_changed()
@@ -126,15 +133,26 @@ class Grid(QTableView):
             model.write(self.selectedIndexes(), lines[0][0])
             return
         everything = columns_of(self.session, model.table, True)
-        names = {header_key(text): None if c.is_result else c.field.name for c in everything[::-1] for text in (c.title, c.field.name)}
+        names = {
+            header_key(text): None if c.is_result else c.field.name
+            for c in everything[::-1]
+            for text in (c.title, c.field.name)
+        }
         known = [header_key(cell) in names for cell in lines[0]] if lines else []
         targets = model.rows[rows[0] :] if rows else []
-        headers = [None if each.is_result else each.field.name for each in model.columns[columns[0] if columns else 0 :]]
+        headers = [
+            None if each.is_result else each.field.name for each in model.columns[columns[0] if columns else 0 :]
+        ]
         if len(lines) > 1 and sum(known) >= min(2, len(known)):
             headers, targets = [names.get(header_key(cell), cell or None) for cell in lines.pop(0)], []
         project, added = document.project, max(0, len(lines) - len(targets))
         targets = targets + list(range(len(project[model.table]), len(project[model.table]) + added))
-        cells = {(at, name): cell for at, line in zip(targets, lines, strict=False) for name, cell in zip(headers, line, strict=False) if name}
+        cells = {
+            (at, name): cell
+            for at, line in zip(targets, lines, strict=False)
+            for name, cell in zip(headers, line, strict=False)
+            if name
+        }
         if cells:
             project = editing.add_rows(project, model.table, [{}] * added) if added else project
             document.set_cells(model.table, cells, f"Paste {counted(len(lines), 'row')}", project)
@@ -155,7 +173,9 @@ class TablesPanel(QWidget):
         self.filter.setMaximumWidth(240)
         self.add = button("Add row", lambda: self.add_wanted.emit(self.model.table))
         self.delete = button("Delete rows", self.document.delete_selection)
-        self.setLayout(column(row(self.chooser, self.filter, self.everything, None, self.add, self.delete, margin=4), self.grid))
+        self.setLayout(
+            column(row(self.chooser, self.filter, self.everything, None, self.add, self.delete, margin=4), self.grid)
+        )
         self.chooser.activated.connect(lambda index: self.document.select(TABLES[index]))
         self.filter.textChanged.connect(self.refresh)
         self.everything.toggled.connect(self.refresh)
@@ -169,7 +189,9 @@ class TablesPanel(QWidget):
         self.refresh()
 
     def _sort(self, index: int, order: Qt.SortOrder) -> None:
-        self.model.sorted_by = (self.model.columns[index].title, order == Qt.SortOrder.DescendingOrder) if index >= 0 else None
+        self.model.sorted_by = (
+            (self.model.columns[index].title, order == Qt.SortOrder.DescendingOrder) if index >= 0 else None
+        )
         self.refresh()
 
     def refresh(self) -> None:
@@ -234,5 +256,7 @@ class TablesPanel(QWidget):
             self.everything.setChecked(True)
         names = [each.field.name for each in self.model.columns]
         if at in self.model.rows:
-            self.grid.setCurrentIndex(self.model.index(self.model.rows.index(at), names.index(field) if field in names else 0))
+            self.grid.setCurrentIndex(
+                self.model.index(self.model.rows.index(at), names.index(field) if field in names else 0)
+            )
             self.grid.setFocus()

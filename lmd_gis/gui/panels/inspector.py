@@ -77,12 +77,20 @@ class Inspector(QWidget):
     def refresh(self) -> None:
         if not self.isVisible():
             return
-        outcome, table, rows = self.session.outcome, self.session.document.selection.table, self.session.document.selection.rows
+        outcome, table, rows = (
+            self.session.outcome,
+            self.session.document.selection.table,
+            self.session.document.selection.rows,
+        )
         self.fields.refresh(self.everything.isChecked())
         self.everything.setVisible(bool(rows))
         if len(rows) != 1:
             self.title.setText(counted(len(rows), table.noun) if rows else "Nothing is selected")
-            self.story.setText("A value set here goes to all of them." if rows else "Click something on the map, or in a list or table.")
+            self.story.setText(
+                "A value set here goes to all of them."
+                if rows
+                else "Click something on the map, or in a list or table."
+            )
             return
         lines = ["\n".join(describe(outcome, table, rows[0]))]
         lines += [why_late(outcome, rows[0]) or "", self._detour(outcome, rows[0]) or ""] if table is ORDERS else []

@@ -13,6 +13,7 @@ from lmd_gis.gui.map.overlay import REFERENCE_COLOR
 from lmd_gis.gui.map.picture import BASE_MAP, painting
 from lmd_gis.gui.map.strokes import pen_of
 from lmd_gis.gui.theme import faded
+from lmd_gis.gui.widgets import configured
 from lmd_gis.model import catalogue as tables
 
 _MIDDLE = QPointF(12, 12)
@@ -47,10 +48,15 @@ def _area(color: str, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> Symbol:
 
 class LayerList(QTreeWidget):
     def __init__(self, canvas: Canvas) -> None:
-        super().__init__(headerHidden=True, rootIsDecorated=False, itemsExpandable=False)
+        super().__init__()
+        configured(self, headerHidden=True, rootIsDecorated=False, itemsExpandable=False)
         self.canvas = canvas
         self.setToolTip("Double-click a layer to zoom to it. Delete removes a reference layer.")
-        self.itemChanged.connect(lambda item: canvas.set_hidden(item.data(0, Qt.ItemDataRole.UserRole), item.checkState(0) != Qt.CheckState.Checked))
+        self.itemChanged.connect(
+            lambda item: canvas.set_hidden(
+                item.data(0, Qt.ItemDataRole.UserRole), item.checkState(0) != Qt.CheckState.Checked
+            )
+        )
         self.itemDoubleClicked.connect(self._zoom)
         canvas.layers_changed.connect(self._fill)
         canvas.session.theme_changed.connect(self._fill)

@@ -30,7 +30,9 @@ def write(painter: QPainter, box: QRect, text: str, color: str | QColor, align: 
     font.setBold(bold)
     painter.setFont(font)
     painter.setPen(QColor(color))
-    painter.drawText(box, align, painter.fontMetrics().elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, box.width()))
+    painter.drawText(
+        box, align, painter.fontMetrics().elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, box.width())
+    )
 
 
 class _Items(QAbstractListModel):

@@ -24,4 +24,9 @@ class ProblemList(PaintedList):
         picture.paint(painter, QRect(box.left(), box.top(), 16, box.height()))
         box = box.adjusted(24, 0, 0, 0)
         write(painter, box, item.place, theme.text, bold=True)
-        write(painter, box.adjusted(painter.fontMetrics().horizontalAdvance(item.place) + 10 * bool(item.place), 0, 0, 0), item.message, theme.text)
+        write(
+            painter,
+            box.adjusted(painter.fontMetrics().horizontalAdvance(item.place) + 10 * bool(item.place), 0, 0, 0),
+            item.message,
+            theme.text,
+        )

@@ -53,7 +53,13 @@ class RouteList(PaintedList):
         painter.drawRoundedRect(QRectF(box.left(), box.top() + 1, 5, box.height() - 1), 2, 2)
         box = box.adjusted(13, 0, 0, 0)
         name = title_of(outcome, ROUTES, item) + f" · {state.lower()}" * (is_used and bool(state))
-        write(painter, self.line(box, 0).adjusted(0, 0, -58 * is_used, 0), name, theme.text if is_used or not outcome.plan else theme.faint, bold=True)
+        write(
+            painter,
+            self.line(box, 0).adjusted(0, 0, -58 * is_used, 0),
+            name,
+            theme.text if is_used or not outcome.plan else theme.faint,
+            bold=True,
+        )
         if not is_used:
             write(painter, self.line(box, 1), describe(outcome, ROUTES, item)[0], theme.faint)
             return
@@ -61,7 +67,9 @@ class RouteList(PaintedList):
         broken = outcome.result(ROUTES, "BrokenRules")[item]
         text = f"⚠ Breaks a rule: {broken}" if broken else route_figures(outcome, item)
         write(painter, self.line(box, 1), text, theme.error if broken else theme.faint, bold=bool(broken))
-        shares = [load / room if room else float(load > 0) for _, load, room in outcome.loads[item] if not math.isnan(room)]
+        shares = [
+            load / room if room else float(load > 0) for _, load, room in outcome.loads[item] if not math.isnan(room)
+        ]
         for index, share in enumerate(shares):
             width = (box.width() + 4) / len(shares)
             bar = QRectF(box.left() + index * width, box.bottom() - 3, width - 4, 4)
@@ -83,11 +91,16 @@ class RoutesPanel(QWidget):
     def _refresh(self) -> None:
         outcome = self.session.outcome
         if outcome.plan is None:
-            self.headline.setText(f"{counted(len(outcome.project.orders), 'order')}, {counted(len(outcome.project.routes), 'vehicle')}")
+            self.headline.setText(
+                f"{counted(len(outcome.project.orders), 'order')}, {counted(len(outcome.project.routes), 'vehicle')}"
+            )
             self.totals.setText("Not planned yet")
             return
         figures, settings = outcome.plan.summary, outcome.settings
-        self.headline.setText(f"{figures['assigned']:,} of {counted(figures['assigned'] + figures['unassigned'], 'order')}, cost {figures['total_cost']:,.2f}")
+        self.headline.setText(
+            f"{figures['assigned']:,} of {counted(figures['assigned'] + figures['unassigned'], 'order')}, "
+            f"cost {figures['total_cost']:,.2f}"
+        )
         self.totals.setText(
             f"{counted(figures['routes_used'], 'route')} · {span_text(figures['total_time'], settings)} · "
             f"{length_text(figures['total_distance'], settings)}\n"

@@ -4,7 +4,7 @@ from typing import Any
 
 import shapely
 from qtpy.QtCore import QModelIndex, QStringListModel, Qt, QTimer
-from qtpy.QtWidgets import QCompleter, QLineEdit
+from qtpy.QtWidgets import QCompleter, QLineEdit, QListView
 
 from lmd_gis.gui.map.canvas import Canvas
 from lmd_gis.model.catalogue import ORDERS, TABLES
@@ -20,8 +20,12 @@ class SearchBox(QLineEdit):
         self.found: list[tuple[str, Any]] = []
         self._goes_to_first = False
         self._texts = QStringListModel(self)
-        self._popup = QCompleter(self._texts, self, completionMode=QCompleter.CompletionMode.UnfilteredPopupCompletion, maxVisibleItems=14)
+        self._popup = QCompleter(
+            self._texts, self, completionMode=QCompleter.CompletionMode.UnfilteredPopupCompletion, maxVisibleItems=14
+        )
         self._popup.setWidget(self)
+        self._list = QListView()
+        self._popup.setPopup(self._list)
         self._popup.activated[QModelIndex].connect(lambda index: self._go(index.row()))  # type: ignore[index]
         self._pause = QTimer(self, singleShot=True, interval=150)
         self._pause.timeout.connect(self._search)
@@ -30,8 +34,12 @@ class SearchBox(QLineEdit):
         self.setMinimumWidth(190)
         self.setMaximumWidth(300)
 
+    def begin(self) -> None:
+        self.setFocus()
+        self.selectAll()
+
     def _enter(self) -> None:
-        if not self._popup.popup().currentIndex().isValid() or not self._popup.popup().isVisible():
+        if not self._list.currentIndex().isValid() or not self._list.isVisible():
             self._goes_to_first = True
             self._search()
 
@@ -64,14 +72,16 @@ class SearchBox(QLineEdit):
             self._popup.complete()
 
     def _go(self, index: int) -> None:
-        self._popup.popup().hide()
+        self._list.hide()
         if index >= len(self.found):
             return
         target = self.found[index][1]
         if isinstance(target, House):
             self.canvas.point_out((target.x, target.y))
             cells = {"geometry": shapely.Point(target.x, target.y), "Address": target.label}
-            self.session.notify(target.label, "info", ("Add an order here", lambda: self.session.document.add_named(ORDERS, **cells)))
+            self.session.notify(
+                target.label, "info", ("Add an order here", lambda: self.session.document.add_named(ORDERS, **cells))
+            )
         else:
             self.session.document.select(target[0], [target[1]])
             self.canvas.zoom_to(target[0], (target[1],))

@@ -6,7 +6,7 @@ from qtpy.QtWidgets import QFrame, QProgressBar, QToolButton, QWidget
 
 from lmd_gis.gui.map.strokes import pen_of
 from lmd_gis.gui.session import Notice, Session
-from lmd_gis.gui.widgets import button, label, restyle, row
+from lmd_gis.gui.widgets import button, configured, label, restyle, row
 from lmd_gis.gui.workers import Lane
 
 
@@ -14,8 +14,9 @@ class Banner(QFrame):
     """Shows the latest notice until the next edit, and otherwise the standing one: what to do next."""
 
     def __init__(self, session: Session) -> None:
-        super().__init__(objectName="banner")
-        self.text, self.buttons, self.dismiss = label(), row(), QToolButton(text="✕")
+        super().__init__()
+        configured(self, objectName="banner")
+        self.text, self.buttons, self.dismiss = label(), row(), configured(QToolButton(), text="✕")
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         layout = row(self.text, self.buttons, self.dismiss, margin=5)
         layout.setStretch(0, 1)
@@ -25,7 +26,7 @@ class Banner(QFrame):
         self.dismiss.clicked.connect(lambda: self.announce(None))
         session.noticed.connect(self.announce)
         session.document.changed.connect(lambda: self.announce(None))
-        session.solving_changed.connect(lambda: session.is_solving and self.announce(None))
+        session.solving_changed.connect(lambda: self.announce(None) if session.is_solving else None)
         self.hide()
 
     def announce(self, notice: Notice | None) -> None:
@@ -63,7 +64,10 @@ class _Curve(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         if len(self.costs) > 1:
             low, span = min(self.costs), max(self.costs) - min(self.costs) or 1
-            points = [QPointF(index * 148 / (len(self.costs) - 1) + 1, 18 - 16 * (cost - low) / span) for index, cost in enumerate(self.costs)]
+            points = [
+                QPointF(index * 148 / (len(self.costs) - 1) + 1, 18 - 16 * (cost - low) / span)
+                for index, cost in enumerate(self.costs)
+            ]
             with QPainter(self) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 painter.setPen(pen_of(self.session.theme.accent, 1.6))
@@ -75,7 +79,7 @@ class Activity(QWidget):
         super().__init__()
         self.session, self.lanes = session, lanes
         self.stage, self.cost, self.curve = label(wraps=False), label(wraps=False), _Curve(session)
-        self.bar = QProgressBar(textVisible=False, maximumWidth=140, maximumHeight=10)
+        self.bar = configured(QProgressBar(), textVisible=False, maximumWidth=140, maximumHeight=10)
         self.setLayout(row(self.stage, self.bar, self.curve, self.cost))
         # Work that is over in a blink should not flash a bar.
         self._delay = QTimer(self, singleShot=True, interval=250)

@@ -14,7 +14,13 @@ from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import icon
 from lmd_gis.model.catalogue import ORDERS, ROUTES, OrderRule
 
-_PICTURES = {50: "map-marker", 51: "navigation-variant-outline", 52: "arrow-up", 103: "rotate-left", 104: "arrow-u-down-left"}
+_PICTURES = {
+    50: "map-marker",
+    51: "navigation-variant-outline",
+    52: "arrow-up",
+    103: "rotate-left",
+    104: "arrow-u-down-left",
+}
 _PICTURES |= {205: "arrow-left-top", 206: "arrow-bottom-left", 305: "arrow-right-top", 306: "arrow-bottom-right"}
 
 
@@ -30,7 +36,9 @@ class _OfOneRoute(PaintedList):
             self.route = routes[0]
         elif self.route is None or self.route >= len(outcome.project.routes):
             self.route = next(iter(outcome.stops), None)
-        self.empty_text = "This route has no stops. Drag orders here." if outcome.plan else "Solve to see each route's stops."
+        self.empty_text = (
+            "This route has no stops. Drag orders here." if outcome.plan else "Solve to see each route's stops."
+        )
 
 
 class StopList(_OfOneRoute):
@@ -61,8 +69,20 @@ class StopList(_OfOneRoute):
         painter.setFont(font)
         box, late = box.adjusted(28, 0, 0, 0), outcome.result(ORDERS, "ViolationTime")[item]
         is_pinned = outcome.given(ORDERS, "AssignmentRule")[item] in (OrderRule.KEEP_SEQUENCE, OrderRule.KEEP_ROUTE)
-        write(painter, self.line(box, 0).adjusted(0, 0, -45, 0), title_of(outcome, ORDERS, item) + " · pinned" * is_pinned, theme.text, bold=True)
-        write(painter, self.line(box, 0), clock_text(outcome.result(ORDERS, "ArriveTime")[item]), theme.error if late else theme.text, RIGHT)
+        write(
+            painter,
+            self.line(box, 0).adjusted(0, 0, -45, 0),
+            title_of(outcome, ORDERS, item) + " · pinned" * is_pinned,
+            theme.text,
+            bold=True,
+        )
+        write(
+            painter,
+            self.line(box, 0),
+            clock_text(outcome.result(ORDERS, "ArriveTime")[item]),
+            theme.error if late else theme.text,
+            RIGHT,
+        )
         note = window_text(*(outcome.given(ORDERS, name)[item] for name in ("TimeWindowStart", "TimeWindowEnd")))
         note = f"{span_text(late, outcome.settings)} late" if late else note
         write(painter, self.line(box, 1), note, theme.error if late else theme.faint, RIGHT)
@@ -75,7 +95,13 @@ class StopList(_OfOneRoute):
             before = self.drag.drop.before or 0
             box = self.visualRect(self.model().index(min(before, len(self.items) - 1), 0))
             with QPainter(self.viewport()) as painter:
-                painter.fillRect(0, (box.top() if before < len(self.items) else box.bottom()) - 1, self.width(), 3, QColor(self.session.theme.accent))
+                painter.fillRect(
+                    0,
+                    (box.top() if before < len(self.items) else box.bottom()) - 1,
+                    self.width(),
+                    3,
+                    QColor(self.session.theme.accent),
+                )
 
 
 class DirectionList(_OfOneRoute):
@@ -98,7 +124,10 @@ class DirectionList(_OfOneRoute):
         if self._shown != (plan, self.route):
             points = plan.direction_points[plan.direction_points["RouteName"] == outcome.names(ROUTES)[self.route]]
             meters = plan.direction_lines.set_index("DirectionPointID")["Meters"]
-            self._shown, self._steps = (plan, self.route), points.assign(Meters=points["ObjectID"].map(meters)).to_dict("records")
+            self._shown, self._steps = (
+                (plan, self.route),
+                points.assign(Meters=points["ObjectID"].map(meters)).to_dict("records"),
+            )
         return list(range(len(self._steps)))
 
     def _show_step(self, index: Any) -> None:
@@ -112,7 +141,9 @@ class DirectionList(_OfOneRoute):
         step, theme, settings = self._steps[item], self.session.theme, self.session.outcome.settings
         code = int(step["DirectionPointType"])
         picture = _PICTURES.get(code, "arrow-top-left" if code < 300 else "arrow-top-right")
-        icon(picture, theme.route_color(self.route or 0).name() if code == 50 else theme.faint).paint(painter, QRect(box.left(), box.top() + 6, 20, 20))
+        icon(picture, theme.route_color(self.route or 0).name() if code == 50 else theme.faint).paint(
+            painter, QRect(box.left(), box.top() + 6, 20, 20)
+        )
         box, (action, _, rest) = box.adjusted(28, 0, 0, 0), step["DisplayText"].partition(" onto ")
         write(painter, self.line(box, 0), action, theme.text, bold=code == 50)
         note = clock_text(step["ArrivalTime"]) if code == 50 else step_length(step["Meters"], settings)

@@ -17,14 +17,15 @@ from lmd_gis.gui.panels.dragging import Drop, OrderDrag
 from lmd_gis.gui.panels.lists import write
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.theme import faded, ink_on
-from lmd_gis.gui.widgets import tip
+from lmd_gis.gui.widgets import configured, tip
 from lmd_gis.model.catalogue import ORDERS, ROUTES
 from lmd_gis.model.fields import Kind
 from lmd_gis.model.settings import si_factor
 
 _NAMES, _AXIS, _LANE, _MARGIN = 128, 22, 27, 14
 _TICK_MINUTES = (1, 5, 10, 15, 30, 60, 120, 240, 720, 1440, 10_080)
-LEGEND = "Line: driving. Block: service. Hatched: waiting. Grey: depot or break. Bracket: window. Red: late. Ctrl+wheel zooms."
+LEGEND = "Line: driving. Block: service. Hatched: waiting. Grey: depot or break."
+LEGEND += " Bracket: window. Red: late. Ctrl+wheel zooms."
 
 
 class _Times(NamedTuple):
@@ -56,7 +57,8 @@ class _Times(NamedTuple):
 
 class Timeline(QAbstractScrollArea):
     def __init__(self, session: Session, drag: OrderDrag) -> None:
-        super().__init__(objectName="flat")
+        super().__init__()
+        configured(self, objectName="flat")
         self.session, self.document, self.drag = session, session.document, drag
         self._zoom = 1.0
         self._known: tuple[Outcome, _Times] | None = None
@@ -115,7 +117,10 @@ class Timeline(QAbstractScrollArea):
         size = self.viewport().size()
         self.horizontalScrollBar().setRange(0, round((self._zoom - 1) * (size.width() - _NAMES - 2 * _MARGIN)))
         self.verticalScrollBar().setRange(0, len(self.document.project.routes) * _LANE + _AXIS - size.height())
-        for bar, page in ((self.horizontalScrollBar(), size.width()), (self.verticalScrollBar(), size.height() - _AXIS)):
+        for bar, page in (
+            (self.horizontalScrollBar(), size.width()),
+            (self.verticalScrollBar(), size.height() - _AXIS),
+        ):
             bar.setPageStep(page)
             bar.setSingleStep(_LANE // 2)
         self.viewport().update()
@@ -145,7 +150,9 @@ class Timeline(QAbstractScrollArea):
         if order is None:
             self.document.select(ROUTES, [] if route is None else [route])
         elif event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            self.document.select(ORDERS, [row for row in present if row != order] if order in present else [*present, order])
+            self.document.select(
+                ORDERS, [row for row in present if row != order] if order in present else [*present, order]
+            )
         elif order not in present:
             self.document.select(ORDERS, [order])
 
@@ -178,7 +185,12 @@ class Timeline(QAbstractScrollArea):
                 if is_broken or route in focus:
                     painter.fillRect(lane, faded(theme.error if is_broken else theme.accent, 0.13))
                 color = theme.error if is_broken else theme.text if route in outcome.stops else theme.faint
-                write(painter, QRect(8, lane.top(), _NAMES - 10, _LANE), "⚠ " * is_broken + title_of(outcome, ROUTES, route), color)
+                write(
+                    painter,
+                    QRect(8, lane.top(), _NAMES - 10, _LANE),
+                    "⚠ " * is_broken + title_of(outcome, ROUTES, route),
+                    color,
+                )
                 painter.setClipRect(whole.adjusted(_NAMES, _AXIS, 0, 0))
                 if route in outcome.stops:
                     self._paint_route(painter, route)
@@ -189,7 +201,10 @@ class Timeline(QAbstractScrollArea):
         theme, (first, scale), outcome = self.session.theme, self._axis(), self.session.outcome
         zone = outcome.result(ROUTES, "StartTime")[next(iter(outcome.stops))].tzinfo
         step = 60 * next((minutes for minutes in _TICK_MINUTES if minutes * 60 * scale > 70), _TICK_MINUTES[-1])
-        left, shift = first + (self.horizontalScrollBar().value() - _MARGIN) / scale, zone.utcoffset(None).total_seconds()
+        left, shift = (
+            first + (self.horizontalScrollBar().value() - _MARGIN) / scale,
+            zone.utcoffset(None).total_seconds(),
+        )
         painter.setFont(font_of(11))
         for tick in range(math.ceil((left + shift) / step), math.ceil((left + shift + self.width() / scale) / step)):
             x = self.x_of(tick * step - shift)
@@ -209,7 +224,9 @@ class Timeline(QAbstractScrollArea):
             painter.fillRect(box, QColor(theme.faint))
             write(painter, box.toRect(), text * (box.width() > 30), theme.base, Qt.AlignmentFlag.AlignCenter, bold=True)
         spans = (times.begin[rows] - times.wait[rows], times.begin[rows], times.depart[rows], *self._windows(rows))
-        for number, (row, waits, begin, end, opens, closes) in enumerate(zip(rows, *(self.x_of(s).tolist() for s in spans), strict=True), 1):
+        for number, (row, waits, begin, end, opens, closes) in enumerate(
+            zip(rows, *(self.x_of(s).tolist() for s in spans), strict=True), 1
+        ):
             if times.wait[row] > 0:
                 painter.fillRect(QRectF(waits, y - 5, begin - waits, 10), QColor(theme.base))
                 painter.fillRect(QRectF(waits, y - 5, begin - waits, 10), QBrush(color, Qt.BrushStyle.BDiagPattern))
@@ -224,7 +241,9 @@ class Timeline(QAbstractScrollArea):
             painter.setPen(pen_of(theme.error if is_late else theme.text, 1.2))
             if row in selected or is_late:
                 left, right = -9.0 if math.isnan(opens) else opens, self.width() + 9.0 if math.isnan(closes) else closes
-                painter.drawLines([QLineF(left, y + 11, right, y + 11), *(QLineF(x, y + 11, x, y + 4) for x in (left, right))])
+                painter.drawLines(
+                    [QLineF(left, y + 11, right, y + 11), *(QLineF(x, y + 11, x, y + 4) for x in (left, right))]
+                )
             else:
                 painter.drawLine(QLineF(box.left() + 0.5, y + 9.5, box.right() - 0.5, y + 9.5))
             if row in selected:

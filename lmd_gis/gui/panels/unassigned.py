@@ -11,7 +11,7 @@ from lmd_gis.gui.describing import title_of
 from lmd_gis.gui.panels.dragging import Drop, OrderDrag
 from lmd_gis.gui.panels.lists import PaintedList, write
 from lmd_gis.gui.session import Session
-from lmd_gis.gui.widgets import button, column, label, row
+from lmd_gis.gui.widgets import button, column, configured, label, row
 from lmd_gis.model.catalogue import ORDERS, OrderRule, Status
 from lmd_gis.planning.remedies import Remedy, find_remedies
 
@@ -21,7 +21,9 @@ class UnassignedList(PaintedList):
 
     def current_items(self) -> list[int]:
         outcome, survey = self.session.outcome, self.session.survey
-        self.empty_text = "Every order is on a route." if outcome.plan else "Orders that cannot be served will be listed here."
+        self.empty_text = (
+            "Every order is on a route." if outcome.plan else "Orders that cannot be served will be listed here."
+        )
         if outcome.plan or not (survey and survey.is_located and survey.project.orders is outcome.project.orders):
             return outcome.unassigned
         return (survey.places[ORDERS]["status"] == Status.NOT_LOCATED).nonzero()[0].tolist()
@@ -43,7 +45,7 @@ class UnassignedPanel(QWidget):
     def __init__(self, session: Session, drag: OrderDrag) -> None:
         super().__init__()
         self.session, self.document, self.list = session, session.document, UnassignedList(session)
-        self.advice = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        self.advice = configured(QScrollArea(), widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
         self._asked: object = None
         layout = column(self.list, self.advice)
         layout.setStretch(0, 2)
@@ -69,7 +71,9 @@ class UnassignedPanel(QWidget):
             return
         solved = None if session.is_solving else session.solved
         is_planned = solved is not None and order in solved.job.order_rows
-        self._show(order, [] if is_planned else self._ways_to_place(order), "Looking for what would let it in…" * is_planned)
+        self._show(
+            order, [] if is_planned else self._ways_to_place(order), "Looking for what would let it in…" * is_planned
+        )
         if solved and is_planned:
             session.lane.submit(
                 lambda progress: find_remedies(session.planner, solved.job, solved.schedules, order, progress),
@@ -80,13 +84,20 @@ class UnassignedPanel(QWidget):
     def _ways_to_place(self, order: int) -> list[QWidget]:
         survey = self.session.survey
         if self.session.outcome.given(ORDERS, "AssignmentRule")[order] == OrderRule.UNASSIGN:
-            return [button("Let it be planned", lambda: self.document.set_cells(ORDERS, {(order, "AssignmentRule"): None}))]
+            return [
+                button("Let it be planned", lambda: self.document.set_cells(ORDERS, {(order, "AssignmentRule"): None}))
+            ]
         match = survey.matches.get(ORDERS, {}).get(order) if survey else None
         cards = [
             _card(
                 house.label,
                 ("Show", lambda house=house: self.place_shown.emit((house.x, house.y))),
-                ("Use this", lambda house=house: self.document.set_cells(ORDERS, {(order, "geometry"): shapely.Point(house.x, house.y)}, "Place the order")),
+                (
+                    "Use this",
+                    lambda house=house: self.document.set_cells(
+                        ORDERS, {(order, "geometry"): shapely.Point(house.x, house.y)}, "Place the order"
+                    ),
+                ),
             )
             for _, house in (match.candidates if match else ())
         ]
@@ -94,7 +105,9 @@ class UnassignedPanel(QWidget):
 
     def _show_remedies(self, order: int, remedies: list[Remedy]) -> None:
         def applying(remedy: Remedy) -> Callable[[], None]:
-            return lambda: self.session.adopt(f"Let {title_of(self.session.outcome, ORDERS, order)} in", remedy.job, remedy.schedules)
+            return lambda: self.session.adopt(
+                f"Let {title_of(self.session.outcome, ORDERS, order)} in", remedy.job, remedy.schedules
+            )
 
         cards = [_card(remedy.text, ("Apply", applying(remedy))) for remedy in remedies]
         self._show(order, cards, "No small change lets it in. Add a vehicle, or move the order." * (not cards))
@@ -109,6 +122,6 @@ class UnassignedPanel(QWidget):
 
 
 def _card(text: str, *actions: tuple[str, Callable[..., object]]) -> QWidget:
-    card = QFrame(objectName="card")
+    card = configured(QFrame(), objectName="card")
     card.setLayout(column(label(text), row(None, *(button(*action) for action in actions)), margin=1))
     return card

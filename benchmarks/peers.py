@@ -1,0 +1,104 @@
+"""The other solvers. On a day each gets our own table of legs, and our evaluator prices its routes."""
+
+import math
+import time
+
+import numpy as np
+import pyvrp
+from pyvrp.stop import MaxRuntime
+
+from lmd_gis.kernels.legs import TICKS_PER_METER, TICKS_PER_SECOND
+from lmd_gis.solver.evaluator import evaluate
+from lmd_gis.solver.instance import Instance, Route
+
+Curve = list[tuple[float, float]]  # seconds, and the best cost by then
+_LONGEST = 10**7
+
+
+def run_pyvrp(data: pyvrp.ProblemData, seconds: float, seed: int) -> tuple[pyvrp.Solution, Curve]:
+    """Its search does not depend on its time limit, so one run's curve gives its result at every shorter limit."""
+    began = time.perf_counter()
+    result = pyvrp.solve(data, MaxRuntime(seconds), seed, display=False)
+    # As for us, construction counts. It comes before the first iteration.
+    clock = time.perf_counter() - began - sum(result.stats.runtimes) + np.cumsum(result.stats.runtimes)
+    curve = [(at, step.best_cost) for at, step in zip(clock.tolist(), result.stats.data, strict=True) if step.best_feas]
+    return result.best, [point for index, point in enumerate(curve) if not index or point[1] < curve[index - 1][1]]
+
+
+def objective_of(instance: Instance, routes: list[Route]) -> float:
+    """Infinite unless every order is served and every rule kept."""
+    schedules = [evaluate(instance, route) for route in routes]
+    is_legal = sum(len(route.orders) for route in routes) == len(instance.orders) and not any(
+        s.violations for s in schedules
+    )
+    return sum(schedule.objective for schedule in schedules) if is_legal else math.inf
+
+
+def _routes(instance: Instance, sequences: list[list[int]]) -> list[Route]:
+    van, poses = instance.vehicles[0], instance.orders["pose"]
+    return [
+        Route(vehicle, tuple(orders), (van["start_pose"], *poses[orders], van["end_pose"]))
+        for vehicle, orders in enumerate(sequences)
+    ]
+
+
+def _seconds_and_meters(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
+    """Times are rounded up, so that what is legal for a peer is legal for the evaluator."""
+    table = instance.legs.table
+    return np.minimum(-(-(table >> 32) // TICKS_PER_SECOND), _LONGEST), np.minimum(
+        (table & 0xFFFFFFFF) // TICKS_PER_METER, _LONGEST
+    )
+
+
+def _window(order: np.void) -> tuple[int, int]:
+    return int(max(order["opens"], 0) / TICKS_PER_SECOND), int(min(order["deadline"] / TICKS_PER_SECOND, _LONGEST))
+
+
+def pyvrp_on_day(instance: Instance, seconds: float, seed: int) -> tuple[float, Curve]:
+    """For the plain and windows days: equal vans, one quantity, hard windows."""
+    van, (times, distances) = instance.vehicles[0], _seconds_and_meters(instance)
+    unit = van["distance_rate"] * TICKS_PER_METER
+    clients = [
+        pyvrp.Client(order["pose"], load.tolist(), [], int(order["service"] / TICKS_PER_SECOND), *_window(order))
+        for order, load in zip(instance.orders, instance.delivery, strict=True)
+    ]
+    fleet = pyvrp.VehicleType(
+        len(instance.vehicles),
+        instance.capacity[0].tolist(),
+        fixed_cost=round(van["fixed_cost"] / unit),
+        tw_late=int(van["max_duration"] / TICKS_PER_SECOND),
+        start_late=0,
+        unit_duration_cost=round(van["time_rate"] * TICKS_PER_SECOND / unit),
+    )
+    places = [pyvrp.Location(0, 0) for _ in times]
+    data = pyvrp.ProblemData(places, clients, [pyvrp.Depot(van["start_pose"])], [fleet], [distances], [times])
+    best, curve = run_pyvrp(data, seconds, seed)
+    sequences = [[activity.idx for activity in route if activity.is_client()] for route in best.routes()]
+    return objective_of(instance, _routes(instance, sequences)), [(at, cost * unit) for at, cost in curve]
+
+
+def vroom_on_day(instance: Instance) -> tuple[float, float]:
+    """The objective, and the seconds to its end on one thread at its default depth."""
+    import vroom
+
+    van, (times, distances), problem = instance.vehicles[0], _seconds_and_meters(instance), vroom.Input()
+    problem.set_durations_matrix("car", times.astype(np.uint32))
+    problem.set_distances_matrix("car", distances.astype(np.uint32))
+    costs = vroom.VehicleCosts(
+        fixed=round(1000 * van["fixed_cost"]),
+        per_hour=round(1000 * van["time_rate"] * TICKS_PER_SECOND * 3600),
+        per_km=round(1000 * van["distance_rate"] * TICKS_PER_METER * 1000),
+    )
+    shift, depot = vroom.TimeWindow(0, int(van["max_duration"] / TICKS_PER_SECOND)), int(van["start_pose"])
+    for index, capacity in enumerate(instance.capacity.tolist()):
+        problem.add_vehicle(vroom.Vehicle(index, depot, depot, capacity=capacity, time_window=shift, costs=costs))
+    for index, (order, load) in enumerate(zip(instance.orders, instance.delivery.tolist(), strict=True)):
+        service, windows = int(order["service"] / TICKS_PER_SECOND), [vroom.TimeWindow(*_window(order))]
+        problem.add_job(
+            vroom.Job(index, int(order["pose"]), default_service=service, delivery=load, time_windows=windows)
+        )
+    began = time.perf_counter()
+    steps = problem.solve(exploration_level=5, nb_threads=1).routes
+    seconds = time.perf_counter() - began
+    sequences = [jobs["id"].astype(int).tolist() for _, jobs in steps[steps["type"] == "job"].groupby("vehicle_id")]
+    return objective_of(instance, _routes(instance, sequences)), seconds

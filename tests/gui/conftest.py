@@ -1,0 +1,36 @@
+import pytest
+
+from lmd_gis.gui.window import Window
+from tests.support.days import at, small_day, solved
+from tests.support.driving import Driver
+
+
+@pytest.fixture
+def ui(qtbot):
+    window = Window()
+    window.session.seconds = 0.2
+    window.showNormal()
+    window.resize(1366, 740)
+    window.reset_layout()
+    qtbot.waitExposed(window)
+    driver = Driver(qtbot, window)
+    yield driver
+    driver.session.stop()
+    driver.settle()
+    window.files.may_discard = lambda: True
+    window.close()
+    window.deleteLater()
+
+
+@pytest.fixture
+def block(ui):
+    """Four orders on the block's streets, two on each van."""
+    orders = [
+        at(km, north) | {"DeliveryQuantity_1": 1, "ServiceTime": 4}
+        for km, north in ((1.5, -0.1), (2.6, -0.1), (3, 1.1), (5, -0.1))
+    ]
+    plan = solved(
+        small_day(orders, [{"Capacity_1": 2}, {"Capacity_1": 2, "CostPerUnitTime": 0.9}], streets="block.osm")
+    )
+    ui.show(plan.project, plan)
+    return ui

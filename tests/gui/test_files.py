@@ -1,0 +1,139 @@
+import pytest
+from qtpy.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
+from qtpy.QtGui import QDropEvent
+from qtpy.QtTest import QTest
+from qtpy.QtWidgets import QFileDialog
+
+import lmd_gis
+from lmd_gis.gui import recovery
+from lmd_gis.gui.start import StartScreen
+from lmd_gis.model.catalogue import DEPOTS, ORDERS, POINT_BARRIERS
+from tests.support.days import STREETS, at, content_of
+from tests.support.driving import LEFT, NONE
+from tests.support.servers import overpass_of, serving
+
+
+def drop(ui, *paths):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
+    ui.window.dropEvent(QDropEvent(QPointF(500, 300), Qt.DropAction.CopyAction, data, LEFT, NONE))
+    ui.settle()
+
+
+def answer(ui, text):
+    QTimer.singleShot(0, lambda: ui.press(text, ui.dialog()))
+
+
+def test_a_day_from_a_street_file_and_nothing_else(ui, tmp_path, monkeypatch):
+    ui.press("Start a new day")
+    assert "streets" in ui.banner
+    drop(ui, STREETS / "block.osm")
+    ui.press("Place the depot")
+    ui.click(at(0.5, -0.1))
+    ui.settle()
+    ui.press("Click them in")
+    for km in range(1, 10):
+        ui.click(at(km + 0.4, 0.15))
+    ui.keys("Esc")
+    ui.settle()
+    ui.press("Add vans", ui.window.banner)
+    QTest.keyClicks(ui.dialog().count, "2")
+    QTest.keyClicks(ui.dialog().editors["Capacity_1"], "5\r")
+    ui.settle()
+    assert ui.banner == "Ready to plan."
+    ui.solve()
+    assert (ui.document.plan.summary["assigned"], ui.document.project.routes["Capacity_1"].tolist()) == (9, [5, 5])
+    assert (len(ui.document.project[DEPOTS]), len(ui.document.project[POINT_BARRIERS])) == (1, 0)
+
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "monday"), ""))
+    ui.keys("Ctrl+S")
+    ui.settle()
+    saved = content_of(ui.document.project)
+    ui.keys("Ctrl+N")
+    ui.window.files.open(ui.window.files.recent[0])
+    ui.settle()
+    assert (content_of(ui.document.project), ui.document.title, ui.document.is_out_of_date) == (saved, "monday", False)
+    ui.keys("Ctrl+P")
+    ui.press("Export", ui.dialog())
+    ui.settle()
+    assert len(list((tmp_path / "monday export").glob("*.pdf"))) == 1
+
+
+def test_the_start_screen_opens_and_solves_the_demo(ui):
+    ui.press("Try the demo")
+    ui.settle()
+    assert ui.document.plan.summary["assigned"] == 149
+
+
+def test_a_dropped_table_is_previewed_corrected_and_remembered(block, tmp_path):
+    for day, mode in (("monday", "Add to"), ("tuesday", "Replace")):
+        (tmp_path / f"{day}.csv").write_text(f"Ref;East;North;Stay\n{day};430000;5539000;7,5\n")
+        drop(block, tmp_path / f"{day}.csv")
+        dialog = block.dialog()
+        if day == "monday":
+            assert "coordinate system" in dialog.error.text()
+            QTest.keyClicks(dialog.crs, "EPSG:25832")
+            block.pick(dialog.mappings["Stay"], "ServiceTime")
+        block.press(mode, dialog)
+        QTest.mouseClick(dialog.confirm, LEFT)
+        block.settle()
+        orders = block.document.project.orders
+        assert (len(orders), orders["Name"].iloc[-1], orders["ServiceTime"].iloc[-1]) == (
+            5 if day == "monday" else 1,
+            day,
+            7.5,
+        )
+        assert orders.geometry.iloc[-1].y == pytest.approx(50, abs=0.01)
+
+
+def test_any_layer_can_be_a_reference_and_a_bad_file_says_why(block, tmp_path):
+    state = block.document.state
+    (tmp_path / "ponds.csv").write_text('WKT,depth\n"POLYGON ((8.02 50, 8.03 50, 8.03 50.01, 8.02 50))",3\n')
+    drop(block, tmp_path / "ponds.csv")
+    block.pick(block.dialog().table_box, "Only")
+    QTest.mouseClick(block.dialog().confirm, LEFT)
+    assert [reference.name for reference in block.canvas.references] == ["ponds (reference)"]
+    (tmp_path / "broken.geojson").write_text('{"features": [')
+    drop(block, tmp_path / "broken.geojson")
+    assert "cut short" in block.banner
+    assert block.document.state is state
+
+
+def test_streets_are_downloaded_around_the_orders_on_request(block, qtbot, tmp_path, monkeypatch):
+    monkeypatch.setattr("lmd_gis.streets.cache.cache_folder", lambda kind: tmp_path / kind)
+    with serving(overpass_of(block.document.project.streets)) as (url, seen):
+        block.show(block.document.project.replace(streets=None))
+        block.press("Download", block.window.banner)
+        block.dialog().overpass.setText(url)
+        assert seen == []
+        QTest.mouseClick(block.dialog().confirm, LEFT)
+        qtbot.waitUntil(lambda: block.document.project.streets is not None, timeout=120_000)
+    block.solve()
+    assert block.document.plan.summary["assigned"] == 4
+
+
+def test_closing_asks_about_unsaved_changes(block, tmp_path):
+    block.document.path = tmp_path / "day.gpkg"
+    block.document.set_cells(ORDERS, {(0, "ServiceTime"): 9})
+    answer(block, "Cancel")
+    assert not block.window.close()
+    answer(block, "Save")
+    assert block.window.files.may_discard()
+    assert lmd_gis.load(tmp_path / "day.gpkg").orders["ServiceTime"][0] == 9
+
+
+def test_an_unexpected_error_is_shown_and_the_work_can_be_recovered(block):
+    block.document.set_cells(ORDERS, {(0, "ServiceTime"): 9})
+    work = content_of(block.document.project)
+    block.window.report_unexpected(ZeroDivisionError, ZeroDivisionError("oops"), None)
+    block.settle()
+    assert "oops" in block.banner
+    assert recovery.orphans() == [], "its window is still open"
+    block.window.files.autosave._lock.unlock()
+    block.window.files.autosave.file = block.window.files.autosave.file.with_stem("next")
+    block.show(lmd_gis.Project())
+    start = StartScreen(block.window.files)
+    start.show()
+    block.press("Recover", start)
+    block.settle()
+    assert (content_of(block.document.project), block.document.is_modified) == (work, True)

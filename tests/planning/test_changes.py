@@ -1,0 +1,108 @@
+import pytest
+import shapely
+
+import lmd_gis
+from lmd_gis.model import editing
+from lmd_gis.model.catalogue import ORDERS
+from lmd_gis.planning.detours import explain_leg
+from lmd_gis.planning.planner import Planner
+from lmd_gis.planning.rearranging import adopt, compare, try_move
+from lmd_gis.planning.remedies import find_remedies
+from lmd_gis.planning.territories import with_zones_from_routes
+from lmd_gis.progress import Progress
+from lmd_gis.solver.search import Limits
+from tests.support.days import at, small_day, solved
+
+
+def planned(project):
+    planner = Planner()
+    return planner, planner.solve(project, Limits(iterations=2000), Progress())
+
+
+@pytest.mark.parametrize(
+    ("order", "route", "code", "reason", "remedy"),
+    [
+        ({}, {"MaxTotalTime": 4.5}, 2, "takes 16 min, over its MaxTotalTime of 4.5 min", "with 12 more minutes"),
+        ({}, {"MaxTotalTravelTime": 10.5}, 3, "drives for 16 min", "with 6 more minutes of driving"),
+        ({}, {"MaxTotalDistance": 12}, 4, "16 km, over its MaxTotalDistance of 12 km", "km more"),
+        ({}, {"MaxOrderCount": 1}, 0, "2 orders, over its MaxOrderCount of 1", "with a limit of 2 orders"),
+        (
+            {"DeliveryQuantity_1": 2.5},
+            {"Capacity_1": 3},
+            1,
+            "carries 3.5 of quantity 1, over its capacity of 3",
+            "room for 0.5 more",
+        ),
+        (
+            {"TimeWindowEnd": "08:05:30", "MaxViolationTime": 0},
+            {},
+            5,
+            "reaches B at 08:08, 2.5 min after",
+            "if B may be 3 min late",
+        ),
+        (
+            {"InboundArriveTime": "08:30"},
+            {},
+            15,
+            "must start by 08:00, but the goods for B come in at 08:30",
+            "start 30 minutes later",
+        ),
+        ({"OutboundDepartTime": "08:10:30"}, {}, 15, "ends at 08:16", "may leave at 08:16"),
+    ],
+)
+def test_an_order_that_is_out_has_a_reason_and_a_verified_remedy(order, route, code, reason, remedy):
+    planner, (plan, job, schedules) = planned(small_day([at(2) | {"DeliveryQuantity_1": 1}, at(8.5) | order], [route]))
+    assert plan.orders["ViolatedConstraint_1"][1] == code
+    assert reason in plan.orders["Reason"][1]
+    (found,) = find_remedies(planner, job, schedules, 1, Progress())
+    assert remedy in found.text
+    assert adopt(found.job, found.schedules).plan.routes["BrokenRules"].isna().all()
+    assert solved(found.job.survey.project).summary["unassigned"] == 0
+
+
+def test_a_move_tells_its_cost_and_marks_what_it_breaks():
+    project = small_day([at(2) | {"DeliveryQuantity_1": 2}, at(4)], [{}, {"FixedCost": 10, "Capacity_1": 1}])
+    _, (plan, job, schedules) = planned(project)
+    move = try_move(job, schedules, [0], 1)
+    assert move.added_cost == pytest.approx(13, abs=0.01)
+    assert move.broken_rules == ("Van2: it carries 2 of quantity 1, over its capacity of 1.",)
+    moved = adopt(job, move.schedules).plan
+    assert "over its capacity" in moved.routes["BrokenRules"][1]
+    assert compare(plan, moved).moved == ["A"]
+    assert adopt(job, try_move(job, schedules, [0], 0, before=2).schedules).plan.orders["Sequence"].tolist() == [2, 1]
+    assert "left out by hand" in adopt(job, try_move(job, schedules, [0], None).schedules).plan.orders["Reason"][0]
+
+
+def test_a_replan_disturbs_less_than_a_new_solve(demo_plan):
+    project = editing.add_rows(
+        demo_plan.project, ORDERS, [{"Name": "Rush", "geometry": shapely.Point(24.9471, 60.1702)}]
+    )
+    gentle = compare(demo_plan, lmd_gis.solve(project, iterations=20_000, threads=1, previous=demo_plan))
+    fresh = compare(demo_plan, lmd_gis.solve(project, iterations=20_000, threads=1, seed=5))
+    assert (gentle.added, gentle.dropped) == (["Rush"], [])
+    assert len(gentle.moved) <= 3 < len(fresh.moved)
+
+
+def test_zones_from_routes_hold_their_orders(demo_plan):
+    project = with_zones_from_routes(demo_plan.project, demo_plan)
+    zones, zone_of = project.zones.set_index("Name").geometry, project.routes.set_index("Name")["ZoneName"]
+    served = demo_plan.orders[demo_plan.orders["Assigned"] == 1]
+    assert all(
+        zones[zone_of[route]].covers(point) for route, point in zip(served["RouteName"], served.geometry, strict=True)
+    )
+    assert not [problem for problem in lmd_gis.check(project) if problem.is_error]
+
+
+@pytest.mark.parametrize(
+    ("streets", "order", "barriers", "cause"),
+    [
+        ("oneway.osm", at(4.02, 0.2), [], "is one-way the other way"),
+        ("block.osm", at(3.5), [at(3) | {"Name": "Crane"}], "Crane closes"),
+        ("block.osm", at(1.5) | {"CurbApproach": 2}, [], "reach A with the stop on its left"),
+        ("block.osm", at(3.5), [], None),
+    ],
+)
+def test_a_detour_is_explained(streets, order, barriers, cause):
+    _, (_, job, schedules) = planned(small_day([order], streets=streets, point_barriers=barriers))
+    text = explain_leg(job, schedules[0], 0)
+    assert cause in text if cause else text is None

@@ -1,0 +1,116 @@
+"""Works the window as a person would: with mouse and key events."""
+
+from qtpy.QtCore import QPoint, Qt
+from qtpy.QtTest import QTest
+from qtpy.QtWidgets import QAbstractButton, QApplication, QDialog, QMenu
+
+from lmd_gis.gui.document import State
+
+LEFT, NONE = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+
+
+class Driver:
+    def __init__(self, qtbot, window):
+        self.qtbot, self.window, self.canvas = qtbot, window, window.canvas
+        self.document, self.session = window.document, window.session
+
+    def settle(self):
+        def is_idle():
+            return not (self.session.lane.is_busy or self.window.files.lane.is_busy) and self.canvas.is_settled
+
+        self.qtbot.wait(5)
+        self.qtbot.waitUntil(is_idle, timeout=240_000)
+
+    def show(self, project, plan=None):
+        self.document.reset(State(project, plan), "Test")
+        self.settle()
+
+    def pixel(self, place):
+        """Of a row with Longitude and Latitude, or of a point."""
+        degrees = (place["Longitude"], place["Latitude"]) if isinstance(place, dict) else (place.x, place.y)
+        return self.canvas.view.pixel_of(degrees).toPoint()
+
+    def click(self, place, modifiers=NONE, button=LEFT):
+        QTest.mouseClick(self.canvas, button, modifiers, place if isinstance(place, QPoint) else self.pixel(place))
+
+    def drag(self, widget, *points, modifiers=NONE, release=True):
+        QTest.mousePress(widget, LEFT, modifiers, points[0])
+        for point in [(points[0] + points[1]) / 2, *points[1:]]:
+            QTest.mouseMove(widget, point)
+        if release:
+            QTest.mouseRelease(widget, LEFT, modifiers, points[-1])
+
+    def keys(self, sequence, widget=None):
+        self.window.activateWindow()
+        (widget or self.canvas).setFocus()
+        self.qtbot.wait(5)
+        QTest.keySequence(widget or self.canvas, sequence)
+
+    def tool(self, key):
+        QTest.mouseClick(self.window.commands.buttons[key], LEFT)
+
+    def solve(self, key="solve"):
+        self.tool(key)
+        self.settle()
+
+    def press(self, text, within=None):
+        found = (each for each in (within or self.window).findChildren(QAbstractButton) if each.isVisible())
+        QTest.mouseClick(next(each for each in found if each.text().replace("&", "").startswith(text)), LEFT)
+
+    def pick(self, box, text):
+        """From a drop-down list."""
+        steps = box.findText(text, Qt.MatchFlag.MatchStartsWith) - box.currentIndex()
+        for _ in range(abs(steps)):
+            QTest.keyClick(box, Qt.Key.Key_Down if steps > 0 else Qt.Key.Key_Up)
+
+    def hover(self, place):
+        for offset in (QPoint(3, 3), QPoint()):
+            QTest.mouseMove(self.canvas, self.pixel(place) + offset)
+
+    def tab(self, page):
+        tabs = page.parent().parent()
+        QTest.mouseClick(tabs.tabBar(), LEFT, pos=tabs.tabBar().tabRect(tabs.indexOf(page)).center())
+        self.qtbot.wait(5)
+
+    def click_item(self, view, item, modifiers=NONE):
+        view.scrollTo(view.model().index(view.items.index(item), 0))
+        QTest.mouseClick(view.viewport(), LEFT, modifiers, view.place_of(item))
+
+    def dialog(self):
+        self.qtbot.waitUntil(
+            lambda: any(each.isVisible() for each in self.window.findChildren(QDialog)), timeout=20_000
+        )
+        return next(each for each in self.window.findChildren(QDialog) if each.isVisible())
+
+    def choose(self, *texts):
+        """From the menu that is open, through its submenus. Returns the last entry's text."""
+        menu = next(each for each in self.window.findChildren(QMenu) if each.isVisible())
+        for text in texts:
+            action = next(each for each in menu.actions() if each.text().startswith(text))
+            chosen, inner = action.text(), next((m for m in menu.findChildren(QMenu) if m.menuAction() is action), None)
+            QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
+            if inner:
+                self.qtbot.waitUntil(inner.isVisible)
+                menu = inner
+        self.settle()
+        return chosen
+
+    def cell(self, row, field):
+        grid = self.window.tables.grid
+        index = grid.cells.index(grid.cells.rows.index(row), [c.field.name for c in grid.cells.columns].index(field))
+        grid.scrollTo(index)
+        return grid.visualRect(index).center()
+
+    def type_into(self, view, text):
+        """Into the current cell."""
+        QTest.keyClick(view, Qt.Key.Key_F2)
+        editor = view.indexWidget(view.currentIndex())
+        editor.selectAll()
+        QTest.keyClicks(editor, text)
+        QTest.keyClick(editor, Qt.Key.Key_Return)
+        QApplication.processEvents()
+        self.settle()
+
+    @property
+    def banner(self):
+        return self.window.banner.text.text()
