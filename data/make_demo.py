@@ -81,7 +81,7 @@ def everything_but_orders(houses: list[House]) -> lmd_gis.Project:
             ]
         ),
         breaks=pd.DataFrame(
-            {"RouteName": ["Van 1", "Van 2"], "ServiceTime": 20, "TimeWindowStart": "10:30", "TimeWindowEnd": "11:30"}
+            {"RouteName": ["Van 1", "Van 2"], "ServiceTime": 20, "TimeWindowStart": "10:00", "TimeWindowEnd": "10:40"}
         ),
         settings=lmd_gis.Settings(
             earliest_route_start_date="2026-06-02", earliest_route_start_time="08:00", max_route_total_time=330

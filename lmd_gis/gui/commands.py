@@ -124,8 +124,12 @@ class Commands:
         document.history.indexChanged.connect(self.refresh)
         menu.addSeparator()
         selected = menu.addMenu("&Selection")
-        selected.aboutToShow.connect(selected.clear)
-        selected.aboutToShow.connect(lambda: fill_selection_menu(selected, self.session))
+
+        def list_selection() -> None:
+            selected.clear()
+            fill_selection_menu(selected, self.session)
+
+        selected.aboutToShow.connect(list_selection)
         delete = self._add(menu, "delete", "&Delete", document.delete_selection, "Del")
         # In a table the key clears cells instead.
         delete.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)

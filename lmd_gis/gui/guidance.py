@@ -61,6 +61,8 @@ def next_step(window: "Window") -> Notice | None:
             if now
             else ""
         )
+        if now and round(now["total_cost"], 2) == round(plan.summary["total_cost"], 2):
+            figures = " Its cost is unchanged."
         left = now["unassigned"] - plan.summary["unassigned"] if now else 0
         figures = f" {counted(left, 'more order')} without a route." if left > 0 else figures
         return notice(f"The plan is out of date.{figures}{breaking}", "warning", **{"Re-plan": "replan"})

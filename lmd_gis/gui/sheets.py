@@ -20,7 +20,7 @@ from lmd_gis.gui.map.viewport import Viewport
 from lmd_gis.gui.outcome import Outcome, clock_text, length_text, span_text, step_length, window_text
 from lmd_gis.gui.pages import Pages, Row
 from lmd_gis.gui.theme import PRINT
-from lmd_gis.model.catalogue import ROUTES, ZONES
+from lmd_gis.model.catalogue import ORDERS, ROUTES, ZONES
 from lmd_gis.model.cells import cell_text
 from lmd_gis.model.numbers import figure
 from lmd_gis.model.plan import Plan
@@ -83,7 +83,9 @@ class _Sheets:
     def _map(self, route: Itinerary, width: float) -> QImage:
         row = self.scene.outcome.names(ROUTES).tolist().index(route.name)
         across, down = (round(points * _MAP_PIXELS_PER_POINT) for points in (width, _MAP_POINTS))
-        view = Viewport(0, 0, 1, across, down, _MAP_SHARPNESS).fitted(self.scene.extent(ROUTES, (row,)), padding=26)
+        view = Viewport(0, 0, 1, across, down, _MAP_SHARPNESS).fitted(
+            self.scene.extent(ORDERS, tuple(self.scene.stops[row])), padding=26
+        )
         look = Look(PRINT, Selection(ROUTES, (row,)), frozenset({ZONES.name}), alone=True)
         return draw_map(view, self.basemap, self.scene, look).convertToFormat(QImage.Format.Format_Grayscale8)
 

@@ -110,6 +110,7 @@ class Window(QMainWindow):
         session, canvas = self.session, self.canvas
         for changed in (session.updated, session.solving_changed, self.files.saved, canvas.tool_changed):
             changed.connect(self._refresh)
+        session.solving_changed.connect(self._show_stops)
         self.document.changed.connect(self._leave_start_screen)
         self.document.selection_changed.connect(self._follow_selection)
         self.routes.add.clicked.connect(self.commands["vans"].trigger)
@@ -171,6 +172,14 @@ class Window(QMainWindow):
         ):
             tabs.setTabText(tabs.indexOf(page), f"{title} ({count:,})" if count else title)
         self.banner.stand(next_step(self))
+
+    def _show_stops(self) -> None:
+        if (
+            self.session.is_solving
+            and not self.document.selection.rows
+            and self.right.currentWidget() is self.inspector
+        ):
+            self.right.setCurrentWidget(self.stops)
 
     def _follow_selection(self) -> None:
         selection = self.document.selection

@@ -29,9 +29,9 @@ _SETTLED = 0.6
 _HOT, _HOT_WITH_WINDOWS, _HOT_IN_A_REPLAN, _COLD = 1.7, 2.8, 0.1, 0.06
 _MOVE_COST = 4.0  # what moving an order to another route must gain in a re-plan
 _ABSENCE_COST = 0.01
-_SPREAD_COST = 1.0  # at full tidiness, for an order at the usual distance from its route's centre
+_SPREAD_COST = 0.6  # at full tidiness, for an order at the usual distance from its route's centre
 # At full balance, what time above the fair share costs, as a multiple of the cost of driving.
-_BALANCE_COST = 1.0
+_BALANCE_COST = 0.6
 
 
 @dataclass(frozen=True)
@@ -124,6 +124,8 @@ class _Annealer:
             1.0, float(np.median([orders["x"][part].var() + orders["y"][part].var() for part in compact]))
         )
         self._set_rule("spread_cost", _SPREAD_COST * self.instance.tidiness * self.short_leg / usual_spread)
+        # One more route would shrink all the others by about one route's spread, which must not tempt a van out.
+        self.main.vehicles["fixed_cost"] += self.main.rules[0]["spread_cost"] * usual_spread * self.count / len(compact)
         return perform(self.main, standing.current, tasks.BUILD)
 
     def _set_rule(self, name: str, value: float) -> None:
@@ -131,9 +133,12 @@ class _Annealer:
             search.rules[name] = value
 
     def _aim_for_balance(self, standing: Standing) -> None:
-        """Charge for time above the mean duration. A charge for time below it would pay drivers to dawdle."""
+        """Make time up to the mean duration cheaper than time above it, so that work flows to the short routes.
+
+        A plain charge on short routes would pay drivers to dawdle, and one on long routes would call out more vans.
+        """
         if (working := standing.durations[standing.durations > 0]).size:
-            self._set_rule("fair_duration", 1.01 * working.mean())
+            self._set_rule("fair_duration", working.mean())
             self._set_rule("balance_cost", _BALANCE_COST * self.instance.balance * driving_rate(self.instance))
 
     def _fraction(self) -> float:

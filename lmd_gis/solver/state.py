@@ -89,7 +89,7 @@ RULES = record(
     lateness_cost=float,
     move_cost=float,
     spread_cost=float,  # per squared distance from an order to its route's centre
-    balance_cost=float,  # per tick that a route lasts longer than `fair_duration`
+    balance_cost=float,  # per tick of a used route, which counts as lasting at least `fair_duration`
     fair_duration=float,
     cheapest_time=float,  # the lowest rate in the fleet
 )

@@ -40,8 +40,8 @@ def work(clock: Clock, opens: float, service: float) -> Clock:
 def time_cost(rules: Record, vehicle: Record, duration: float, unpaid: float) -> float:
     paid = duration - unpaid
     overtime = max(0.0, paid - vehicle.overtime_after)
-    unfair = max(0.0, duration - rules.fair_duration)
-    return (paid - overtime) * vehicle.time_rate + overtime * vehicle.overtime_rate + unfair * rules.balance_cost
+    balancing = max(duration, rules.fair_duration) * rules.balance_cost
+    return (paid - overtime) * vehicle.time_rate + overtime * vehicle.overtime_rate + balancing
 
 
 @inlined

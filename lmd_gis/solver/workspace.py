@@ -87,7 +87,6 @@ def _rules(instance: Instance, stops: np.ndarray, mixed: bool) -> np.ndarray:
     rules["surcharged"] = instance.zone_cost.any() or (stops["home"] >= 0).any() or instance.tidiness > 0
     rules["cached"] = len(instance.legs.spots) > 0
     rules["lateness_cost"] = instance.lateness_cost
-    rules["fair_duration"] = np.inf
     rules["cheapest_time"] = min(instance.vehicles["time_rate"].min(), instance.vehicles["overtime_rate"].min())
     return rules
 

@@ -49,6 +49,7 @@ class Canvas(QWidget):
         self._base: tuple[Any, QImage] | None = None
         self._is_stale, self._awaits_first_view = False, True
         self._panning_from: QPointF | None = None
+        self._corner = QPointF()
         self.painter_lane, self.loader_lane = Lane(self), Lane(self)
         self._settle = QTimer(self, singleShot=True, interval=_SETTLE_MILLISECONDS)
         self._settle.timeout.connect(self.redraw)
@@ -207,7 +208,11 @@ class Canvas(QWidget):
             )
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self.view = replace(self.view, width=self.width(), height=self.height())
+        # The map stays where it is on the screen when a banner above it comes or goes.
+        corner, before = self.mapTo(self.window(), QPointF()), self.view
+        grown = QPointF(self.width() - before.width, self.height() - before.height)
+        self.view = replace(before, width=self.width(), height=self.height()).panned(self._corner - corner - grown / 2)
+        self._corner = corner
         self._frame_first_view()
         self._settle.start()
 

@@ -19,7 +19,7 @@ from lmd_gis.model.fields import Table
 BEARING_PIXELS = 34
 REFERENCE_COLOR = "#8e6fc0"
 _CLOSE_UP_METERS, _NAMES_METERS = 1.3, 6.0
-_DIMMED = 0.22
+_DIMMED = 0.32
 _NUMBERED_RADIUS = 8.5
 
 
@@ -41,6 +41,7 @@ class Overlay:
             if scene.draft
             else [r for r in scene.outcome.routes_in(look.selection.table, look.selection.rows) if r in scene.stops]
         )
+        self._captions: list[tuple[QPointF, str, str]] = []
         self.is_close = view.meters_per_pixel < _CLOSE_UP_METERS
 
     def paint(self, names: Callable[[np.ndarray], None] | None = None) -> None:
@@ -59,6 +60,8 @@ class Overlay:
             names(pixels[self.view.sees(pixels)])
         for table in filter(self._shows, POINT_TABLES[::-1]):
             self._points(table)
+        for at, name, color in self._captions:
+            symbols.caption(self.painter, at, name, color, self.theme)
 
     def _shows(self, table: Table) -> bool:
         return table.name not in self.look.hidden
@@ -77,15 +80,14 @@ class Overlay:
             own = strokes.owned_by(row)
             color = theme.faint if table is ZONES else theme.error if closes[row] else theme.warning
             if table is not LINE_BARRIERS:
-                own.fill(self.painter, faded(color, 0.07 if table is ZONES else 0.14))
+                own.fill(self.painter, faded(color, 0.04 if table is ZONES else 0.09))
             if row in self.look.selection.of(table):
                 own.stroke(self.painter, pen_of(faded("#ffd400", 0.8), 7))
             style = Qt.PenStyle.DashLine if table is ZONES else Qt.PenStyle.SolidLine
             own.stroke(self.painter, pen_of(color, 3 if table is LINE_BARRIERS else 1.5, style))
             name = self.scene.outcome.names(table)[row]
-            if name and (np.ptp(own.points, axis=0).max() > 70 or self.view.meters_per_pixel < _NAMES_METERS / 2):
-                top = own.points[own.points[:, 1].argmin()]
-                symbols.caption(self.painter, QPointF(own.points[:, 0].mean(), top[1] - 9), name, color, theme)
+            if name and (np.ptp(own.points, axis=0).max() > 130 or self.view.meters_per_pixel < _NAMES_METERS / 2):
+                self._captions.append((QPointF(own.points[:, 0].mean(), own.points[:, 1].min() - 9), name, color))
 
     def _covered(self) -> None:
         width = float(np.clip(6 / self.view.meters_per_pixel, 2.5, 7))
@@ -103,7 +105,7 @@ class Overlay:
 
     def _routes(self) -> None:
         lines, meters = self.scene.route_lines.on_screen(self.view, coarseness=1.5), self.view.meters_per_pixel
-        width = float(np.interp(meters, [0.5, 3, 12, 40], [4.5, 3.2, 2.0, 1.4]))
+        width = float(np.interp(meters, [0.5, 2, 5, 12, 40], [4.5, 3.4, 2.5, 1.9, 1.4]))
         for route in sorted(lines.owners.tolist(), key=lambda route: route in self.focus):
             is_dimmed = bool(self.focus) and route not in self.focus
             if is_dimmed and self.look.alone:
@@ -119,7 +121,7 @@ class Overlay:
             if meters < 12:
                 runs.stroke(self.painter, pen_of(self.theme.base, width + 1.4))
             runs.stroke(self.painter, pen_of(color, width))
-            if meters < (14 if self.focus else 5):
+            if meters < (14 if self.focus else 3.5):
                 arrows = chevrons(*marks_along(runs, 85, self.view)[:2], width * 0.5 + 2)
                 arrows.stroke(self.painter, pen_of(self.theme.base, 3.8))
                 arrows.stroke(self.painter, pen_of(color, 1.9))
@@ -131,8 +133,11 @@ class Overlay:
         if table is ORDERS and self.look.alone:
             rows = rows[np.isin(self.scene.visits[0][rows], self.focus)]
         selected = rows[np.isin(rows, self.look.selection.of(table))]
-        far = points.status[rows] == Status.MOVED_OFF_A_CLOSED_STREET
-        self._ties(table, pixels, rows if self.is_close else np.union1d(rows[far], selected[:20]))
+        far = (points.status[rows] == Status.MOVED_OFF_A_CLOSED_STREET) | (
+            table is POINT_BARRIERS and self.view.meters_per_pixel < _NAMES_METERS
+        )
+        lit = rows[np.isin(self.scene.visits[0][rows], self.focus)] if table is ORDERS and self.focus else rows
+        self._ties(table, pixels, lit if self.is_close else np.union1d(rows[far], selected[:20]))
         if table is ORDERS:
             self._orders(pixels, rows, selected)
             return
@@ -184,9 +189,15 @@ class Overlay:
         in_turn = np.argsort(firsts)
         rows, counts = rows[firsts[in_turn]], counts[in_turn]
         radius = float(np.interp(self.view.meters_per_pixel, [1, 5, 15, 50], [5.5, 4.2, 3.0, 2.0]))
+        radius = max(radius, float(np.interp(len(rows), [40, 200], [6.0, 2.0])))
         numbered = self._with_room(pixels, rows[(routes[rows] >= 0) & ~is_dimmed[rows]])
         for row in selected.tolist():
-            symbols.halo(painter, QPointF(*pixels[row]), (_NUMBERED_RADIUS if row in numbered else radius) + 4.5, theme)
+            symbols.halo(
+                painter,
+                QPointF(*pixels[row]),
+                (_NUMBERED_RADIUS if row in numbered or flags["unassigned"][row] else radius) + 4.5,
+                theme,
+            )
         neutral, land = QColor(theme.faint), QColor(theme.land)
         drawn = sorted(
             zip(rows.tolist()[::-1], counts.tolist()[::-1], strict=True),

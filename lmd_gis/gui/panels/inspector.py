@@ -63,7 +63,7 @@ class Inspector(QWidget):
         self.view.horizontalHeader().hide()
         self.view.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
-        self.view.verticalHeader().setMaximumWidth(175)
+        self.view.verticalHeader().setMaximumWidth(205)
         heading = row(self.title, self.everything)
         heading.setStretch(0, 1)
         self.setLayout(column(column(heading, self.story, margin=8), self.view))

@@ -20,6 +20,8 @@ class Banner(QFrame):
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         layout = row(self.text, self.buttons, self.dismiss, margin=5)
         layout.setStretch(0, 1)
+        layout.setContentsMargins(14, 5, 5, 5)
+        self.setMinimumHeight(38)
         self.setLayout(layout)
         self._latest: Notice | None = None
         self._standing: Notice | None = None

@@ -11,7 +11,7 @@ from lmd_gis.gui.outcome import clock_text, span_text, step_length, window_text
 from lmd_gis.gui.panels.dragging import Drop, OrderDrag
 from lmd_gis.gui.panels.lists import RIGHT, PaintedList, write
 from lmd_gis.gui.session import Session
-from lmd_gis.gui.widgets import icon
+from lmd_gis.gui.widgets import icon, label
 from lmd_gis.model.catalogue import ORDERS, ROUTES, OrderRule
 
 _PICTURES = {
@@ -22,12 +22,24 @@ _PICTURES = {
     104: "arrow-u-down-left",
 }
 _PICTURES |= {205: "arrow-left-top", 206: "arrow-bottom-left", 305: "arrow-right-top", 306: "arrow-bottom-right"}
+_HEADING = 28
 
 
 class _OfOneRoute(PaintedList):
     """Follows the selected route, and stays with it while other things are selected."""
 
     route: int | None = None
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.heading = label(style="heading")
+        self.heading.setParent(self)
+        self.heading.setWordWrap(False)
+        self.setViewportMargins(0, _HEADING, 0, 0)
+
+    def resizeEvent(self, event: Any) -> None:
+        super().resizeEvent(event)
+        self.heading.setGeometry(8, 0, self.viewport().width() - 12, _HEADING)
 
     def follow_route(self) -> None:
         outcome, selection = self.session.outcome, self.document.selection
@@ -36,6 +48,7 @@ class _OfOneRoute(PaintedList):
             self.route = routes[0]
         elif self.route is None or self.route >= len(outcome.project.routes):
             self.route = next(iter(outcome.stops), None)
+        self.heading.setText("" if self.route is None else title_of(outcome, ROUTES, self.route))
         self.empty_text = (
             "This route has no stops. Drag orders here." if outcome.plan else "Solve to see each route's stops."
         )

@@ -104,7 +104,7 @@ class Timeline(QAbstractScrollArea):
             return None
         rows, middles = self._stops_and_middles(route)
         gaps = np.abs(middles - place.x()) - (self.x_of(self.times.depart[rows]) - middles)
-        return rows[int(gaps.argmin())] if gaps.min() < 5 else None
+        return rows[int(gaps.argmin())] if gaps.min() < 14 else None
 
     def _drop_at(self, place: QPoint) -> Drop | None:
         bar = self.verticalScrollBar()
@@ -206,7 +206,9 @@ class Timeline(QAbstractScrollArea):
             zone.utcoffset(None).total_seconds(),
         )
         painter.setFont(font_of(11))
-        for tick in range(math.ceil((left + shift) / step), math.ceil((left + shift + self.width() / scale) / step)):
+        for tick in range(
+            math.ceil((left + shift) / step), math.ceil((left + shift + (self.width() - _NAMES - 18) / scale) / step)
+        ):
             x = self.x_of(tick * step - shift)
             painter.setPen(pen_of(faded(theme.border, 0.7), 1))
             painter.drawLine(QLineF(x, _AXIS - 4, x, self.height()))
@@ -223,6 +225,9 @@ class Timeline(QAbstractScrollArea):
             box = QRectF(self.x_of(first), y - 7, max(3, self.x_of(last) - self.x_of(first)), 14)
             painter.fillRect(box, QColor(theme.faint))
             write(painter, box.toRect(), text * (box.width() > 30), theme.base, Qt.AlignmentFlag.AlignCenter, bold=True)
+        # A stop with no service time still needs a block that can be grabbed.
+        thinnest = float(np.clip((times.end[route] - times.start[route]) * self._axis()[1] / len(rows) / 4, 1.5, 14))
+        has_numbers = max(thinnest, np.median(times.depart[rows] - times.begin[rows]) * self._axis()[1]) > 13
         spans = (times.begin[rows] - times.wait[rows], times.begin[rows], times.depart[rows], *self._windows(rows))
         for number, (row, waits, begin, end, opens, closes) in enumerate(
             zip(rows, *(self.x_of(s).tolist() for s in spans), strict=True), 1
@@ -230,10 +235,10 @@ class Timeline(QAbstractScrollArea):
             if times.wait[row] > 0:
                 painter.fillRect(QRectF(waits, y - 5, begin - waits, 10), QColor(theme.base))
                 painter.fillRect(QRectF(waits, y - 5, begin - waits, 10), QBrush(color, Qt.BrushStyle.BDiagPattern))
-            is_late, box = times.late[row] > 0, QRectF(begin, y - 7, max(1.5, end - begin - 0.8), 14)
+            is_late, box = times.late[row] > 0, QRectF(begin, y - 7, max(thinnest, end - begin - 0.8), 14)
             fill = QColor("#ffd400") if row in selected else QColor(theme.error) if is_late else color
             painter.fillRect(box.adjusted(0, -3 * is_late, 0, 0), fill)
-            if box.width() > 5.5 * len(str(number)) + 2:
+            if has_numbers and box.width() > 6 * len(str(number)):
                 painter.setPen(ink_on(fill))
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(number))
             if math.isnan(opens) and math.isnan(closes):

@@ -1,0 +1,160 @@
+"""Run lmd-gis and its peers in turn, on VRPLIB instances and on days. Prints tables, and plots cost against time."""
+
+import argparse
+import json
+import math
+import multiprocessing
+from collections import defaultdict
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from statistics import fmean
+from time import perf_counter
+from typing import Any
+
+import lmd_gis
+from lmd_gis.planning.planner import Planner, compile_solver
+from lmd_gis.progress import Progress
+from lmd_gis.solver.evaluator import evaluate
+from lmd_gis.solver.instance import Instance, Route
+from lmd_gis.solver.search import Limits, find_routes
+
+from instances import read_benchmark
+from peers import Curve, pyvrp_on_day, run_pyvrp, vroom_on_day
+
+VROOM_SECONDS = 600
+
+
+def run_ours(instance: Instance, seconds: float, seed: int, threads: int = 1) -> tuple[list[Route], Curve, float]:
+    """The routes, the curve, and iterations a second."""
+    compile_solver()
+    began, snapshots = perf_counter(), []
+    routes = find_routes(
+        instance,
+        Limits(seconds, None, seed, threads),
+        watcher=lambda found: snapshots.append((perf_counter() - began, *found[:2])),
+    )
+    curve = [(at, score.cost) for at, score, _ in snapshots]
+    return routes, curve, (snapshots[-1][2] / (curve[-1][0] - curve[0][0]) if len(curve) > 1 else 0)
+
+
+def on_instance(path: Path, options: argparse.Namespace) -> dict[str, Any]:
+    benchmark = read_benchmark(path)
+    unit = (benchmark.best_known or 1) * benchmark.scale
+
+    def gap(cost: float) -> float:
+        return 100 * (cost / unit - 1)
+
+    best, curve = run_pyvrp(benchmark.data, max(options.seconds), options.seed)
+    result: dict[str, Any] = {"name": path.stem, "family": path.parent.name, "figures": {}}
+    result["curves"] = {"PyVRP": [(at, gap(cost)) for at, cost in curve]}
+    runs = [(seconds, 1) for seconds in options.seconds] + [(seconds, 2) for seconds in options.two_threads]
+    for seconds, threads in runs:
+        routes, own, _ = run_ours(benchmark.instance, seconds, options.seed, threads)
+        name = f"lmd-gis {seconds:g} s" + ", 2 threads" * (threads == 2)
+        result["figures"][name] = gap(benchmark.cost_of(benchmark.solution_of(routes)) * benchmark.scale)
+        result["curves"][name] = [(at, gap(cost)) for at, cost in own]
+    for seconds in options.seconds:
+        by_then = min((cost for at, cost in curve if at <= seconds), default=math.inf)
+        is_last = seconds == max(options.seconds)
+        result["figures"][f"PyVRP {seconds:g} s"] = gap(
+            benchmark.cost_of(best) * benchmark.scale if is_last else by_then
+        )
+    return result
+
+
+def _vroom_within_its_time(instance: Instance) -> tuple[float, float]:
+    with multiprocessing.get_context("spawn").Pool(1) as child:
+        try:
+            return child.apply_async(vroom_on_day, (instance,)).get(VROOM_SECONDS)
+        except multiprocessing.TimeoutError:
+            return math.nan, math.nan
+
+
+def on_day(path: Path, options: argparse.Namespace) -> dict[str, Any]:
+    instance, seconds = Planner().prepare(lmd_gis.load(path), Progress()).instance, min(options.seconds)
+    routes, curve, speed = run_ours(instance, seconds, options.seed)
+    name = f"lmd-gis {seconds:g} s"
+    figures = {name: sum(evaluate(instance, route).objective for route in routes), "iterations/s": speed}
+    curves = {name: curve}
+    if path.name.endswith("everything"):
+        routes, curves["lmd-gis, long"], _ = run_ours(instance, options.long, options.seed)
+        figures[f"lmd-gis {options.long:g} s"] = sum(evaluate(instance, route).objective for route in routes)
+        project = lmd_gis.load(path)
+        bare = lmd_gis.Project(
+            orders=project.orders[["Name", "ServiceTime", "DeliveryQuantity_1", "geometry"]],
+            depots=project.depots[["Name", "geometry"]],
+            routes=project.routes.filter(regex="^(Name|.*DepotName|Capacity_1|FixedCost|CostPerUnit(Time|Distance))$"),
+            settings=project.settings,
+        )
+        figures["iterations/s if plain"] = run_ours(
+            Planner().prepare(bare, Progress()).instance, seconds, options.seed
+        )[2]
+    else:
+        longest = max(options.seconds)
+        figures[f"PyVRP {longest:g} s"], curves["PyVRP"] = pyvrp_on_day(instance, longest, options.seed)
+        if options.vroom:
+            figures["VROOM"], figures["VROOM's seconds"] = _vroom_within_its_time(instance)
+    return {"name": path.name, "family": "days", "figures": figures, "curves": curves}
+
+
+def print_tables(results: list[dict[str, Any]]) -> None:
+    families = defaultdict(list)
+    for result in results:
+        families[result["family"]].append(result)
+    for family, members in families.items():
+        columns = list(dict.fromkeys(name for member in members for name in member["figures"]))
+        rows = [(member["name"], [member["figures"].get(name, math.nan) for name in columns]) for member in members]
+        if family != "days":
+            rows.append(("mean", [fmean(values) for values in zip(*(values for _, values in rows), strict=True)]))
+        print(f"\n| {family}{'' if family == 'days' else ', % above best known'} | {' | '.join(columns)} |")
+        print("|---" * (len(columns) + 1) + "|")
+        for name, values in rows:
+            cells = ("–" if math.isnan(v) else f"{v:,.{0 if family == 'days' else 2}f}" for v in values)
+            print(f"| {name} | {' | '.join(cells)} |")
+
+
+def plot(results: list[dict[str, Any]], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    rows = math.ceil(len(results) / 4)
+    figure = Figure(figsize=(16, 3 * rows), layout="constrained")
+    for index, result in enumerate(results, 1):
+        axes, curves = (
+            figure.add_subplot(rows, 4, index),
+            {name: curve for name, curve in result["curves"].items() if curve},
+        )
+        for name, curve in curves.items():
+            axes.step(*zip(*curve, strict=True), where="post", label=name)
+        finals = [curve[-1][1] for curve in curves.values()]
+        room = max(max(finals) - min(finals), 0.02 * max(finals) if result["family"] == "days" else 1)
+        axes.set(title=result["name"], xlabel="seconds", ylim=(min(finals) - 0.1 * room, max(finals) + 2 * room))
+        axes.set_ylabel("cost" if result["family"] == "days" else "% above best known")
+        axes.legend(fontsize=7)
+    figure.savefig(path, dpi=80)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("paths", nargs="+", type=Path, help=".vrp files, and folders that are days")
+    parser.add_argument("--seconds", nargs="+", type=float, default=[10, 60])
+    parser.add_argument("--two-threads", nargs="*", type=float, default=[], metavar="SECONDS")
+    parser.add_argument("--long", type=float, default=300, help="the long run on an everything day")
+    parser.add_argument(
+        "--vroom", action="store_true", help=f"also run VROOM on days, for up to {VROOM_SECONDS} s each"
+    )
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--jobs", type=int, default=1, help="problems at once; at most one for each core")
+    parser.add_argument("--out", type=Path, default=Path("comparison"), help="writes OUT.json and OUT.png")
+    options, results = parser.parse_args(), []
+    with ProcessPoolExecutor(options.jobs, max_tasks_per_child=1) as pool:
+        runners: list[Callable] = [on_day if path.is_dir() else on_instance for path in options.paths]
+        for job in [pool.submit(runner, path, options) for runner, path in zip(runners, options.paths, strict=True)]:
+            results.append(job.result())
+            options.out.with_suffix(".json").write_text(json.dumps(results), "utf-8")
+    print_tables(results)
+    plot(results, options.out.with_suffix(".png"))
+
+
+if __name__ == "__main__":
+    main()

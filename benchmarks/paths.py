@@ -1,0 +1,60 @@
+"""Preparing a street file and measuring a table of legs, beside OSRM (which needs Python 3.12 or later)."""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+
+import lmd_gis
+from lmd_gis.planning.planner import Planner
+from lmd_gis.planning.warming import compile_kernels
+from lmd_gis.progress import Progress
+from lmd_gis.streets import cache
+
+
+@contextmanager
+def timed(name: str) -> Iterator[None]:
+    began = perf_counter()
+    yield
+    print(f"{name}: {perf_counter() - began:.2f} s", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("day", type=Path)
+    parser.add_argument("--stops", type=int, default=4000)
+    arguments = parser.parse_args()
+    project = lmd_gis.load(arguments.day)
+    project = project.replace(orders=project.orders.head(arguments.stops))
+    compile_kernels()
+    with tempfile.TemporaryDirectory() as name:
+        folder, planner = Path(name), Planner()
+        cache.cache_folder = lambda kind: folder / kind
+        planner.prepare(project, Progress(), threads=1)
+        seconds = planner.stages.seconds
+        print(f"lmd-gis, from the file to ready, 1 thread: {seconds['streets']:.2f} s")
+        print(f"lmd-gis, checking, locating and the table, 1 thread: {seconds['locate'] + seconds['matrix']:.2f} s")
+
+        import osrm
+
+        streets = Path(shutil.copy(project.settings.streets, folder / "streets.osm.pbf"))
+        profile = next(Path(osrm.__file__).parents[1].rglob("car.lua"))
+        with timed(f"OSRM, extract and contract, {os.cpu_count()} threads"):
+            for words in (["extract", "-p", profile, streets], ["contract", folder / "streets.osrm"]):
+                subprocess.run([sys.executable, "-m", "osrm", *words], check=True, capture_output=True)
+        engine = osrm.OSRM(str(folder / "streets.osrm"))
+        points = list(map(tuple, np.column_stack([project.orders.geometry.x, project.orders.geometry.y]).tolist()))
+        with timed("OSRM, the table of times and distances, 1 thread"):
+            engine.Table(osrm.TableParameters(coordinates=points, annotations=["duration", "distance"]))
+
+
+if __name__ == "__main__":
+    main()

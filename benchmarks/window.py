@@ -1,0 +1,89 @@
+"""How responsive the window is. Needs a display, or QT_QPA_PLATFORM=offscreen, and compiled kernels."""
+
+import argparse
+import os
+import tempfile
+import time
+from collections.abc import Callable
+from itertools import pairwise
+from pathlib import Path
+from statistics import median
+from time import perf_counter
+
+import shapely
+
+from lmd_gis.gui.launch import application
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("day", type=Path)
+    parser.add_argument("--seconds", type=float, default=5, help="of the solve")
+    arguments = parser.parse_args()
+    os.environ["LMD_GIS_STATE"] = tempfile.mkdtemp()
+    app = application(with_window=True)
+    from qtpy.QtCore import QEventLoop, QPointF, QTimer
+
+    from lmd_gis.gui.window import Window, share_the_interpreter
+    from lmd_gis.model.catalogue import POINT_BARRIERS
+
+    window = Window()
+    share_the_interpreter()
+    window.show()
+    session, canvas = window.session, window.canvas
+
+    def wait(is_done: Callable[[], bool] = lambda: True) -> float:
+        """Run the event loop until all is drawn, and return the longest that it went without a turn, in ms."""
+        loop, timer, turns = QEventLoop(), QTimer(), [perf_counter()]
+
+        def tick() -> None:
+            turns.append(perf_counter())
+            if is_done() and not (session.lane.is_busy or window.files.lane.is_busy) and canvas.is_settled:
+                loop.quit()
+
+        timer.timeout.connect(tick)
+        timer.start(5)
+        loop.exec()
+        return 1000 * max(after - before for before, after in pairwise(turns))
+
+    wait()
+    window.files.open(arguments.day)
+    print(f"Longest block while loading: {wait():.0f} ms")
+    session.seconds = arguments.seconds
+    session.solve()
+    print(f"Longest block while solving: {wait():.0f} ms")
+
+    frames = []
+    for step in range(240):
+        began, view = perf_counter(), canvas.view
+        canvas.set_view(view.zoomed(1.05 if step < 160 else 0.9) if step % 2 else view.panned(QPointF(6, step % 7 - 3)))
+        canvas.repaint()
+        app.processEvents()
+        frames.append(1000 * (perf_counter() - began))
+        time.sleep(0.008)
+    print(f"Pan or zoom frame: median {median(frames):.1f} ms, slowest {max(frames):.0f} ms")
+    canvas.zoom_to()
+    began = perf_counter()
+    wait()
+    print(f"The whole day redrawn: {perf_counter() - began:.2f} s")
+
+    stops, previews = list(session.outcome.stops.items()), []
+    for index in range(40):
+        (_, rows), (target, others) = stops[index % len(stops)], stops[(index + 1) % len(stops)]
+        began = perf_counter()
+        session.try_move([rows[index % len(rows)]], target, index % len(others))
+        previews.append(1000 * (perf_counter() - began))
+    print(f"A dragged order's preview: median {median(previews):.1f} ms, slowest {max(previews):.0f} ms")
+
+    line, before = session.outcome.plan.routes.geometry.dropna().iloc[0], session.outcome.plan
+    began = perf_counter()
+    window.document.add_named(POINT_BARRIERS, geometry=shapely.line_interpolate_point(line, 0.03, normalized=True))
+    wait(lambda: session.outcome.plan is not before)
+    costs = f"cost {before.summary['total_cost']:,.2f} to {session.outcome.plan.summary['total_cost']:,.2f}"
+    print(f"From a new barrier to routes redrawn around it: {perf_counter() - began:.2f} s ({costs})")
+    window.files.may_discard = lambda: True
+    window.close()
+
+
+if __name__ == "__main__":
+    main()
