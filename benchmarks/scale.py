@@ -64,7 +64,8 @@ def main() -> None:
             summary = json.loads((folder / "out" / "summary.json").read_text("utf-8"))
             outside = seconds - summary["seconds"]["search"]
             print(
-                f"{count:,} orders: {summary['unassigned']} unassigned, {seconds:.1f} s in all, {outside:.1f} s outside the search, {memory:.2f} GB"
+                f"{count:,} orders: {summary['unassigned']} unassigned, {seconds:.1f} s in all, "
+                f"{outside:.1f} s outside the search, {memory:.2f} GB"
             )
             print(f"  {summary['seconds']}", flush=True)
 

@@ -3,7 +3,6 @@
 import argparse
 import os
 import tempfile
-import time
 from collections.abc import Callable
 from itertools import pairwise
 from pathlib import Path
@@ -60,7 +59,9 @@ def main() -> None:
         canvas.repaint()
         app.processEvents()
         frames.append(1000 * (perf_counter() - began))
-        time.sleep(0.008)
+        pause = QEventLoop()
+        QTimer.singleShot(8, pause.quit)
+        pause.exec()
     print(f"Pan or zoom frame: median {median(frames):.1f} ms, slowest {max(frames):.0f} ms")
     canvas.zoom_to()
     began = perf_counter()

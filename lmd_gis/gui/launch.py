@@ -71,6 +71,7 @@ def open_window(path: Path | None, demo: bool = False) -> int:
 
 def draw_png(plan: "Plan", survey: "Survey") -> bytes:
     application(with_window=False)
+    import numpy as np
     from qtpy.QtCore import QBuffer
     from qtpy.QtGui import QImageWriter
 
@@ -85,7 +86,9 @@ def draw_png(plan: "Plan", survey: "Survey") -> bytes:
 
     assert survey.streets is not None
     scene, buffer = Scene(Outcome(plan.project, plan), survey), QBuffer()
-    view = Viewport(width=_PICTURE_SIZE[0], height=_PICTURE_SIZE[1]).fitted(scene.extent())
+    view = Viewport(width=_PICTURE_SIZE[0], height=_PICTURE_SIZE[1]).fitted(
+        np.vstack([scene.extent(), scene.route_lines.points])
+    )
     image = draw_map(view, Basemap(unpack_scenery(packed_scenery(survey.streets))), scene, Look(LIGHT))
     QImageWriter(buffer, b"png").write(image)
     return bytes(buffer.data().data())

@@ -57,6 +57,11 @@ class Outcome:
 
     def numbers(self, table: Table, name: str, planned: bool = True) -> np.ndarray:
         """A column as floats, with NaN for what is empty or no number."""
+        frame = self.plan[table] if planned and self.plan else self.project[table]
+        if name not in frame:
+            return np.full(len(self.project[table]), np.nan)
+        if frame[name].dtype == float:
+            return np.append(frame[name], np.nan)[self.plan_rows(table)] if planned else frame[name].to_numpy()
         values = self.result(table, name) if planned else self.given(table, name)
         return np.array([value if isinstance(value, float) else np.nan for value in values.tolist()])
 

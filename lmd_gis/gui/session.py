@@ -38,11 +38,12 @@ class Session(QObject):
     """`outcome` always matches the document's rows. `survey` may lag behind an edit, and `solved` is None meanwhile."""
 
     updated = Signal()
+    drafted = Signal()
     theme_changed = Signal()
     noticed = Signal(object)
     solving_changed = Signal()
     improved = Signal(float, int)
-    _drafted = Signal(object)
+    _draft_arrived = Signal(object)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -60,7 +61,7 @@ class Session(QObject):
         self._shown_for: Plan | None = None
         self.document.opened.connect(self._forget)
         self.document.changed.connect(self._refresh)
-        self._drafted.connect(self._show_draft)
+        self._draft_arrived.connect(self._show_draft)
         if not (is_compiled("solver") and is_compiled("paths")):
             self._compiler.submit(lambda progress: in_child(COMPILING, progress, compile_kernels), lambda _: None)
 
@@ -151,7 +152,7 @@ class Session(QObject):
             self.improved.emit(draft.objective, draft.unassigned)
             began = time.perf_counter()
             if began > last_drawn + _DRAFT_SECONDS:
-                self._drafted.emit((project, draft.routes()))
+                self._draft_arrived.emit((project, draft.routes()))
                 # Drawing takes from the search's time, so a large plan is drawn less often.
                 last_drawn = began + 10 * (time.perf_counter() - began)
 
@@ -169,7 +170,7 @@ class Session(QObject):
     def _show_draft(self, found: tuple) -> None:
         if self.is_solving and found[0].orders is self.document.project.orders:
             self.draft = found[1]
-            self.updated.emit()
+            self.drafted.emit()
 
     def _end_solving(self) -> None:
         self._solving = self.draft = None

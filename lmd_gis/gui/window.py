@@ -263,9 +263,10 @@ class Window(QMainWindow):
 
 
 def share_the_interpreter() -> None:
-    """Let the window's thread get Python's lock back quickly, and keep loaded modules out of garbage collections."""
-    sys.setswitchinterval(0.001)
+    """Let the window's thread get Python's lock back quickly, and keep full garbage collections short and rare."""
+    sys.setswitchinterval(0.0005)
     gc.freeze()
+    gc.set_threshold(50_000, 20, 50)
 
 
 def run_window(application: Any, path: Path | None, demo: bool) -> int:

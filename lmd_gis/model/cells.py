@@ -15,6 +15,7 @@ from lmd_gis.model.numbers import format_number, parse_clock_span, parse_number
 
 _TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 _LARGEST = 1e15
+_FLOATS = (float, np.floating)
 
 
 @dataclass(frozen=True)
@@ -29,12 +30,7 @@ class Notation:
 def is_null(value: Any) -> bool:
     if isinstance(value, str):
         return value.strip().casefold() in ("", "<null>")
-    return (
-        value is None
-        or value is pd.NA
-        or value is pd.NaT
-        or (isinstance(value, float | np.floating) and value != value)
-    )
+    return value is None or value is pd.NA or value is pd.NaT or (isinstance(value, _FLOATS) and value != value)
 
 
 def none_where(is_empty: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -106,10 +102,10 @@ def cell_text(value: Any) -> str:
     """Text that `read_cell` reads back as the same value."""
     if isinstance(value, str):
         return value
+    if isinstance(value, _FLOATS):
+        return format_number(float(value)) if math.isfinite(value) else "" if value != value else str(value)
     if is_null(value):
         return ""
-    if isinstance(value, float | np.floating):
-        return format_number(float(value)) if math.isfinite(value) else str(value)
     if isinstance(value, date | time):
         return dates.format_when(value)
     return str(value)

@@ -58,6 +58,7 @@ class Canvas(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(300, 200)
         session.updated.connect(self._follow_session)
+        session.drafted.connect(self._follow_session)
         session.theme_changed.connect(self.redraw)
         self.document.selection_changed.connect(self._follow_selection)
         self.document.opened.connect(self._start_afresh)
@@ -131,7 +132,7 @@ class Canvas(QWidget):
 
     def _follow_session(self) -> None:
         session = self.session
-        self.scene = Scene(session.outcome, session.survey, session.draft)
+        before, self.scene = self.scene, Scene(session.outcome, session.survey, session.draft)
         streets = session.survey.streets if session.survey else None
         if streets is not self._streets:
             self._streets = streets
@@ -141,7 +142,12 @@ class Canvas(QWidget):
                 lambda error: self._take_basemap(None),
                 "basemap",
             )
-        self._frame_first_view()
+        if (
+            before.project is not self.scene.project
+            or before.survey is None
+            or not (session.draft or session.outcome.plan)
+        ):
+            self._frame_first_view()
         self.redraw()
 
     def _take_basemap(self, basemap: Basemap | None) -> None:
@@ -213,7 +219,8 @@ class Canvas(QWidget):
         grown = QPointF(self.width() - before.width, self.height() - before.height)
         self.view = replace(before, width=self.width(), height=self.height()).panned(self._corner - corner - grown / 2)
         self._corner = corner
-        self._frame_first_view()
+        if grown.x():
+            self._frame_first_view()
         self._settle.start()
 
     def showEvent(self, event: QEvent) -> None:

@@ -160,7 +160,7 @@ class Scene:
         if table is None:
             points = np.vstack([self.points[t].own for t in (ORDERS, DEPOTS)])
             lost = np.concatenate([self.points[t].status for t in (ORDERS, DEPOTS)]) == Status.NOT_LOCATED
-            return np.vstack([points if lost.all() else points[~lost], self.route_lines.points])
+            return points if lost.all() else points[~lost]
         chosen = list(range(len(self.project[table])) if rows is None else rows)
         if table in POINT_TABLES:
             return self.points[table].own[chosen]

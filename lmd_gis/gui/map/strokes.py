@@ -14,8 +14,8 @@ from lmd_gis.streets.geometry import ranges, starts_of
 
 # How QDataStream holds one element of a QPainterPath.
 _ELEMENT = np.dtype([("kind", ">i4"), ("x", ">f8"), ("y", ">f8")])
-# Qt's time for a wide stroke grows faster than the number of its points.
-_POINTS_PER_PATH = 600
+# Qt's time for a wide stroke grows faster than the number of its points, and it holds Python's lock meanwhile.
+_POINTS_PER_PATH = 80
 
 
 @dataclass(frozen=True, eq=False)

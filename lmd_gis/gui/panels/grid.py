@@ -195,7 +195,7 @@ class TablesPanel(QWidget):
         self.refresh()
 
     def refresh(self) -> None:
-        if not self.isVisible() or self.session.draft is not None:
+        if not self.isVisible():
             return
         for index, table in enumerate(TABLES):
             self.chooser.setItemText(index, f"{table.title} ({len(self.document.project[table]):,})")

@@ -31,7 +31,6 @@ LEGEND += " Bracket: window. Red: late. Ctrl+wheel zooms."
 class _Times(NamedTuple):
     """Seconds since 1970, by row of Orders or Routes."""
 
-    arrive: np.ndarray
     wait: np.ndarray
     begin: np.ndarray
     depart: np.ndarray
@@ -43,16 +42,16 @@ class _Times(NamedTuple):
     @classmethod
     def of(cls, outcome: Outcome) -> "_Times":
         unit = si_factor(Kind.DURATION, outcome.settings)
-        arrive, depart = (seconds_of(outcome.result(ORDERS, name)) for name in ("ArriveTime", "DepartTime"))
-        wait, late = (outcome.numbers(ORDERS, name) * unit for name in ("WaitTime", "ViolationTime"))
-        begin = np.maximum(arrive, depart - np.nan_to_num(outcome.numbers(ORDERS, "ServiceTime", False)) * unit)
+        start, end = (seconds_of(outcome.result(ROUTES, name)) for name in ("StartTime", "EndTime"))
+        wait, late, elapsed = (outcome.numbers(ORDERS, n) * unit for n in ("WaitTime", "ViolationTime", "CumulTime"))
+        depart = np.append(start, np.nan)[outcome.route_of] + elapsed
+        begin = depart - np.nan_to_num(outcome.numbers(ORDERS, "ServiceTime", False)) * unit
         pauses: dict[str, list[tuple[float, float, str]]] = {}
         for frame, text in ((outcome.plan.depot_visits, ""), (outcome.plan.breaks, "Break")) if outcome.plan else ():
             for route, first, last in zip(frame["RouteName"], frame["ArriveTime"], frame["DepartTime"], strict=True):
                 if isinstance(first, datetime) and isinstance(last, datetime):
                     pauses.setdefault(route, []).append((first.timestamp(), last.timestamp(), text))
-        start, end = (seconds_of(outcome.result(ROUTES, name)) for name in ("StartTime", "EndTime"))
-        return cls(arrive, wait, begin, depart, late, start, end, pauses)
+        return cls(wait, begin, depart, late, start, end, pauses)
 
 
 class Timeline(QAbstractScrollArea):
@@ -267,5 +266,5 @@ class Timeline(QAbstractScrollArea):
             rows, y = self.session.outcome.stops.get(drop.route, []), self.y_of(drop.route)
             painter.fillRect(QRect(0, y - _LANE // 2, self.width(), _LANE), faded(self.session.theme.accent, 0.15))
             if drop.before is not None and rows:
-                at = self.times.arrive[rows[drop.before]] if drop.before < len(rows) else self.times.depart[rows[-1]]
+                at = self.times.begin[rows[drop.before]] if drop.before < len(rows) else self.times.depart[rows[-1]]
                 painter.fillRect(QRectF(self.x_of(at) - 2, y - 13, 3, 26), QColor(self.session.theme.text))
