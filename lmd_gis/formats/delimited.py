@@ -44,6 +44,8 @@ def read_delimited(path: Path, encoding: str | None = None) -> Layer:
         raise file_error(path, f"It is damaged or cut short: its text is not valid {encoding} ({error}).") from None
     if "\0" in text:
         raise file_error(path, "It is not a text file. Give it its true ending, such as .xlsx, or save it as CSV.")
+    # A table copied from a chat or a wiki comes between fences.
+    text = re.sub(r"\A```\w*\s*\n(.*)```\s*\Z", r"\1", text, flags=re.DOTALL)
     stated = re.match(r'"?sep=(.)"?[^\r\n]*[\r\n]+', text)
     text = text[stated.end() :] if stated else text
     separator = stated[1] if stated else max(_SEPARATORS, key=lambda candidate: _fit(text, candidate))
@@ -91,4 +93,6 @@ def _check_widths(path: Path, rows: list[list[str]], text: str) -> list[Problem]
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
     columns = [[guarded(cell_text(cell)) for cell in column.tolist()] for _, column in frame.items()]
     with path.open("w", encoding="utf-8", newline="") as stream:
-        csv.writer(stream).writerows([[guarded(str(name)) for name in frame.columns], *zip(*columns, strict=True)])
+        csv.writer(stream, lineterminator="\n").writerows(
+            [[guarded(str(name)) for name in frame.columns], *zip(*columns, strict=True)]
+        )

@@ -1,16 +1,21 @@
 """From layers as read to a project's tables."""
 
+import re
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from lmd_gis.formats import dbf, older
 from lmd_gis.formats.layer import Layer
 from lmd_gis.model.catalogue import ORDERS, OrderRule
+from lmd_gis.model.cells import Notation, cell_text, read_column
 from lmd_gis.model.fields import Kind, Table
 from lmd_gis.model.problems import Problem, listed, warning
 from lmd_gis.model.settings import Settings
-from lmd_gis.model.tidying import tidy_table, with_proper_headers
+from lmd_gis.model.tidying import LONGITUDE, tidy_table, with_proper_headers
+
+_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|totale|totaal):?", re.IGNORECASE)
 
 
 def cut_names_of(table: Table, layer: Layer, is_older: bool) -> dict[str, str]:
@@ -36,7 +41,10 @@ def interpret(layers: Mapping[Table, Layer], settings: Settings) -> tuple[dict[T
         if names := cut_names_of(table, layer, is_older):
             pairs = ", ".join(f"{cut} as {whole}" for cut, whole in names.items())
             notes.append(warning(f"Its field names were cut short. They were read as: {pairs}.", table.name))
-        frames[table] = with_proper_headers(table, frame.rename(columns=names))
+        frames[table] = frame = with_proper_headers(table, frame.rename(columns=names))
+        if _ends_in_totals(table, frame):
+            frames[table] = frame.iloc[:-1]
+            notes.append(warning(f'Its last row, "{frame["Name"].iloc[-1]}", holds sums and was skipped.', table.name))
     if is_older:
         frames, more = older.convert(frames, settings)
         notes += more
@@ -57,6 +65,15 @@ def interpret(layers: Mapping[Table, Layer], settings: Settings) -> tuple[dict[T
         )
         notes.append(warning(message, ORDERS.name, "AssignmentRule"))
     return frames, notes
+
+
+def _ends_in_totals(table: Table, frame: pd.DataFrame) -> bool:
+    """A spreadsheet's row of sums would otherwise be planned as one more order or van."""
+    if len(frame) < 3 or "Name" not in frame or not _TOTAL.fullmatch(cell_text(frame["Name"].iloc[-1]).strip()):
+        return False
+    numeric = [field for field in (*table.fields, LONGITUDE) if field.kind.is_numeric and field.name in frame]
+    columns = (read_column(field, frame[field.name], Notation())[0] for field in numeric)
+    return any(values[-1] > 0 and np.isclose(np.nansum(values[:-1]), values[-1]) for values in columns)
 
 
 def _warn_of_dates(table: Table, frame: pd.DataFrame) -> list[Problem]:

@@ -44,9 +44,11 @@ def find_header(rows: Sequence[Sequence[Any]]) -> int:
     """The index of the header among rows that may begin with titles: the one with most field names, else the widest."""
     top = [[cell for cell in row if not is_null(cell)] for row in rows[:_MOST_TITLE_ROWS]]
     known = list(map(known_headers, top))
+    if max(known, default=0) > 1:
+        return known.index(max(known))
     widest = max(map(len, top), default=0)
-    full = next((index for index, row in enumerate(top) if len(row) > 0.6 * widest), 0)
-    return known.index(max(known)) if known and (max(known) > 1 or any(known[: full + 1])) else full
+    wide = [index for index, row in enumerate(top) if len(row) > 0.6 * widest]
+    return next((index for index in wide if known[index]), wide[0] if wide else 0)
 
 
 def frame_from_rows(rows: Sequence[Sequence[Any]]) -> pd.DataFrame:

@@ -83,6 +83,10 @@ def convert(frames: dict[Table, pd.DataFrame], settings: Settings) -> tuple[dict
         elif table is BREAKS:
             windows = frame.reindex(columns=["TimeWindowStart", "TimeWindowEnd"])
             frames[table] = frame[~windows.map(is_null).any(axis=1).astype(bool)]
+            if len(frames[table]) < len(frame):
+                notes.append(
+                    warning("Breaks without a time window cannot be carried over, and were dropped.", table.name)
+                )
         # Under another name, so that the outputs are not taken for the older kind and converted again.
         stale = [column for name in _LOST_FIELDS.get(table, ()) if (column := find_column(frame.columns, name))]
         frames[table] = frames[table].drop(columns=[column for column in stale if not _has_values(frame, column)])

@@ -158,7 +158,7 @@ def _stated_encoding(parts: dict[str, Path], records: bytes) -> str | None:
     name = re.sub(r"^(ansi|oem|windows)[ -]?", "", name)
     name = f"iso8859-{name[4:].lstrip('-')}" if name.startswith("8859") else f"cp{name}" if name.isdigit() else name
     name = {"cp65001": "utf-8", "sjis": "cp932"}.get(name, name)
-    return name if decodes(records, name) else None
+    return next((spelling for spelling in (name, name.replace("-", "")) if decodes(records, spelling)), None)
 
 
 def storable(frame: pd.DataFrame) -> pd.DataFrame:

@@ -92,8 +92,8 @@ def tidy_table(
         shapes = _in_degrees(shapes, settings)
     if shapes is None or shapes.isna().any():
         frame, written = _shapes_from_columns(table, frame, settings, notation)
-        shapes = written if shapes is None or shapes.isna().all() else shapes.where(shapes.notna(), written.to_numpy())
-    if table.shape is Shape.POINT and shapes.notna().all():
+        shapes = written if shapes is None or shapes.isna().all() else shapes.where(~shapes.isna(), written.to_numpy())
+    if table.shape is Shape.POINT and not shapes.isna().any():
         frame = frame.drop(columns=[name for name in frame.columns if header_key(name) in ("longitude", "latitude")])
     frame = frame.rename(columns={"geometry": "geometry_text"})
     return gpd.GeoDataFrame(frame, geometry=gpd.GeoSeries(_simplest(shapes.to_numpy(), table.shape), crs=shapes.crs))

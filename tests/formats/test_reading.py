@@ -145,3 +145,26 @@ def test_columns_are_guessed_and_a_correction_is_remembered(tmp_path):
         2.5,
         50,
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("Name,Capacity_1\nA,2\nB,3\nTotal,5\n", ["A", "B"]),
+        ("Name,Capacity_1\nA,2\nB,3\nTotal,4\n", ["A", "B", "Total"]),
+        ("```csv\nName,Capacity_1\nA,2\n```\n", ["A"]),
+        ("Monday,our,vans\nnotes\nName,Plate,Colour\nA,1,red\n", ["A"]),
+    ],
+)
+def test_what_surrounds_a_table_is_no_row_of_it(tmp_path, text, names):
+    (tmp_path / "Routes.csv").write_text(text)
+    assert lmd_gis.load(tmp_path).routes["Name"].tolist() == names
+
+
+@pytest.mark.parametrize(
+    ("stated", "encoding", "name"), [("Big-5", "big5", "國語"), ("ANSI 1250", "cp1250", "Hněvošice")]
+)
+def test_a_stated_code_page_is_used(tmp_path, stated, encoding, name):
+    points(name).to_file(tmp_path / "a.shp", encoding=encoding)
+    (tmp_path / "a.cpg").write_text(stated)
+    assert read_layers(tmp_path / "a.shp")[0].frame["Name"].tolist() == [name]

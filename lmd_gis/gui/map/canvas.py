@@ -148,7 +148,8 @@ class Canvas(QWidget):
             or not (session.draft or session.outcome.plan)
         ):
             self._frame_first_view()
-        self.redraw()
+        # Not at once: the panels repaint first, before the painter's thread competes for Python's lock.
+        self._settle.start()
 
     def _take_basemap(self, basemap: Basemap | None) -> None:
         self.basemap = basemap

@@ -1,0 +1,61 @@
+"""Remake the manual's pictures from the demo day. Run it as `python docs/make_pictures.py`; it needs no display."""
+
+import os
+import tempfile
+from pathlib import Path
+
+import lmd_gis
+from lmd_gis.folders import bundled
+from lmd_gis.gui.launch import application
+from lmd_gis.model.catalogue import ORDERS
+
+PICTURES = Path(__file__).with_name("pictures")
+
+
+def main() -> None:
+    os.environ["LMD_GIS_STATE"] = tempfile.mkdtemp()
+    application(with_window=False)
+    from qtpy.QtCore import QEventLoop, QTimer
+
+    from lmd_gis.gui.document import State
+    from lmd_gis.gui.theme import DARK
+    from lmd_gis.gui.window import Window
+
+    plan, window = lmd_gis.solve(lmd_gis.load(bundled("data", "demo")), iterations=200_000, threads=1), Window()
+    window.showNormal()
+    window.resize(1440, 860)
+    window.reset_layout()
+
+    def settle() -> None:
+        while True:
+            pause = QEventLoop()
+            QTimer.singleShot(300, pause.quit)
+            pause.exec()
+            if window.canvas.is_settled and not window.session.lane.is_busy:
+                return
+
+    def take(name: str) -> None:
+        settle()
+        PICTURES.mkdir(exist_ok=True)
+        window.grab().save(str(PICTURES / f"{name}.png"))
+
+    window.document.reset(State(plan.project, plan), "Helsinki demo")
+    settle()
+    window.right.setCurrentWidget(window.stops)
+    window.canvas.point_out((24.9445, 60.1674))
+    window.canvas.beacon = None
+    window.canvas.set_view(window.canvas.view.zoomed(window.canvas.view.meters_per_pixel / 1.32))
+    take("window")
+
+    window.set_theme(DARK)
+    window.left.setCurrentWidget(window.unassigned)
+    window.right.setCurrentWidget(window.inspector)
+    window.below.setCurrentWidget(window.tables)
+    window.document.select(ORDERS, window.session.outcome.unassigned[:1])
+    window.zoom_to_selection()
+    take("unassigned")
+    window.close()
+
+
+if __name__ == "__main__":
+    main()
