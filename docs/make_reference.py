@@ -13,7 +13,8 @@ INTRODUCTION = """# Fields and settings
 <!-- Written by make_reference.py. Change the catalogue, not this page. -->
 
 Orders and Routes are required, and the other tables optional. A time span is in `time_units`, and a distance in
-`distance_units`. A column that is not a field passes through to the outputs. [The rules](rules.md) say how fields combine.
+`distance_units`. A column that is not a field passes through to the outputs. [The rules](rules.md)
+say how fields combine.
 """
 
 

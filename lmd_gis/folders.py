@@ -1,15 +1,19 @@
 """Where bundled files and the user's own files live, and how a file is replaced safely."""
 
+import glob
 import os
 import shutil
+import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import platformdirs
 
 _PACKAGE = Path(__file__).resolve().parent
+# What a killed process left beside a file is removed by the next save after this long.
+_ABANDONED_SECONDS = 600
 
 
 def bundled(*parts: str) -> Path:
@@ -36,6 +40,10 @@ def replacing(target: Path) -> Iterator[Path]:
     # A folder of its own also catches the journals and sidecars that writers leave beside a file.
     workshop = target.parent / f".{target.name[:80]}.{uuid.uuid4().hex[:8]}.part"
     workshop.mkdir()
+    for other in target.parent.glob(f".{glob.escape(target.name[:80])}.*.part"):
+        with suppress(OSError):
+            if time.time() - other.stat().st_mtime > _ABANDONED_SECONDS:
+                shutil.rmtree(other)
     try:
         draft = workshop / target.name
         yield draft

@@ -60,7 +60,7 @@ class Commands:
             fill(bar.addMenu(title))
         about = f"lmd-gis {__version__}, under the MIT licence. Street data is {CREDIT}, under ODbL 1.0."
         self._add(bar.addMenu("&Help"), "about", "&About", lambda: self.session.notify(about))
-        self.toolbar = self._toolbar()
+        self.toolbars = self._toolbars()
         for signal in (
             self.session.updated,
             self.session.solving_changed,
@@ -214,9 +214,11 @@ class Commands:
             dialog.finished.connect(self.refresh)
             dialog.open()
 
-    def _toolbar(self) -> QToolBar:
-        bar, gap = configured(QToolBar("Tools"), movable=False, iconSize=QSize(20, 20), objectName="tools"), QWidget()
-        bar.toggleViewAction().setVisible(False)
+    def _toolbars(self) -> tuple[QToolBar, QToolBar]:
+        """Solving has a bar of its own, so that a narrow window folds the tools away and never Solve."""
+        bar, solving, gap = QToolBar("Tools"), QToolBar("Solving"), QWidget()
+        for each in (bar, solving):
+            configured(each, movable=False, iconSize=QSize(20, 20)).toggleViewAction().setVisible(False)
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         groups = (
             ("open", "save", "add layer", "sheets"),
@@ -229,18 +231,18 @@ class Commands:
             bar.addActions([self[key] for key in keys])
             bar.addSeparator()
         bar.addWidget(self.window.search)
-        bar.addWidget(gap)
-        bar.addActions([self[key] for key in ("stop", "replan", "solve")])
+        solving.addWidget(gap)
+        solving.addActions([self[key] for key in ("stop", "replan", "solve")])
         self.buttons = {
             key: widget
             for key, action in self._actions.items()
-            if isinstance(widget := bar.widgetForAction(action), QToolButton)
+            if isinstance(widget := bar.widgetForAction(action) or solving.widgetForAction(action), QToolButton)
         }
         for key in (tables.ORDERS.name, tables.DEPOTS.name, tables.POINT_BARRIERS.name, "stop", "replan", "solve"):
             self.buttons[key].setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self[tables.POINT_BARRIERS.name].setIconText("Closure")
         self.buttons["solve"].setObjectName("primary")
-        return bar
+        return bar, solving
 
     def _paint(self) -> None:
         theme = self.session.theme
@@ -248,6 +250,7 @@ class Commands:
             self[key].setIcon(icon(picture, ink_on(QColor(theme.accent)).name() if key == "solve" else theme.text))
         self["solve"].setIconVisibleInMenu(False)
         self["dark"].setChecked(theme is DARK)
+        self.toolbars[-1].setMinimumWidth(self.toolbars[-1].sizeHint().width())
 
     def refresh(self) -> None:
         history, is_solving, has_plan = self.document.history, self.session.is_solving, self.document.plan is not None

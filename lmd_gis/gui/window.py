@@ -69,8 +69,9 @@ class Window(QMainWindow):
         )
         self._lay_out()
         self.commands = Commands(self)
-        self.addToolBar(self.commands.toolbar)
-        self.commands.toolbar.hide()
+        for bar in self.commands.toolbars:
+            self.addToolBar(bar)
+            bar.hide()
         self._connect()
         self.set_theme(DARK if self.preferences.value("theme") == DARK.name else LIGHT)
         self.setWindowIcon(application_icon())
@@ -156,7 +157,8 @@ class Window(QMainWindow):
     def _leave_start_screen(self) -> None:
         if self.screens.currentWidget() is self.start:
             self.screens.setCurrentWidget(self.columns)
-            self.commands.toolbar.show()
+            for bar in self.commands.toolbars:
+                bar.show()
             self.canvas.setFocus()
             self._refresh()
 

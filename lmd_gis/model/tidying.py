@@ -170,11 +170,16 @@ def _in_degrees(shapes: gpd.GeoSeries, settings: Settings, named_degrees: bool =
 
 
 def _simplest(shapes: np.ndarray, wanted: Shape) -> np.ndarray:
-    """Without heights, measures and empty shapes, and with a collection of one point as that point."""
+    """Without heights, measures and empty shapes, and with a collection reduced to the wanted kind."""
     shapes = none_where(shapely.is_empty(shapes), shapes)
     if (shapely.has_z(shapes) | shapely.has_m(shapes)).any():
         shapes = shapely.force_2d(shapes)
     if wanted is Shape.POINT:
         single = (shapely.get_type_id(shapes) >= 4) & (shapely.get_num_geometries(shapes) == 1)
         shapes[single] = shapely.get_geometry(shapes[single], 0)
+        return shapes
+    for row in np.flatnonzero(shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION):
+        parts = shapely.get_parts(shapely.get_parts(shapes[row]))
+        if len(parts := parts[shapely.get_dimensions(parts) == (1 if wanted is Shape.LINE else 2)]):
+            shapes[row] = (shapely.multilinestrings if wanted is Shape.LINE else shapely.multipolygons)(parts)
     return shapes

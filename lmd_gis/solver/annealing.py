@@ -160,6 +160,8 @@ def _recreate(search: Search, allowance: float, retried: int) -> bool:
         stop, was_unrouted = search.stops[order], search.pool_slots[order] >= 0
         opens_route = index == 0 and uniform(search) < run.opening
         inserted = (opens_route and insert_alone(search, order)) or insert(search, order, everywhere or was_unrouted)
+        if inserted and search.tours[search.visits[order].route].cost == inf:
+            return False
         service_left -= stop.service
         retried -= was_unrouted
         if inserted == was_unrouted:

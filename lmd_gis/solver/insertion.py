@@ -4,6 +4,7 @@ from math import inf
 
 from lmd_gis.kernels.compiling import helper, inlined
 from lmd_gis.kernels.legs import distance_of
+from lmd_gis.solver.breaks import LONG_ROUTE, price_with_breaks
 from lmd_gis.solver.instance import FIRST, LAST
 from lmd_gis.solver.routes import (
     link,
@@ -26,7 +27,7 @@ from lmd_gis.solver.state import (
     start_of,
     uniform,
 )
-from lmd_gis.solver.timing import arrive, price_by_walking, price_clock, price_with_breaks, time_cost, work
+from lmd_gis.solver.timing import arrive, price_by_walking, price_clock, time_cost, work
 
 # A stop at which the vehicle may turn round can shorten a route. Only short ones are searched for that rare chance.
 _SHORT_ROUTE = 12
@@ -122,7 +123,7 @@ def _walk_with(search: Search, order: int, gap: int, travel_in: float, travel_ou
     if vehicle.end_break > vehicle.first_break:
         cost, _ = price_with_breaks(search, route, earliest, end_by)
     else:
-        cost, _ = price_by_walking(search, route, earliest, end_by, False)
+        cost, _ = price_by_walking(search, route, earliest, end_by, vehicle.first_break)
     before.next, before.travel = visit.next, skipped_travel
     return cost
 
@@ -139,11 +140,16 @@ def _time_cost_with(search: Search, order: int, gap: int, travel_in: float, trav
     delays_the_late = ready > after.soft_after
     clock = (run + after.run_after, max(ready + after.run_after, after.ready_after), hard, soft, lateness)
     earliest, end_by = max(tour.earliest_start, stop.inbound), min(tour.end_by, stop.outbound)
-    cost, _, exact = price_clock(search.rules[0], vehicle, clock, earliest, end_by)
+    cost, duration, exact = price_clock(search.rules[0], vehicle, clock, earliest, end_by)
     if cost + tour.break_cost >= most:
         return inf
-    if exact and not delays_the_late and vehicle.end_break == vehicle.first_break:
-        return cost
+    if exact and not delays_the_late:
+        if vehicle.end_break == vehicle.first_break:
+            return cost
+        # Placing breaks is slow, and they seldom mind an order without a window. Repricing the route will tell.
+        is_easy = min(stop.due, stop.deadline) == inf and duration + tour.break_time <= vehicle.max_duration
+        if is_easy and search.run[0].estimating and tour.count >= LONG_ROUTE:
+            return cost + tour.break_cost
     return _walk_with(search, order, gap, travel_in, travel_out)
 
 

@@ -4,13 +4,13 @@ from math import inf
 
 from lmd_gis.kernels.compiling import Record, helper, inlined
 from lmd_gis.kernels.legs import distance_of, time_of
+from lmd_gis.solver.breaks import price_with_breaks
 from lmd_gis.solver.state import UNROUTED, Search, is_order, leg_between, start_of
 from lmd_gis.solver.timing import (
     arrive,
     clock_at,
     price_by_walking,
     price_clock,
-    price_with_breaks,
     time_cost,
     work,
 )
@@ -258,11 +258,11 @@ def _price_timed(search: Search, route: int) -> float:
     clock = (end.run, end.ready, end.hard, end.soft, end.lateness)
     cost, duration, exact = price_clock(search.rules[0], vehicle, clock, tour.earliest_start, tour.end_by)
     if not exact:
-        cost, duration = price_by_walking(search, route, tour.earliest_start, tour.end_by, False)
+        cost, duration = price_by_walking(search, route, tour.earliest_start, tour.end_by, vehicle.first_break)
     if vehicle.end_break > vehicle.first_break and cost < inf:
-        without_breaks = cost
+        bare_cost, bare_duration = cost, duration
         cost, duration = price_with_breaks(search, route, tour.earliest_start, tour.end_by)
-        tour.break_cost = cost - without_breaks if cost < inf else 0.0
+        tour.break_cost, tour.break_time = (cost - bare_cost, duration - bare_duration) if cost < inf else (0.0, 0.0)
     tour.duration = duration
     return cost
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from lmd_gis.progress import Progress
 from lmd_gis.solver import tasks
+from lmd_gis.solver.fleet import FleetSqueeze
 from lmd_gis.solver.instance import Instance, Route
 from lmd_gis.solver.neighbours import driving_rate, find_neighbours
 from lmd_gis.solver.savings import sketch_routes
@@ -19,7 +20,7 @@ from lmd_gis.solver.workspace import new_search, routes_of, with_tie_break
 
 STAGE = "Planning routes"
 
-_EPOCHS, _LONGEST_EPOCH_SECONDS, _LONGEST_EPOCH_ITERATIONS, _SHORTEST_EPOCH_ITERATIONS = 200, 0.08, 20_000, 100
+_EPOCHS, _LONGEST_EPOCH_SECONDS, _LONGEST_EPOCH_ITERATIONS, _SHORTEST_EPOCH_ITERATIONS = 200, 0.08, 20_000, 20
 # A tiny problem is searched wildly and ends early. A small one is cooled several times.
 _TINY, _SMALL, _SMALL_ROUNDS = 20, 150, 4
 # The share of the search after which its objective no longer changes.
@@ -93,17 +94,19 @@ class _Annealer:
     ) -> list[Route]:
         standing = self._first_plan(start)
         best, score, batch = standing.best, standing.best_score, _SHORTEST_EPOCH_ITERATIONS
+        squeeze = FleetSqueeze(self.main, self.count > _TINY and not self.is_replan)
         while (fraction := self._fraction()) < 1 and not progress.stopped:
             progress.report(STAGE, fraction)
             if watcher:
                 watcher(Snapshot(score, self.done, partial(routes_of, self.main, best)))
-            if self.instance.balance and fraction < _SETTLED:
+            if self.instance.balance and fraction < _SETTLED and squeeze.barred is None:
                 self._aim_for_balance(standing)
                 # Costs under different aims cannot be compared.
                 score = score._replace(cost=np.inf)
             self._set_temperature(fraction)
             batch, began = self._batch(batch), time.perf_counter()
-            standing = self.team.anneal(standing, batch)
+            standing = squeeze.review(standing, fraction)
+            standing = self.team.anneal(standing, batch, squeeze.barred)
             self.done += batch * len(self.team.workers)
             batch = self._paced(batch, time.perf_counter() - began)
             if standing.best_score < score:

@@ -55,6 +55,7 @@ TOUR = record(
     lateness=float,  # at the earliest start
     cost=float,  # infinite while it breaks a rule
     break_cost=float,  # the part of the cost that its breaks cause
+    break_time=float,
     saved_in="u4",
     kind=np.int32,  # vehicles of one kind are interchangeable
     stale=bool,  # its timings and peaks are out of date
@@ -99,6 +100,7 @@ RUN = record(
     temperature=float,
     pressure=float,  # what each past absence adds to the cost of leaving an order out
     opening=float,  # the chance that the first order put back opens a route
+    estimating=bool,  # an insertion may turn out to break a rule
     blink=float,  # the chance of overlooking a gap
     cost=float,
     best_cost=float,
@@ -143,7 +145,7 @@ class Search(NamedTuple):
     peak_before: np.ndarray  # [node, mixed quantity]: the highest load up to leaving the node
     peak_after: np.ndarray  # the highest load from leaving the node on
     placements: np.ndarray  # [break]: where the last pricing took it
-    break_options: np.ndarray  # [break]: the count of placements to try, the one being tried, the best, then the list
+    break_options: np.ndarray  # [break]: scratch, the placements to try
     offers: np.ndarray  # OFFER [route]
     tried_in: np.ndarray  # [gap]: the last insertion that tried it
     choice: np.ndarray  # CHOICE, one row

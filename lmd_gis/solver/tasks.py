@@ -72,7 +72,7 @@ def _load_route(search: Search, route: int, task: int) -> None:
 def perform(state: Search, task: int, iterations: int) -> None:
     search = by_reference(state)
     run = search.run[0]
-    blink, run.blink = run.blink, 0.0
+    blink, run.blink, run.estimating = run.blink, 0.0, False
     _clear(search)
     for route in range(len(search.tours)):
         if search.tours[route].usable:
@@ -91,7 +91,7 @@ def perform(state: Search, task: int, iterations: int) -> None:
     for route in range(len(search.tours)):
         record_route(search, route, 1)
     record_best(search)
-    run.blink = blink
+    run.blink, run.estimating = blink, True
     if task == ANNEAL:
         anneal(search, iterations)
     for route in range(len(search.tours)):

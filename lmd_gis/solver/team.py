@@ -54,9 +54,12 @@ class Team:
         for worker in self.workers:
             worker.run["random"] = random.integers(1, 2**63)
 
-    def anneal(self, standing: Standing, iterations: int) -> Standing:
-        """Run each thread for some iterations."""
+    def anneal(self, standing: Standing, iterations: int, barred: np.ndarray | None = None) -> Standing:
+        """Run each thread for some iterations. The `barred` routes are emptied and not used."""
         owners = self._share_out(standing.route_of[: len(self.main.own)])
+        if barred is not None:
+            for worker in self.workers:
+                worker.tours["usable"] &= ~barred
         pending = [
             self.pool.submit(perform, each, standing.current, tasks.ANNEAL, iterations) for each in self.workers[1:]
         ]

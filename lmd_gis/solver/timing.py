@@ -11,7 +11,7 @@ from math import inf
 
 from lmd_gis.kernels.compiling import Record, helper, inlined
 from lmd_gis.solver.instance import AFTER_OPENING
-from lmd_gis.solver.state import Search, is_order, start_of
+from lmd_gis.solver.state import Search, start_of
 
 Clock = tuple[float, float, float, float, float]
 
@@ -73,7 +73,7 @@ def price_clock(
 
 
 @inlined
-def _rest(search: Search, clock: Clock, first_break: int, end_break: int, slot: int) -> Clock:
+def take_breaks(search: Search, clock: Clock, first_break: int, end_break: int, slot: int) -> Clock:
     for index in range(first_break, end_break):
         if search.placements[index] == slot:
             rest = search.breaks[index]
@@ -101,18 +101,15 @@ def _walk(search: Search, route: int, start: float, end_break: int) -> tuple[Clo
             slipping += 1
         else:
             next_knee = min(next_knee, clock[3])
-        clock = work(_rest(search, clock, first_break, end_break, 2 * node), stop.opens, stop.service)
-        clock = _rest(search, clock, first_break, end_break, 2 * node + 1)
+        clock = work(take_breaks(search, clock, first_break, end_break, 2 * node), stop.opens, stop.service)
+        clock = take_breaks(search, clock, first_break, end_break, 2 * node + 1)
     return (clock[0], clock[1], clock[2], next_knee, clock[4]), slipping
 
 
 @helper
-def price_by_walking(
-    search: Search, route: int, earliest: float, end_by: float, with_breaks: bool
-) -> tuple[float, float]:
-    """The exact cost of a route's time and lateness, and its duration, with any breaks where `placements` has them."""
+def price_by_walking(search: Search, route: int, earliest: float, end_by: float, end_break: int) -> tuple[float, float]:
+    """The exact cost of a route's time and lateness, and its duration, with its breaks up to one as placed."""
     rules, vehicle = search.rules[0], search.vehicles[route]
-    end_break = vehicle.end_break if with_breaks else vehicle.first_break
     out_by, out_until, unpaid = inf, -inf, 0.0
     for index in range(vehicle.first_break, end_break):
         rest = search.breaks[index]
@@ -150,81 +147,3 @@ def price_by_walking(
             clock, slipping = _walk(search, route, start, end_break)
             walked_from = start
         start = min(last, clock[3], overtime_ends if overtime_ends > start else inf)
-
-
-@helper
-def _list_break_options(search: Search, route: int, index: int, earliest: float, most: int) -> bool:
-    """Fill a break's row of `break_options`, and say whether that left any out.
-
-    A slot is no use if the vehicle gets there after the window, or if it would still be early at the next.
-    """
-    vehicle, rest, options = search.vehicles[route], search.breaks[index], search.break_options
-    other_rests = -rest.duration
-    for other in range(vehicle.first_break, vehicle.end_break):
-        other_rests += search.breaks[other].duration
-    all_waits_known = vehicle.end_break - vehicle.first_break == 1
-    latest = min(vehicle.latest_start, rest.opens)
-    node = start_of(search, route)
-    clock = work(clock_at(earliest), -inf, search.stops[node].service)
-    count = 0
-    while is_order(search, search.visits[node].next) and earliest <= latest and clock[1] <= rest.closes:
-        clock = arrive(clock, search.visits[node].travel, inf, inf)
-        node = search.visits[node].next
-        for after in range(2):
-            if after:
-                clock = work(clock, search.stops[node].opens, search.stops[node].service)
-            if clock[1] <= rest.closes:
-                if max(clock[1], latest + clock[0]) + other_rests <= rest.opens and (all_waits_known or count > most):
-                    count = 0
-                search.nodes[count] = 2 * node + after
-                count += 1
-    kept = min(count, most)
-    for option in range(kept):
-        # Latest first, evenly spread.
-        options[index, 3 + option] = search.nodes[count - 1 - option * (count - 1) // max(1, kept - 1)]
-    options[index, 3 + kept] = ENDS_BEFORE_IT_CLOSES
-    options[index, 4 + kept] = STARTS_AFTER_IT_OPENS
-    options[index, 0], options[index, 1] = kept + 1 + (vehicle.latest_start > rest.opens), 0
-    return kept < count
-
-
-@helper
-def _try_break_options(search: Search, route: int, earliest: float, end_by: float) -> tuple[float, float]:
-    """Price every combination of the listed placements, and leave the best in `placements`."""
-    vehicle, options = search.vehicles[route], search.break_options
-    breaks = range(vehicle.first_break, vehicle.end_break)
-    best_cost, best_duration, more = inf, inf, True
-    while more:
-        for index in breaks:
-            search.placements[index] = options[index, 3 + options[index, 1]]
-        cost, duration = price_by_walking(search, route, earliest, end_by, True)
-        if cost < best_cost:
-            best_cost, best_duration = cost, duration
-            for index in breaks:
-                options[index, 2] = search.placements[index]
-        more = False
-        for index in breaks:
-            options[index, 1] = (options[index, 1] + 1) % options[index, 0]
-            if options[index, 1]:
-                more = True
-                break
-    for index in breaks:
-        search.placements[index] = options[index, 2] if best_cost < inf else ENDS_BEFORE_IT_CLOSES
-    return best_cost, best_duration
-
-
-@helper
-def price_with_breaks(search: Search, route: int, earliest: float, end_by: float) -> tuple[float, float]:
-    """Place a route's breaks and price its time. A long route first tries a few slots, and more only if those fail."""
-    vehicle = search.vehicles[route]
-    break_count = vehicle.end_break - vehicle.first_break
-    thorough = min(search.break_options.shape[1] - 5, max(2, int(400 ** (1 / break_count))))
-    most = thorough if search.tours[route].count < 10 else min(3, thorough)
-    while True:
-        thinned = False
-        for index in range(vehicle.first_break, vehicle.end_break):
-            thinned |= _list_break_options(search, route, index, earliest, most)
-        cost, duration = _try_break_options(search, route, earliest, end_by)
-        if cost < inf or not thinned or most == thorough:
-            return cost, duration
-        most = thorough

@@ -221,3 +221,12 @@ def test_random_edits_all_undone_give_back_the_project(ui, demo_plan, seed):
     for _ in range(steps):
         ui.keys("Ctrl+Y")
     assert content_of(document.project) == after
+
+
+def test_a_narrow_window_keeps_solve_in_sight(block):
+    block.window.resize(900, 600)
+    block.settle()
+    for key in ("stop", "replan", "solve"):
+        button = block.window.commands.buttons[key]
+        assert button.isVisible()
+        assert button.mapTo(block.window, button.rect().topRight()).x() < 900
