@@ -101,7 +101,12 @@ def apply_reading(
 ) -> tuple[dict[Table, pd.DataFrame], list[Problem]]:
     """The layer as tidy tables. Raises `InputError` for an unknown CRS."""
     table, frame = TABLE_NAMED[reading.table or ORDERS.name], layer.frame
-    if not holds_older_tables({table: layer}):
+    if reading.table is None:
+        # Only its shapes matter, and the user has mapped no column to them.
+        frame = frame.rename(
+            columns={h: name for h, name in guess_columns(table, layer).items() if name not in table.inputs}
+        )
+    elif not holds_older_tables({table: layer}):
         # A column that the user did not map must not be taken for a field because of its name.
         taken = {header_key(name) for name in targets_of(table)}
         others = {h: f"{h} (kept)" for h in frame.columns if header_key(h) in taken and h not in reading.columns}

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from lmd_gis.streets.barriers import Roadway
 
 _NOT_TAGS = {"osmid", "geometry", "length", "reversed", "oneway", "travel_time", "speed_kph", "bearing", "impedance"}
-_NOT_TAGS |= {"x", "y", "lon", "lat", "street_count"}
+_NOT_TAGS |= {"x", "y", "lon", "lat", "street_count", "from", "to"}
 _NEW_IDS = 1 << 41
 
 

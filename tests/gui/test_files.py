@@ -93,6 +93,11 @@ def test_any_layer_can_be_a_reference_and_a_bad_file_says_why(block, tmp_path):
     block.pick(block.dialog().table_box, "Only")
     QTest.mouseClick(block.dialog().confirm, LEFT)
     assert [reference.name for reference in block.canvas.references] == ["ponds (reference)"]
+    (tmp_path / "masts.csv").write_text("x,y,height\n8.02,50.001,30\n")
+    drop(block, tmp_path / "masts.csv")
+    block.pick(block.dialog().table_box, "Only")
+    QTest.mouseClick(block.dialog().confirm, LEFT)
+    assert block.canvas.references[-1].name == "masts (reference)"
     (tmp_path / "broken.geojson").write_text('{"features": [')
     drop(block, tmp_path / "broken.geojson")
     assert "cut short" in block.banner
