@@ -1,1 +1,4 @@
-"""What compiled code shares: the decorators with their cache, and the table of legs."""
+"""What compiled code shares: the decorators in `compiling`, `references`, and the table of `legs`.
+
+The other modules are the machinery behind the decorators.
+"""

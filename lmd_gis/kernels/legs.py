@@ -1,29 +1,39 @@
 """The legs between poses: what the paths produce and the solver reads.
 
 A leg is one int64, with its time above bit 32 and its distance below, so that one addition joins two legs.
+One that would not fit (24 days, or 21,000 km) is UNREACHABLE, so no leg is ever shorter than its path.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from lmd_gis.kernels.compiling import helper, inlined, kernel
+from lmd_gis.kernels.compiling import helper, inlined, occasional_kernel
 
+# Fine enough that rounding each piece of a long path adds up to nothing that outputs show.
 TICKS_PER_SECOND = 1000
 TICKS_PER_METER = 100
 
 LONGEST = 2**31 - 1
 UNREACHABLE = LONGEST << 32 | LONGEST
+# The top bit of each half. It is clear in every leg, so the sum of two cannot carry from one half into the other.
+_OVERFLOW_BITS = -(1 << 63) | 1 << 31
 # The impedance of no path. Three of them still add up within an int64.
 NO_PATH = 2**60
 
 # Columns of `spots` and `hubs`.
 PLACE, IMPEDANCE, LEG = 0, 1, 2
+# Further columns of `spots`. They are zero but for a heading that a pose has only by turning round, at this price.
+TURN_IMPEDANCE, TURN_LEG = 3, 4
+SPOT_WIDTH = 5
 # A spot's PLACE for a heading that the pose lacks, and for a virtual depot, which is zero from and to everywhere.
 NO_HEADING, NOWHERE = -1, -2
 
+# 8 kB a pose, with room for its neighbours and the depots, which are most of what a search asks for.
 CACHE_WIDTH = 1024
+# Of a cached word, the bits for a time and for a distance. The rest, but for the sign, hold the key.
 _CACHED_BITS = 28
+_LARGEST_KEY = (1 << 63 - 2 * _CACHED_BITS) - 1
 _CACHED_MASK = (1 << _CACHED_BITS) - 1
 
 
@@ -45,7 +55,7 @@ class Legs(NamedTuple):
 
 
 def full_legs(table: np.ndarray) -> Legs:
-    return Legs(table, np.empty((0, 2, 3), np.int64), np.empty(0, np.int64), np.empty((0, 3), np.int64))
+    return Legs(table, np.empty((0, 2, SPOT_WIDTH), np.int64), np.empty(0, np.int64), np.empty((0, 3), np.int64))
 
 
 @inlined
@@ -59,6 +69,13 @@ def distance_of(leg: int) -> int:
 
 
 @inlined
+def joined(first: int, second: int) -> int:
+    """One leg after another. Never add legs in any other way: their halves would wrap round."""
+    total = first + second
+    return UNREACHABLE if total & _OVERFLOW_BITS else total
+
+
+@inlined
 def is_shorter(impedance: int, leg: int, best_impedance: int, best_leg: int) -> bool:
     """Ties go to the smaller leg, so that every way of finding a path agrees on its time and distance."""
     return (impedance < best_impedance) | ((impedance == best_impedance) & (leg < best_leg))
@@ -69,13 +86,21 @@ def along_one_piece(spots: np.ndarray, origin: int, target: int) -> tuple[int, i
     """The impedance, leg and origin's heading of the way that passes no end of a piece, or NO_PATH."""
     if spots[origin, 0, PLACE] == NOWHERE or spots[target, 0, PLACE] == NOWHERE:
         return 0, 0, 0
+    best_impedance, best_leg, best_heading = NO_PATH, UNREACHABLE, 0
     for heading in range(2):
         if spots[origin, heading, PLACE] >= 0 and spots[origin, heading, PLACE] == spots[target, heading, PLACE]:
             impedance = spots[target, heading, IMPEDANCE] - spots[origin, heading, IMPEDANCE]
             leg = spots[target, heading, LEG] - spots[origin, heading, LEG]
             if impedance >= 0 and leg >= 0:
-                return impedance, leg, heading
-    return NO_PATH, UNREACHABLE, 0
+                is_other_pose = spots[target, heading, TURN_LEG] > 0
+                if is_other_pose and leg == 0 and spots[origin, 1 - heading, TURN_LEG] > 0:
+                    # Of two orders at one position that both allow it, the vehicle turns round at the second.
+                    return 0, UNREACHABLE, heading
+                impedance += spots[origin, heading, TURN_IMPEDANCE] + spots[target, heading, TURN_IMPEDANCE]
+                leg = UNREACHABLE if is_other_pose else joined(leg, spots[origin, heading, TURN_LEG])
+                if is_shorter(impedance, leg, best_impedance, best_leg):
+                    best_impedance, best_leg, best_heading = impedance, leg, heading
+    return best_impedance, best_leg, best_heading
 
 
 @helper
@@ -88,7 +113,7 @@ def _join_labels(legs: Legs, origin: int, target: int) -> int:
         out_hub, in_hub = hubs[out, PLACE], hubs[into, PLACE]
         if out_hub == in_hub:
             impedance = hubs[out, IMPEDANCE] + hubs[into, IMPEDANCE]
-            leg = hubs[out, LEG] + hubs[into, LEG]
+            leg = joined(hubs[out, LEG], hubs[into, LEG])
             if is_shorter(impedance, leg, best_impedance, best_leg):
                 best_impedance, best_leg = impedance, leg
         out += out_hub <= in_hub
@@ -104,12 +129,12 @@ def cached_leg(legs: Legs, origin: int, target: int) -> int:
     if entry >> 2 * _CACHED_BITS == key:
         return (entry >> _CACHED_BITS & _CACHED_MASK) << 32 | entry & _CACHED_MASK
     leg = _join_labels(legs, origin, target)
-    if max(time_of(leg), distance_of(leg)) <= _CACHED_MASK:
+    if max(time_of(leg), distance_of(leg)) <= _CACHED_MASK and key <= _LARGEST_KEY:
         legs.table[origin, slot] = (key << _CACHED_BITS | time_of(leg)) << _CACHED_BITS | distance_of(leg)
     return leg
 
 
-@kernel
+@occasional_kernel
 def _look_up(legs: Legs, origins: np.ndarray, targets: np.ndarray, found: np.ndarray) -> None:
     for index in range(len(origins)):
         found[index] = cached_leg(legs, origins[index], targets[index])

@@ -1,14 +1,26 @@
 """A compiler for helpers that leaves optimising and machine code to the kernel that calls them.
 
 Numba would do both for every function together with all that it calls, so a deep tree of small functions is compiled
-many times over. This leans on Numba's internals, which is why pyproject.toml pins its minor version.
+many times over.
 """
 
 from typing import Any
 
-from numba.core import codegen, compiler, lowering, types
+from numba.core import codegen, compiler, lowering
 from numba.core.compiler_machinery import register_pass
 from numba.core.typed_passes import NativeLowering
+
+from lmd_gis.kernels.internals.indexing import CheckingIndexes, TrustingIndexes
+from lmd_gis.kernels.switches import CHECKED
+
+# If Numba renamed one of these, ours would silently not be called, and half a shortcut could give wrong code.
+_OVERRIDDEN = {
+    codegen.JITCodeLibrary: ("_optimize_functions", "_optimize_final_module", "_finalize_final_module"),
+    lowering.Lower: ("lower_getitem", "lower_setitem"),
+    NativeLowering: ("lowering_class", "run_pass"),
+}
+if _missing := [name for base, names in _OVERRIDDEN.items() for name in names if not hasattr(base, name)]:
+    raise ImportError(f"Numba no longer has {', '.join(_missing)}.")
 
 
 class _UnfinishedLibrary(codegen.JITCodeLibrary):
@@ -22,24 +34,10 @@ class _UnfinishedLibrary(codegen.JITCodeLibrary):
         self._finalized = True
 
 
-class _CountingFromZero(lowering.Lower):
-    """Promises that no index is negative, which spares each access the code for counting from the end."""
-
-    def lower_getitem(self, result: Any, expression: Any, value: Any, index: Any, signature: Any) -> Any:
-        kind, loaded = self.typeof(index.name), self.loadvar(index.name)
-        parts = [(kind, loaded)]
-        if isinstance(kind, types.BaseTuple):
-            parts = [(part, self.builder.extract_value(loaded, axis)) for axis, part in enumerate(kind)]
-        for part, number in parts:
-            if isinstance(part, types.Integer) and part.signed:
-                self.builder.assume(self.builder.icmp_signed(">=", number, number.type(0)))
-        return super().lower_getitem(result, expression, value, index, signature)
-
-
 @register_pass(mutates_CFG=True, analysis_only=False)
 class _LowerOnly(NativeLowering):
     _name = "lmd_gis_lower_only"
-    lowering_class = _CountingFromZero
+    lowering_class = CheckingIndexes if CHECKED else TrustingIndexes
 
     def run_pass(self, state: Any) -> bool:
         state.library = _UnfinishedLibrary(state.targetctx.codegen(), state.func_id.func_qualname)
