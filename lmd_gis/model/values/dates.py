@@ -2,18 +2,24 @@
 
 import re
 from collections.abc import Iterable
-from datetime import UTC, date, datetime, time, timedelta, timezone
+from datetime import date, datetime, time, timedelta
 
-from lmd_gis.model.numbers import parse_number
+from lmd_gis.model.values.clocks import END_OF_DAY, UNREADABLE, parse_time, time_from_number
+from lmd_gis.model.values.numbers import parse_number
 
 When = datetime | date | time
 
 # Day 0 of spreadsheet serials, and the date on which ArcGIS stores a time that has none.
 NO_DATE = date(1899, 12, 30)
-END_OF_DAY = time.max
 
-_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
+_MONTHS = (  # noqa: SIM905
+    "january february march april may june july august september october november december "
+    "januar februar märz april mai juni juli august september oktober november dezember"
+).split()
+_WEEKDAY = re.compile(
+    r"^((mon|tue|wed|thu|fri|sat|sun)[a-z]*|mo|di|mi|do|fr|sa|so|dienstag|mittwoch|donnerstag|freitag|samstag|sonntag)"
+    r"\.?,?\s+"
+)
 _YEAR = r"(?P<year>\d{4}|\d{2})(?!\d|:)"
 _SLASHED = re.compile(rf"(?P<first>\d\d?)[/-](?P<second>\d\d?)[/-]{_YEAR}", re.ASCII)
 _DATES = [
@@ -22,16 +28,10 @@ _DATES = [
         r"(?P<year>\d{4})[-/.] ?(?P<month>\d\d?)[-/.] ?(?P<day>\d\d?)(?!\d)\.?",
         r"(?P<year>(?:19|20)\d\d)(?P<month>\d\d)(?P<day>\d\d)(?=t|$| )",
         rf"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?{_YEAR}",
-        rf"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[ -](?P<month>[a-z]{{3,9}})\.?,?[ -]{_YEAR}",
+        rf"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[ /-](?P<month>[a-zä]{{3,9}})\.?,?[ /-]{_YEAR}",
         rf"(?P<month>[a-z]{{3,9}})\.? (?P<day>\d\d?)(?:st|nd|rd|th)?,? {_YEAR}",
     )
 ]
-_TIME = re.compile(
-    r"(?P<hour>\d\d?)(?::(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?)?"
-    r" ?(?:(?P<half>[ap])\.? ?m\.?)? ?(?P<utc>z|utc|gmt)?(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?",
-    re.ASCII,
-)
-_UNREADABLE = "is not a date or a time. Write it as 2026-06-01 14:30, or as 14:30."
 
 
 def _folded(text: str) -> str:
@@ -52,7 +52,8 @@ def _calendar_date(year: int, month: int, day: int) -> date:
 def _month(text: str) -> int:
     if text.isdigit():
         return int(text)
-    return next((number for number, name in enumerate(_MONTHS, 1) if name.startswith(text)), 0)
+    text = "märz" if text == "mrz" else text
+    return next((index % 12 + 1 for index, name in enumerate(_MONTHS) if name.startswith(text)), 0)
 
 
 def _split_date(text: str, day_first: bool | None) -> tuple[date | None, str]:
@@ -64,7 +65,7 @@ def _split_date(text: str, day_first: bool | None) -> tuple[date | None, str]:
     if not match:
         return None, text
     first, second = int(match["first"]), int(match["second"])
-    if day_first is None:
+    if day_first is None or max(first, second) > 12:
         if first != second and max(first, second) <= 12:
             raise ValueError(
                 "is ambiguous: the day or the month could come first. "
@@ -75,60 +76,49 @@ def _split_date(text: str, day_first: bool | None) -> tuple[date | None, str]:
     return _calendar_date(_year(match["year"]), month, day), text[match.end() :]
 
 
-def _time_of_day(text: str) -> time:
-    match = _TIME.fullmatch(text)
-    if not match or not (match["minute"] or match["half"]):
-        raise ValueError(_UNREADABLE)
-    hour, minute, second = (int(match[part] or 0) for part in ("hour", "minute", "second"))
-    if match["half"]:
-        if hour > 12:
-            raise ValueError("has an hour above 12 together with AM or PM. Drop one of the two.")
-        hour = hour % 12 + (12 if match["half"] == "p" else 0)
-    try:
-        zone = UTC if match["utc"] else None
-        if match["sign"]:
-            offset = timedelta(hours=int(match["hours"]), minutes=int(match["minutes"] or 0))
-            zone = timezone(offset if match["sign"] == "+" else -offset)
-        if (hour, minute, second) == (24, 0, 0):
-            return END_OF_DAY.replace(tzinfo=zone)
-        return time(hour, minute, second, int((match["fraction"] or "0")[:6].ljust(6, "0")), zone)
-    except ValueError:
-        raise ValueError("is not a time of day. Write it as 14:30.") from None
-
-
 def from_number(value: float) -> When:
     """Read a spreadsheet's serial date or fraction of a day, or epoch milliseconds."""
     if 1e11 <= value < 1e13 or -2_209_161_600_000 <= value < -2_209_075_200_000:
         return without_false_date(datetime(1970, 1, 1) + timedelta(milliseconds=value))
+    if 20_000 <= value < 80_000 and value == int(value):
+        return NO_DATE + timedelta(days=value)
     if 0 <= value < 1 or 20_000 <= value < 80_000:
         return without_false_date(datetime.combine(NO_DATE, time()) + timedelta(seconds=round(value * 86_400)))
-    raise ValueError(_UNREADABLE)
+    raise ValueError(UNREADABLE)
 
 
 def without_false_date(value: datetime) -> When:
     return value.timetz() if value.date() == NO_DATE else value
 
 
-def parse_when(text: str, day_first: bool | None = None, decimal_mark: str | None = None) -> When:
+def parse_when(
+    text: str, day_first: bool | None = None, decimal_mark: str | None = None, numbers_are_clocks: bool = False
+) -> When:
     """Read a date, a time or both, or raise ValueError with the remedy."""
     day, rest = _split_date(_folded(text), day_first)
-    if day is None:
-        try:
-            number = parse_number(text, decimal_mark)
-        except ValueError:
-            return _time_of_day(rest)
-        return from_number(number)
-    rest = re.sub(r"^(t|,? ?(at )?)", "", rest)
-    return without_false_date(datetime.combine(day, _time_of_day(rest))) if rest else day
+    if day is not None:
+        rest = re.sub(r"^(t|,? ?(at |um )?)", "", rest)
+        return without_false_date(datetime.combine(day, parse_time(rest, has_date=True))) if rest else day
+    # A weekday stays in, and is refused: without a date it may name another day than the plan's.
+    text = " ".join(text.lower().split())
+    if (clock := time_from_number(text, numbers_are_clocks)) is not None:
+        return clock
+    try:
+        number = parse_number(text, decimal_mark)
+    except ValueError:
+        return parse_time(text)
+    if text.startswith("0") and number >= 1:
+        raise ValueError(UNREADABLE)
+    return from_number(number)
 
 
 def detect_day_first(texts: Iterable[str], plan_date: date | None) -> bool | None:
     """Whether dates with slashes put the day first: by a number above 12, else by the day being planned."""
     matches = (_SLASHED.match(_folded(text)) for text in texts)
     found = {(int(m["first"]), int(m["second"]), _year(m["year"])) for m in matches if m}
-    votes = sum((first > 12) - (second > 12) for first, second, _ in found)
-    if votes:
-        return votes > 0
+    orders = {first > 12 for first, second, _ in found if (first > 12) != (second > 12)}
+    if len(orders) == 1:
+        return orders.pop()
     telling = [(first, second, year) for first, second, year in found if first != second and max(first, second) <= 12]
     if plan_date is None or not telling:
         return None

@@ -2,16 +2,9 @@
 
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import cache
-from importlib import resources
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
-
-# ISO 3166 codes of the places where traffic keeps left.
-_KEEPS_LEFT = (
-    "AG AI AU BB BD BM BN BS BT BW CC CK CX CY DM FJ FK GB GD GG GY HK ID IE IM IN JE JM JP KE KI KN KY LC LK LS MO MS"
-    " MT MU MV MW MY MZ NA NF NP NR NU NZ PG PK PN SB SC SG SH SR SZ TC TH TK TL TO TT TV TZ UG VC VG VI WS ZA ZM ZW"
-)
 
 
 def zone_names(longitudes: np.ndarray, latitudes: np.ndarray) -> list[str | None]:
@@ -27,13 +20,6 @@ def zone_named(name: str) -> tzinfo:
         return ZoneInfo(name)
     except ZoneInfoNotFoundError:
         return UTC
-
-
-@cache
-def keeps_left(zone: str) -> bool:
-    lines = (resources.files("tzdata") / "zoneinfo" / "zone.tab").read_text("utf-8").splitlines()
-    rows = (line.split("\t") for line in lines if not line.startswith("#"))
-    return any(row[2] == zone and row[0] in _KEEPS_LEFT.split() for row in rows)
 
 
 def _on_clock(seconds: float, zone: str) -> datetime:

@@ -4,10 +4,10 @@ import math
 import re
 from collections.abc import Iterable
 
-_NOISE = re.compile(r"^[€$£¥]\s*|\s*[€$£¥°]$")
+_MONEY = r"(?:[€$£¥₹]|US\$|EUR|USD|GBP|CHF)"
+_NOISE = re.compile(rf"^{_MONEY}\s*|(?:[.,][-–])?\s*(?:{_MONEY}|°)$|(?<=\d)[.,][-–]$")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _SPACED = re.compile(r"[+-]?\d{1,3}([\s'’]\d{3})+([.,]\d*)?")
-_CLOCK_SPAN = re.compile(r"(?:(\d{1,5}) days?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?", re.ASCII)
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
@@ -45,23 +45,22 @@ def parse_number(text: str, decimal_mark: str | None = None) -> float:
     raise ValueError("is not a number. Write digits alone, such as 12.5.")
 
 
-def parse_clock_span(text: str) -> float | None:
-    """The seconds in h:mm or h:mm:ss, or None for any other text."""
-    match = _CLOCK_SPAN.fullmatch(text.strip())
-    if not match:
-        return None
-    days, hours, minutes, seconds = (float((part or "0").replace(",", ".")) for part in match.groups())
-    return ((days * 24 + hours) * 60 + minutes) * 60 + seconds
-
-
-def detect_decimal_mark(texts: Iterable[str]) -> str | None:
-    """The decimal mark that most of the telling values use, or None if no value tells."""
-    votes = 0
+def decimal_marks(texts: Iterable[str]) -> set[str]:
+    """The decimal marks of those values that can be read in one way only."""
+    marks = set()
     for text in texts:
         if "." in text or "," in text:
             trimmed = _trimmed(text)
-            votes += (_reading(trimmed, ".") is not None) - (_reading(trimmed, ",") is not None)
-    return None if votes == 0 else "." if votes > 0 else ","
+            possible = [mark for mark in ".," if _reading(trimmed, mark) is not None]
+            if len(possible) == 1 and ("." in trimmed or "," in trimmed):
+                marks.add(possible[0])
+    return marks
+
+
+def detect_decimal_mark(texts: Iterable[str], otherwise: str | None = None) -> str | None:
+    """The decimal mark of the telling values: None if they disagree, and `otherwise` if there are none."""
+    marks = decimal_marks(texts)
+    return None if len(marks) > 1 else next(iter(marks), otherwise)
 
 
 def format_number(value: float) -> str:

@@ -1,0 +1,1 @@
+"""Single values as people and programs write them: numbers, dates, times and time zones."""

@@ -1,0 +1,182 @@
+"""Ranges of time as people write them: "9-12; 2-5", "before 10", "ab 14 Uhr", or ISO intervals with dates."""
+
+import re
+from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
+
+from lmd_gis.model.values.dates import END_OF_DAY, When, parse_when
+
+_UNREADABLE = 'is no time window. Write it as "9-12", "09:00-12:00; 14:00-17:00", "before 10" or "after 2pm".'
+_NOON = time(12)
+# Nobody asks for a delivery "after 5" and means the dawn, but "after 7" may mean either.
+_DAWN = 6
+
+_CLOCK = re.compile(
+    r"(?P<hour>\d\d?)(?:[:.h]?(?P<minute>\d\d)(?::(?P<second>\d\d))?)? ?"
+    r"(?:(?P<half>[ap])\.? ?m?\.?|uhr|h|hrs?|o.?clock|noon)?",
+    re.ASCII,
+)
+_NAMED_TIMES = dict.fromkeys(("noon", "midday", "mittag", "mittags"), _NOON) | {
+    "midnight": time(),
+    "mitternacht": time(),
+}
+_LEADING_DATE = re.compile(r"(\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4})(?:t|,? )(.+)", re.ASCII)
+_ANY_TIME = re.compile(
+    r"-+|n/?a|none|no (window|preference)|any( ?time)?|all[ -]day|flexible|open|whenever|24/7|24 ?h"
+    r"|keine?s?|egal|beliebig|jederzeit|flexibel|ganztägig|ganztags|(den )?ganze[nr] tag"
+)
+_HALVES = (
+    (re.compile(r"a\.?m\.?( only)?|mornings?( only)?|(nur )?vormittags?"), (None, _NOON)),
+    (re.compile(r"p\.?m\.?( only)?|afternoons?( only)?|(nur )?nachmittags?"), (_NOON, None)),
+)
+_UNTIL = re.compile(
+    r"(?:before|by|until|till?|up to|pre-?|latest|no later than|not after|<=?|-|(?:bis )?spätestens|bis|vor) ?(.+)"
+    r"|(.+?) (?:latest|at the latest|or earlier)"
+)
+_FROM = re.compile(
+    r"(?:after|from|earliest|not before|no earlier than|>=?|frühestens|nicht vor|(?:erst )?ab|nach) ?(.+)"
+    r"|(.+?) ?(?:onwards?|or later|\+|-)"
+)
+_AT = re.compile(r"(?:at|um|punkt) (.+?)(?: sharp)?|(.+?) sharp")
+_OPENING_WORD = re.compile(r"^(?:(between|betw\.?|btwn?\.?|zwischen|zw\.?)|from|von|ab|after) ")
+_TO = re.compile(r"-+|/|~|\.\.+|to|until|till?|bis|(?:and |but )?before")
+_AND = re.compile(r"and|und|&")
+# These may also stand inside one range, so they part two only where the text is not one.
+_MAY_PART_RANGES = re.compile(r",|/|&|\+|\b(?:and|or|und|oder)\b|(?<=\d) (?=\d)")
+# No list of windows is longer, and trying where to part a long note would take long.
+_LONGEST_TEXT = 400
+
+
+class TimeRange(NamedTuple):
+    """An open end is None. A range of times alone whose end is before its start passes midnight."""
+
+    start: When | None
+    end: When | None
+    is_bare: bool = False  # nothing in it tells the half of the day, so it may mean twelve hours later
+
+    @property
+    def starts_at_dawn(self) -> bool:
+        return self.is_bare and isinstance(self.start, time) and self.start.hour <= _DAWN
+
+    def in_the_afternoon(self) -> "TimeRange":
+        return TimeRange(*(twelve_hours_later(bound) for bound in self[:2]))  # type: ignore[arg-type]
+
+
+class _Bound(NamedTuple):
+    day: date | None
+    clock: time | None
+    is_bare: bool = False
+    says_pm: bool = False
+
+    @property
+    def when(self) -> When | None:
+        return datetime.combine(self.day, self.clock) if self.day and self.clock else self.day or self.clock
+
+
+def twelve_hours_later(clock: time | None) -> time | None:
+    return clock and (END_OF_DAY if clock.hour >= 12 else clock.replace(hour=clock.hour + 12))
+
+
+def parse_ranges(text: str, day_first: bool | None = None) -> list[TimeRange]:
+    """The ranges in the order written; none for "any time". Raises ValueError with the remedy."""
+    text = re.sub(r"[‐-―−]", "-", text.lower())
+    parts = [" ".join(part.split()) for part in re.split(r"[;|\n]", text) if part.strip()]
+    if len(parts) == 1 and _ANY_TIME.fullmatch(parts[0]):
+        return []
+    ranges: list[TimeRange] = []
+    for part in parts if len(text) <= _LONGEST_TEXT else ():
+        for found in _ranges_in(part, day_first):
+            # In "8-12; 2-6" the second follows the first.
+            former = ranges[-1].end if ranges else None
+            is_later = found.starts_at_dawn and isinstance(former, time) and former.hour > _DAWN
+            ranges.append(found.in_the_afternoon() if is_later else found)
+    if not ranges:
+        raise ValueError(_UNREADABLE)
+    return ranges
+
+
+def is_window(text: str) -> bool:
+    try:
+        parse_ranges(text, day_first=True)
+    except ValueError:
+        return False
+    return True
+
+
+def _ranges_in(text: str, day_first: bool | None) -> list[TimeRange]:
+    if found := _one_range(text, day_first):
+        return [found]
+    for mark in _MAY_PART_RANGES.finditer(text):
+        if first := _one_range(text[: mark.start()].strip(), day_first):
+            return [first, *_ranges_in(re.sub(r"^ ?(and|or|und|oder) ", "", text[mark.end() :]).strip(), day_first)]
+    if (alone := _bound(text, day_first)) and alone.clock:
+        raise ValueError('is one time and no range. Write "before", "after" or "at" in front of it, or give both ends.')
+    raise ValueError(_UNREADABLE)
+
+
+def _one_range(text: str, day_first: bool | None) -> TimeRange | None:
+    for words, bounds in _HALVES:
+        if words.fullmatch(text):
+            return TimeRange(*bounds)
+    opening = _OPENING_WORD.match(text)
+    both = text[opening.end() :] if opening else text
+    for mark in (_AND if opening and opening[1] else _TO).finditer(both):
+        start, end = _bound(both[: mark.start()], day_first), _bound(both[mark.end() :], day_first)
+        if start and end:
+            return _between(start, end)
+    for pattern, has_start, has_end in ((_UNTIL, False, True), (_FROM, True, False), (_AT, True, True)):
+        if (match := pattern.fullmatch(text)) and (bound := _bound(match[1] or match[2], day_first)):
+            is_bare = bound.is_bare and not bound.day
+            return TimeRange(bound.when if has_start else None, bound.when if has_end else None, is_bare)
+    if opening and opening[1]:
+        return _one_range(both, day_first)
+    whole_day = _bound(text, day_first)
+    return TimeRange(whole_day.day, whole_day.day) if whole_day and whole_day.clock is None else None
+
+
+def _between(start: _Bound, end: _Bound) -> TimeRange:
+    if start.clock and end.clock and not (start.clock.tzinfo or end.clock.tzinfo) and end.day in (None, start.day):
+        first, last = start.clock, end.clock
+        later_first, later_last = twelve_hours_later(first), twelve_hours_later(last)
+        assert later_first and later_last
+        if end.says_pm and start.is_bare and later_first <= last:
+            start = start._replace(clock=later_first)
+        elif end.is_bare and last < first < later_last:
+            end = end._replace(clock=later_last, is_bare=False)
+    if start.day and not end.day and end.clock:
+        passes_midnight = start.clock and end.clock.replace(tzinfo=None) < start.clock.replace(tzinfo=None)
+        clock = end.clock.replace(tzinfo=end.clock.tzinfo or (start.clock or end.clock).tzinfo)
+        end = end._replace(day=start.day + timedelta(days=bool(passes_midnight)), clock=clock)
+    return TimeRange(start.when, end.when, start.is_bare and end.is_bare and not (start.day or end.day))
+
+
+def _bound(text: str, day_first: bool | None) -> _Bound | None:
+    text = text.strip()
+    if text in _NAMED_TIMES:
+        return _Bound(None, _NAMED_TIMES[text])
+    if match := _CLOCK.fullmatch(text):
+        return _clock(match)
+    dated = _LEADING_DATE.fullmatch(text)
+    try:
+        if dated and (match := _CLOCK.fullmatch(dated[2])) and (found := _clock(match)):
+            return found._replace(day=parse_when(dated[1], day_first))  # type: ignore[arg-type]
+        when = None if re.fullmatch(r"[\d.,]*", text) and text.count(".") < 2 else parse_when(text, day_first)
+    except ValueError:
+        return None
+    if isinstance(when, datetime):
+        return _Bound(when.date(), when.timetz())
+    # A time alone that the clock's pattern lacks has an offset, and "9:00-12:00-14:00" is no such time.
+    return _Bound(when, None) if isinstance(when, date) else None
+
+
+def _clock(match: re.Match) -> _Bound | None:
+    hour, minute, second = (int(match[part] or 0) for part in ("hour", "minute", "second"))
+    if (hour, minute, second) == (24, 0, 0):
+        return _Bound(None, END_OF_DAY)
+    if hour > 23 or max(minute, second) > 59 or (hour > 12 and match["half"] == "a"):
+        return None
+    if match["half"]:
+        return _Bound(None, time(hour % 12 + 12 * (match["half"] == "p"), minute, second), False, match["half"] == "p")
+    # A leading zero, a form such as 1130, or the word "Uhr" marks the 24-hour clock.
+    is_bare = hour <= 12 and bool(re.fullmatch(r"[1-9]\d?([:.]\d\d)?( ?o.?clock)?", match[0]))
+    return _Bound(None, time(hour, minute, second), is_bare)
