@@ -5,6 +5,7 @@ from dataclasses import replace
 from enum import IntEnum
 
 from lmd_gis.model.fields import Field, Kind, Shape, Table
+from lmd_gis.model.vehicle_kinds import SIZE_FIELDS, TRAVEL_MODES, USUAL_SIZES
 
 QUANTITIES = range(1, 10)
 MOST_ORDERS = 50_000
@@ -41,6 +42,8 @@ class RouteRule(IntEnum):
 
 PINNING_RULES = (OrderRule.KEEP_SEQUENCE, OrderRule.KEEP_ROUTE)
 RESTRICTION = 0
+# Of VisitType.
+START_VISIT, END_VISIT, RENEWAL_VISIT = 1, 2, 3
 # Of DirectionPointType.
 ARRIVE, DEPART = 50, 51
 
@@ -55,6 +58,8 @@ _CONSTRAINTS = {
     5: "Time window",
     6: "Specialty",
     7: "Hard zone",
+    8: "Transit time of its pair",
+    9: "The other order of its pair",
     10: "Not located or not reached",
     15: "Inbound or outbound time",
     16: "Anchor",
@@ -70,6 +75,13 @@ def _numbered(prefix: str, text: str, default: float | None = None, alias: str =
 
 def _reference(name: str, table: str, text: str, required: bool = False) -> Field:
     return Field(name, Kind.TEXT, text, refers_to=table, required=required)
+
+
+def _own_size(size: str) -> Field:
+    van, truck = (USUAL_SIZES[mode][size] for mode in ("van", "truck"))
+    text = f"In {'tonnes' if size == 'weight' else 'metres'}. Empty takes the setting vehicle_{size} if its mode is "
+    text += f"the setting's, else {van:g} for a van and {truck:g} for a truck."
+    return Field(SIZE_FIELDS[size], Kind.NUMBER, text, exclusive=True)
 
 
 _KEY = Field("Name", Kind.TEXT, "Unique in its table, and case sensitive.", required=True)
@@ -136,14 +148,16 @@ ORDERS = Table(
     keyed=True,
     fields=(
         _KEY,
-        Field("ServiceTime", Kind.DURATION, "Time spent at the stop.", 0),
+        Field("ServiceTime", Kind.DURATION, "Time spent at the stop. Empty takes the setting default_service_time."),
         Field("TimeWindowStart", Kind.MOMENT, "A vehicle that arrives earlier waits."),
         Field("TimeWindowEnd", Kind.MOMENT, "A vehicle that arrives later is late. Service may run past it."),
         Field("MaxViolationTime", Kind.DURATION, "How late the arrival may be. 0 is a hard window; empty is no limit."),
         Field("InboundArriveTime", Kind.MOMENT, "The goods reach the depot then, so loading cannot begin earlier."),
-        Field("OutboundDepartTime", Kind.MOMENT, "The route must have ended and unloaded by then."),
-        *_numbered("DeliveryQuantity", "Carried from the start depot to the stop.", 0, "DeliveryQuantity"),
-        *_numbered("PickupQuantity", "Carried from the stop to the end depot.", 0, "PickupQuantity"),
+        Field("OutboundDepartTime", Kind.MOMENT, "Its trip must have ended and unloaded by then."),
+        *_numbered(
+            "DeliveryQuantity", "Brought from a depot, or from the first order of its pair.", 0, "DeliveryQuantity"
+        ),
+        *_numbered("PickupQuantity", "Taken to a depot, or to the second order of its pair.", 0, "PickupQuantity"),
         Field("AnchorRule", Kind.CODE, "Makes it the first or last order of its route.", codes={1: "First", 2: "Last"}),
         Field(
             "AssignmentRule",
@@ -164,9 +178,18 @@ ORDERS = Table(
             low=-math.inf,
         ),
         *ADDRESS,
+        Field(
+            "TimeWindows",
+            Kind.TEXT,
+            "One range or more, as in `9-12; 14:00-17:00`, `before 10` or `after 2pm`. It is served in one of them.",
+        ),
+        Field("Customer", Kind.TEXT, "Who receives it, for the driver's sheet."),
+        Field("Phone", Kind.TEXT, "The number to call, for the driver's sheet."),
+        Field("Note", Kind.TEXT, "What the driver should know."),
     ),
     results=(
         Field("Assigned", Kind.CODE, "Whether this solve routed it.", codes=_YES_NO),
+        Field("Trip", Kind.WHOLE, "Its trip on its route: 1, and one more after each renewal.", may_be_own=True),
         _ARRIVE,
         _DEPART,
         Field("WaitTime", Kind.DURATION, "Time spent waiting for a window to open."),
@@ -190,10 +213,17 @@ ORDERS = Table(
 DEPOTS = Table(
     "Depots",
     "depot",
-    "Where routes start and end.",
+    "Where routes start, reload and end.",
     Shape.POINT,
     keyed=True,
-    fields=(_KEY, _CURB, *_BEARING, *LOCATION, *ADDRESS),
+    fields=(
+        _KEY,
+        _CURB,
+        *_BEARING,
+        *LOCATION,
+        *ADDRESS,
+        Field("TimeWindows", Kind.TEXT, "Its hours, as in `6-12; 13:00-18:00`. Loading and unloading begin in them."),
+    ),
     results=(*_LOCATED, *_MATCHED),
 )
 
@@ -237,9 +267,20 @@ ROUTES = Table(
             "Empty is open. A closed route takes only orders that name it. An excluded one stays out, with its orders.",
             codes={1: "Closed", 2: "Excluded"},
         ),
+        Field(
+            "TravelMode",
+            Kind.TEXT,
+            "Decides which streets are open to it. Empty takes the setting travel_mode.",
+            choices=TRAVEL_MODES,
+        ),
+        *map(_own_size, SIZE_FIELDS),
+        Field(
+            "SpeedFactor", Kind.NUMBER, "2 drives twice as fast as its mode, and 0.5 half as fast.", 1, exclusive=True
+        ),
     ),
     results=(
         Field("OrderCount", Kind.WHOLE, "Orders served."),
+        Field("RenewalCount", Kind.WHOLE, "Visits to a depot between its trips.", may_be_own=True),
         Field("TotalCost", Kind.NUMBER, "FixedCost plus the three costs that follow."),
         Field("RegularTimeCost", Kind.NUMBER, "The cost of the paid time up to OvertimeStartTime."),
         Field("OvertimeCost", Kind.NUMBER, "The cost of the paid time past it."),
@@ -248,7 +289,7 @@ ROUTES = Table(
         Field("TotalOrderServiceTime", Kind.DURATION, "Service at orders, without the depots."),
         Field("TotalTravelTime", Kind.DURATION, "Driving, with ArriveDepartDelay."),
         Field("TotalDistance", Kind.DISTANCE, "Distance driven."),
-        Field("TotalWaitTime", Kind.DURATION, "Waiting for windows."),
+        Field("TotalWaitTime", Kind.DURATION, "Waiting for windows, depots and goods."),
         Field("TotalViolationTime", Kind.DURATION, "Lateness at all its orders."),
         Field("StartTime", Kind.MOMENT, "When loading begins."),
         Field("EndTime", Kind.MOMENT, "When unloading ends."),
@@ -271,6 +312,13 @@ ROUTE_SPECIALTIES = Table(
     "RouteSpecialties", "route specialty", "What a route offers, a row for each.", None, (_ROUTE_NAME, _SPECIALTY)
 )
 
+_ACTIVE = tuple(
+    Field(name, Kind.MOMENT, f"{text} One that is active at any time of the day holds all day.", may_be_own=True)
+    for name, text in (
+        ("ActiveFrom", "It is ignored if all routes must end by then."),
+        ("ActiveUntil", "It is ignored if no route starts before then."),
+    )
+)
 POINT_BARRIERS = Table(
     "PointBarriers",
     "point barrier",
@@ -290,6 +338,7 @@ POINT_BARRIERS = Table(
         ),
         *_BEARING,
         *LOCATION,
+        *_ACTIVE,
     ),
     results=_LOCATED,
 )
@@ -310,6 +359,7 @@ def _covering_barriers(name: str, shape: Shape, text: str) -> Table:
             factor("ScaledTimeFactor", "the travel time by this."),
             factor("ScaledDistanceFactor", "the distance by this."),
             factor("ScaledCostFactor", "the impedance by this. Steers and is not reported."),
+            *_ACTIVE,
         ),
         results=(Field("Locations", Kind.TEXT, "What it covers, as JSON: a list of [way id, from, to]."),),
     )
@@ -333,12 +383,47 @@ BREAKS = Table(
     results=(
         replace(_ARRIVE, help="When the break begins. Empty if it is not taken."),
         replace(_DEPART, help="When it ends."),
-        Field("OrderName", Kind.TEXT, "The order at which it is taken."),
+        Field("OrderName", Kind.TEXT, "The order at which it is taken. Empty if that is by the road."),
+    ),
+)
+
+ROUTE_RENEWALS = Table(
+    "RouteRenewals",
+    "route renewal",
+    "Where a route may unload and reload between orders, as often as it needs. A row for each route and depot.",
+    None,
+    fields=(
+        _ROUTE_NAME,
+        _reference("DepotName", "Depots", "The depot.", required=True),
+        Field("ServiceTime", Kind.DURATION, "Time spent unloading and loading at each such visit.", 0),
+    ),
+)
+
+ORDER_PAIRS = Table(
+    "OrderPairs",
+    "order pair",
+    "Goods that go from one order to another. Both are served, in turn and on one trip, or neither.",
+    None,
+    fields=(
+        _reference("FirstOrderName", "Orders", "The order that picks them up.", required=True),
+        _reference("SecondOrderName", "Orders", "The order that delivers the same quantities.", required=True),
+        Field("MaxTransitTime", Kind.DURATION, "From leaving the first to reaching the second. Empty is no limit."),
     ),
 )
 
 BARRIERS = (POINT_BARRIERS, LINE_BARRIERS, POLYGON_BARRIERS)
-TABLES = (ORDERS, DEPOTS, ROUTES, ZONES, ORDER_SPECIALTIES, ROUTE_SPECIALTIES, *BARRIERS, BREAKS)
+TABLES = (
+    ORDERS,
+    DEPOTS,
+    ROUTES,
+    ZONES,
+    ORDER_SPECIALTIES,
+    ROUTE_SPECIALTIES,
+    *BARRIERS,
+    BREAKS,
+    ROUTE_RENEWALS,
+    ORDER_PAIRS,
+)
 TABLE_NAMED = {table.name: table for table in TABLES}
 
 DEPOT_VISITS = Table(
@@ -349,9 +434,9 @@ DEPOT_VISITS = Table(
     fields=(),
     results=(
         Field("DepotName", Kind.TEXT, "The depot."),
-        Field("VisitType", Kind.CODE, "Which end of the route.", codes={1: "Start", 2: "End"}),
+        Field("VisitType", Kind.CODE, "Why the route is here.", codes={1: "Start", 2: "End", 3: "Renewal"}),
         _ROUTE_NAME,
-        Field("Sequence", Kind.WHOLE, "0 at the start; at the end, one step past the last order."),
+        Field("Sequence", Kind.WHOLE, "0 at the start, and later one step past the stop before."),
         Field("ServiceTime", Kind.DURATION, "Time spent loading or unloading."),
         _ARRIVE,
         _DEPART,

@@ -44,7 +44,11 @@ class Shape(Enum):
 
 @dataclass(frozen=True)
 class Field:
-    """One column. An empty cell counts as `default`; with `exclusive`, `low` and `high` themselves are illegal."""
+    """One column. An empty cell counts as `default`; with `exclusive`, `low` and `high` themselves are illegal.
+
+    With `may_be_own`, older tables may use its name for something else, so a column of which no cell can be read
+    passes through.
+    """
 
     name: str
     kind: Kind
@@ -57,6 +61,8 @@ class Field:
     required: bool = False
     refers_to: str | None = None
     aliases: tuple[str, ...] = ()
+    may_be_own: bool = False
+    choices: tuple[str, ...] = ()  # the words that a text may be
 
     def allows(self, value: float) -> bool:
         if self.codes:

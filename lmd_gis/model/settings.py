@@ -2,16 +2,23 @@
 
 import dataclasses
 import difflib
+import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-from lmd_gis.model.cells import Notation, cell_text, is_null, read_cell
+import numpy as np
+
+from lmd_gis.model.column_settings import read_columns, read_quantity_names
 from lmd_gis.model.fields import Field, Kind
+from lmd_gis.model.learned_speeds import SpeedsFile, read_speeds_file
 from lmd_gis.model.problems import InputError, Problem, listed
+from lmd_gis.model.traffic import read_traffic
+from lmd_gis.model.values.cells import Notation, cell_text, is_null, is_quantity, read_cell
+from lmd_gis.model.vehicle_kinds import TRAVEL_MODES, USUAL_SIZES, VehicleKind, is_motor
 
 SECONDS_IN = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": 86_400.0}
 METERS_IN = {
@@ -54,6 +61,18 @@ DEFAULT_SPEEDS = {
 }
 
 
+class _Unstated:
+    """Marks a value that nobody gave, where giving the very same would mean more. It is never written out."""
+
+
+class _UnstatedNumber(float, _Unstated):
+    pass
+
+
+class _UnstatedWord(str, _Unstated):
+    pass
+
+
 @dataclass(frozen=True)
 class Option:
     """How one setting is read and presented. `cell` is set where it reads like a table's cell."""
@@ -70,7 +89,7 @@ def _setting(default: Any, label: str, text: str, read: Callable[[Any], Any], **
 
 
 def _choice(label: str, text: str, default: str, *others: str) -> Any:
-    choices = tuple(dict.fromkeys([*others, default] if default in others else [default, *others]))
+    choices = tuple(dict.fromkeys(others if default in others else [str(default), *others]))
 
     def read(value: Any) -> str:
         word = str(value).strip().lower().replace(" ", "_")
@@ -85,19 +104,20 @@ def _like_a_cell(label: str, text: str, kind: Kind, default: float | None = None
     cell = Field(label, kind, text, default, **limits)
 
     def read(value: Any) -> Any:
-        if kind.is_numeric and (isinstance(value, bool | time) or ":" in str(value)):
+        if kind.is_numeric and (isinstance(value, bool | time | np.timedelta64) or ":" in str(value)):
             raise ValueError(f"is not allowed. Use {cell.legal_values}.")
         parsed = read_cell(cell, value, Notation())
         if kind.is_numeric and not cell.allows(parsed):
             raise ValueError(f"is not allowed. Use {cell.legal_values}.")
         if isinstance(parsed, datetime):
             raise ValueError("has a date. Give the time of day alone, and the date in earliest_route_start_date.")
-        return int(parsed) if kind is Kind.WHOLE else parsed
+        return int(parsed) if kind is Kind.WHOLE else float(parsed) if kind.is_numeric else parsed
 
     return _setting(default, label, text, read, cell=cell)
 
 
-def _size(label: str, van: float, truck: float, unit: str) -> Any:
+def _size(size: str, unit: str) -> Any:
+    label, van, truck = f"Vehicle {size}", USUAL_SIZES["van"][size], USUAL_SIZES["truck"][size]
     text = f"In {unit}. Empty is {van:g} for a van and {truck:g} for a truck."
     return _like_a_cell(label, text, Kind.NUMBER, exclusive=True)
 
@@ -127,7 +147,11 @@ def _read_speeds(value: Any) -> dict[str, float]:
     for street_class, speed in value.items():
         if street_class not in DEFAULT_SPEEDS:
             raise ValueError(f"names the unknown class {street_class}. Use {listed(DEFAULT_SPEEDS, 'or', 99)}.")
-        if isinstance(speed, bool) or not isinstance(speed, int | float) or not 0 < speed < math.inf:
+        if (
+            isinstance(speed, bool)
+            or not isinstance(speed, int | float | np.integer | np.floating)
+            or not 0 < speed < math.inf
+        ):
             raise ValueError(f"gives {street_class} no speed. Use a number of km/h above 0.")
     return {street_class: float(speed) for street_class, speed in value.items()}
 
@@ -165,11 +189,11 @@ class Settings:
         False, "Skip orders with bad values", "Leave them out with Status 4, instead of failing.", _read_switch
     )
     strict: bool = _setting(False, "Keep ArcGIS's limits", "Refuse what ArcGIS would refuse.", _read_switch)
-    travel_mode: str = _choice("Travel mode", "Decides which streets are open.", "van", "truck", "bike", "walk")
-    vehicle_height: float | None = _size("Vehicle height", 2.5, 3.8, "metres")
-    vehicle_width: float | None = _size("Vehicle width", 2.0, 2.55, "metres")
-    vehicle_length: float | None = _size("Vehicle length", 6, 12, "metres")
-    vehicle_weight: float | None = _size("Vehicle weight", 3.5, 18, "tonnes")
+    travel_mode: str = _choice("Travel mode", "Decides which streets are open.", *TRAVEL_MODES)
+    vehicle_height: float | None = _size("height", "metres")
+    vehicle_width: float | None = _size("width", "metres")
+    vehicle_length: float | None = _size("length", "metres")
+    vehicle_weight: float | None = _size("weight", "tonnes")
     impedance: str = _choice("Paths minimise", "What the path between two stops minimises.", "time", "distance")
     u_turns: str = _choice(
         "U-turns at",
@@ -179,18 +203,52 @@ class Settings:
         "nowhere",
     )
     driving_side: str = _choice("Traffic keeps", "`auto` goes by the country.", "auto", "right", "left")
+    speed_model: str = _choice(
+        "Speeds are",
+        "Whether vans and trucks drive as they were measured to in the daytime, or by speed limits. "
+        "Left out, it is `limits` where `maxspeed_factor` or `speeds` is given.",
+        _UnstatedWord("measured"),
+        "limits",
+    )
     maxspeed_factor: float = _like_a_cell(
         "Share of the speed limit",
-        "Vans and trucks drive at a tagged limit times this.",
+        "With `limits`, vans and trucks drive at a tagged limit times this.",
         Kind.NUMBER,
-        0.8,
+        _UnstatedNumber(0.8),
         exclusive=True,
     )
     speeds: Mapping[str, float] | None = _setting(
-        None, "Speeds", "km/h by `highway` value where no limit is tagged, as in `{ tertiary = 20 }`.", _read_speeds
+        None,
+        "Speeds",
+        "With `limits`, km/h by `highway` value where no limit is tagged, as in `{ tertiary = 20 }`.",
+        _read_speeds,
     )
     turn_delays: bool = _setting(
-        True, "Turn delays", "Add seconds for turns, U-turns, signals, stop signs and gates.", _read_switch
+        True,
+        "Turn delays",
+        "Add seconds for turns, U-turns, signals, stop signs and gates. Measured speeds hold all but U-turns and "
+        "gates, so there the others only steer the path.",
+        _read_switch,
+    )
+    traffic: Mapping[str, float] | None = _setting(
+        None,
+        "Traffic",
+        "From each local time until the next, driving a van or truck takes that many times as long, as in "
+        '`{ "07:30" = 1.2, "09:00" = 1 }`.',
+        read_traffic,
+    )
+    learned_speeds: str | None = _setting(
+        None,
+        "Learned speeds",
+        "A file from `lmd-gis learn`, relative to the settings file. It replaces `speed_model`, and `traffic` unless "
+        "that is given.",
+        read_speeds_file,
+    )
+    turn_round_time: float = _like_a_cell(
+        "Time to turn round", "What it takes a van or truck to turn round at an order.", Kind.DURATION, 0.0
+    )
+    window_margin: float = _like_a_cell(
+        "Margin before a window ends", "Try to arrive this much earlier. It drops no order.", Kind.DURATION, 0.0
     )
     lateness_cost: float | None = _like_a_cell(
         "Cost of lateness", "Empty is ten times the cost of driving that long.", Kind.TIME_RATE
@@ -200,6 +258,24 @@ class Settings:
     )
     tidiness: float = _like_a_cell("Tidiness", "Prefer compact routes that do not overlap.", Kind.NUMBER, 0.0, high=1)
     balance: float = _like_a_cell("Balance", "Prefer even working times.", Kind.NUMBER, 0.0, high=1)
+    default_service_time: float = _like_a_cell(
+        "Time at each stop", "For orders that give no ServiceTime.", Kind.DURATION, 0.0
+    )
+    quantity_names: Sequence[str] | None = _setting(
+        None,
+        "Names of the quantities",
+        'What quantities 1, 2 and so on are called, as in `["parcels", "kg"]`. Empty is as their columns are named.',
+        read_quantity_names,
+    )
+    guess_columns: bool = _setting(
+        False, "Guess what columns mean", "Apply the guesses at other systems' columns, not only warn.", _read_switch
+    )
+    columns: Mapping[str, Mapping[str, str]] | None = _setting(
+        None,
+        "Columns",
+        'The field that a column holds, as in `{ Orders = { "Order #" = "Name" } }`. With `""` it is left unused.',
+        read_columns,
+    )
 
     def __post_init__(self) -> None:
         values, problems = _read_all({name: getattr(self, name) for name in OPTIONS})
@@ -207,6 +283,41 @@ class Settings:
             raise InputError(problems)
         for name, value in values.items():
             object.__setattr__(self, name, value)
+        if not self.states("speed_model"):
+            by_limits = self.states("maxspeed_factor") or self.states("speeds")
+            object.__setattr__(self, "speed_model", _UnstatedWord("limits" if by_limits else "measured"))
+
+    def states(self, name: str) -> bool:
+        """Whether a setting has a value that is written out: one that is not empty, and not merely implied."""
+        return not isinstance(getattr(self, name), _Unstated | None)
+
+    @property
+    def uses_limits(self) -> bool:
+        return self.speed_model == "limits" and self.learned_speeds is None
+
+    @property
+    def learned(self) -> SpeedsFile | None:
+        """`learned_speeds` with its content, if the travel mode drives by it."""
+        return cast(SpeedsFile | None, self.learned_speeds) if is_motor(self.travel_mode) else None
+
+    def size_of(self, mode: str) -> dict[str, float]:
+        """Of a vehicle that states none. The settings speak only of their own travel mode."""
+        return {
+            size: (mode == self.travel_mode and getattr(self, f"vehicle_{size}")) or usual
+            for size, usual in USUAL_SIZES.get(mode, {}).items()
+        }
+
+    @property
+    def vehicle_kind(self) -> VehicleKind:
+        """Of a route that states no mode or size."""
+        return VehicleKind(self.travel_mode, tuple(self.size_of(self.travel_mode).items()))
+
+    def for_kind(self, kind: VehicleKind) -> "Settings":
+        """With the kind's mode and size."""
+        if kind == self.vehicle_kind:
+            return self
+        sizes: dict[str, Any] = {f"vehicle_{size}": dict(kind.sizes).get(size) for size in USUAL_SIZES["van"]}
+        return dataclasses.replace(self, travel_mode=kind.mode, **sizes)
 
     def replace(self, **changes: Any) -> "Settings":
         """A copy with some settings changed."""
@@ -229,9 +340,10 @@ def _read_all(given: Mapping[str, Any]) -> tuple[dict[str, Any], list[Problem]]:
             problems.append(Problem(f"There is no such setting. {remedy}", "Settings", field=name))
             continue
         try:
-            values[name] = DEFAULTS[name] if is_null(value) else OPTIONS[name].read(value)
+            is_left_out = is_null(value) or (isinstance(value, _Unstated) and isinstance(DEFAULTS[name], _Unstated))
+            values[name] = DEFAULTS[name] if is_left_out else OPTIONS[name].read(value)
         except ValueError as error:
-            problems.append(Problem(f'"{cell_text(value)}" {error}', "Settings", field=name))
+            problems.append(Problem(f'"{setting_text(value)}" {error}', "Settings", field=name))
     return values, problems
 
 
@@ -243,8 +355,37 @@ def read_settings(given: Mapping[str, Any]) -> tuple[Settings, list[Problem]]:
 
 def plain_settings(settings: Settings) -> dict[str, Any]:
     """The settings that have a value, as types that JSON and TOML both hold."""
-    values = {name: value for name, value in dataclasses.asdict(settings).items() if value is not None}
+    values = {name: value for name, value in dataclasses.asdict(settings).items() if settings.states(name)}
+    values = {name: list(value) if isinstance(value, tuple) else value for name, value in values.items()}
     return {name: cell_text(value) if isinstance(value, date | time) else value for name, value in values.items()}
+
+
+def setting_text(value: Any) -> str:
+    """A setting's value on one line, as it would be typed."""
+    return _inline(value) if isinstance(value, Mapping | list | tuple) else cell_text(value)
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, Mapping):
+        keys = (key if str(key).isidentifier() and str(key).isascii() else _inline(str(key)) for key in value)
+        pairs = (f"{key} = {_inline(item)}" for key, item in zip(keys, value.values(), strict=True))
+        return f"{{ {', '.join(pairs)} }}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_inline, value))}]"
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else cell_text(value)
+
+
+def quantity_name(settings: Settings, number: int) -> str:
+    """What a person calls the quantity of that number, which counts from 1."""
+    names = settings.quantity_names or ()
+    return (names[number - 1] if number <= len(names) else "") or f"quantity {number}"
+
+
+def amount_text(amount: str, settings: Settings, number: int) -> str:
+    """Such as "900 kg", or "900 of quantity 1"."""
+    name = quantity_name(settings, number)
+    is_abstract = name.casefold() in (f"quantity {number}", "weight", "volume", "load", "demand", "size")
+    return f"{amount} of {name}" if is_abstract else f"{amount} {name}"
 
 
 def si_factor(kind: Kind, settings: Settings) -> float:
@@ -262,6 +403,14 @@ def si_factor(kind: Kind, settings: Settings) -> float:
 def with_unit(title: str, kind: Kind, settings: Settings) -> str:
     unit = unit_symbol(kind, settings)
     return f"{title} ({unit})" if unit else title
+
+
+def title_with_unit(title: str, field: Field, settings: Settings) -> str:
+    """The unit of a quantity or a capacity is its name, if it has one."""
+    if not is_quantity(field):
+        return with_unit(title, field.kind, settings)
+    name = quantity_name(settings, int(field.name[-1]))
+    return title if name == f"quantity {field.name[-1]}" else f"{title} ({name})"
 
 
 def unit_symbol(kind: Kind, settings: Settings) -> str:
