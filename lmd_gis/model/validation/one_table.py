@@ -1,6 +1,5 @@
 """Checking one table on its own: headers, cells, keys and shapes."""
 
-import difflib
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -8,11 +7,12 @@ import pandas as pd
 import shapely
 
 from lmd_gis.model.catalogue import DEPOTS, ORDERS
-from lmd_gis.model.cells import Notation, cell_text, read_column
+from lmd_gis.model.columns.unused import column_problems
 from lmd_gis.model.fields import Field, Shape, Table, header_key
+from lmd_gis.model.normalising import LATITUDE, LONGITUDE, WKT, detect_notation, fits_degrees
 from lmd_gis.model.problems import Problem, listed, warning
 from lmd_gis.model.settings import Settings, si_factor
-from lmd_gis.model.tidying import LATITUDE, LONGITUDE, WKT, detect_notation, fits_degrees
+from lmd_gis.model.values.cells import Notation, cell_text, read_column
 
 _DIMENSIONS = {Shape.POINT: 0, Shape.LINE: 1, Shape.POLYGON: 2}
 
@@ -75,9 +75,7 @@ class TableCheck:
             if key in known and self.frame[header].map(cell_text).str.strip().any():
                 message = f"Two columns are named {known[key]}. Remove or rename one."
                 self.problems.append(Problem(message, self.table.name, field=known[key]))
-            elif len(key) > 4 and (close := difflib.get_close_matches(key, known, n=1, cutoff=0.86)):
-                message = f"This column is not a field, so it is only passed through. Did you mean {known[close[0]]}?"
-                self.problems.append(warning(message, self.table.name, header))
+        self.problems += column_problems(self.table, self.frame, self.settings)
 
     def _read(self, field: Field, notation: Notation) -> None:
         numeric = field.kind.is_numeric
@@ -86,6 +84,12 @@ class TableCheck:
             values, faults = read_column(field, self.frame[field.name], notation)
         else:
             values = np.full(len(self.frame), np.nan if numeric else None)
+        if field.may_be_own and faults and pd.isna(values).all():
+            row, fault = next(iter(faults.items()))
+            message = f"The column is only passed through, since no value in it is a {field.kind.value}: "
+            message += f'"{self.text(row, field.name)[:80]}" {fault}'
+            self.problems.append(warning(message, self.table.name, field.name))
+            faults = {}
         given = self.given[field.name] = ~pd.isna(values)
         given[list(faults)] = True
         self.report(faults, field.name, faults.__getitem__)

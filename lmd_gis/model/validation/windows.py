@@ -1,0 +1,150 @@
+"""The windows of orders, depots and breaks, from their two fields or from the text in TimeWindows."""
+
+import math
+from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
+
+from lmd_gis.model.day import ANY_TIME, Window
+from lmd_gis.model.problems import counted, warning
+from lmd_gis.model.validation.one_table import TableCheck
+from lmd_gis.model.validation.working_day import WorkingDay
+from lmd_gis.model.values.dates import detect_day_first
+from lmd_gis.model.values.time_ranges import TimeRange, parse_ranges
+from lmd_gis.model.values.time_zones import local_time
+
+START, END, RANGES = "TimeWindowStart", "TimeWindowEnd", "TimeWindows"
+Span = tuple[float, float]  # an open end is NaN
+
+
+def resolve_window_fields(check: TableCheck, day: WorkingDay, clocks: list[str]) -> None:
+    starts, ends = check[START], check[END]
+    spans = np.full((len(check.frame), 2), np.nan)
+    window = cache(day.window)
+    for row in np.flatnonzero(starts.astype(bool) | ends.astype(bool)).tolist():
+        try:
+            spans[row] = window(starts[row], ends[row], clocks[row])
+        except ValueError as error:
+            faulty = [field for field in (START, END) if _is_faulty(day, check[field][row], clocks[row])]
+            for field in faulty or [END if ends[row] else START]:
+                check.report([row], field, str(error))
+    check.columns[START], check.columns[END] = spans[:, 0].copy(), spans[:, 1].copy()
+    message = "is before TimeWindowStart. Swap or correct the two or, if it ends on the next day, give it that date."
+    check.report(spans[:, 0] > spans[:, 1], END, message)
+
+
+def _is_faulty(day: WorkingDay, value: object, zone: str) -> bool:
+    try:
+        day.moment(value, zone)  # type: ignore[arg-type]
+    except ValueError:
+        return True
+    return False
+
+
+def resolve_order_windows(orders: TableCheck, day: WorkingDay, clocks: list[str]) -> None:
+    """Fill the column `windows`. The two fields then hold the first opening and the last end."""
+    resolve_window_fields(orders, day, clocks)
+    written = resolve_ranges(orders, day, clocks)
+    for row, spans in written.items():
+        orders[START][row], orders[END][row] = spans[0][0], spans[-1][1]
+    windows = orders.columns["windows"] = np.empty(len(orders.frame), object)
+    windows.fill((ANY_TIME,))
+    for row in np.flatnonzero(~np.isnan(orders[START]) | ~np.isnan(orders[END])).tolist():
+        spans = written.get(row) or [(orders[START][row], orders[END][row])]
+        windows[row] = tuple(window_from(*span, orders["MaxViolationTime"][row]) for span in spans)
+    _warn_of_missed_windows(orders, day)
+
+
+def window_from(opens: float, due: float, lateness: float) -> Window:
+    due, lateness = (math.inf if math.isnan(value) else float(value) for value in (due, lateness))
+    return Window(-math.inf if math.isnan(opens) else float(opens), due, due + lateness)
+
+
+def _read_ranges(check: TableCheck) -> dict[int, list[TimeRange]]:
+    texts = {row: text for row, text in enumerate(check[RANGES]) if text}
+    day_first = detect_day_first(texts.values(), check.settings.earliest_route_start_date)
+    read: dict[str, list[TimeRange]] = {}
+    faults: dict[str, str] = {}
+    for text in set(texts.values()):
+        try:
+            read[text] = parse_ranges(text, day_first)
+        except ValueError as error:
+            faults[text] = str(error)
+    if faults and not read:
+        example = next(iter(texts.values()))
+        message = f'The column is only passed through, since no value in it is a window: "{example[:80]}" '
+        check.problems.append(warning(message + faults[example], check.table.name, RANGES))
+        check.given[RANGES][:] = False
+        return {}
+    check.report([row for row, text in texts.items() if text in faults], RANGES, lambda row: faults[texts[row]])
+    return {row: read[text] for row, text in texts.items() if read.get(text)}
+
+
+def resolve_ranges(check: TableCheck, day: WorkingDay, clocks: list[str]) -> dict[int, list[Span]]:
+    found, overruled, in_the_afternoon = {}, [], []
+    window, means_afternoon = cache(day.window), cache(day.means_afternoon)
+    for row, ranges in _read_ranges(check).items():
+        if START in check.given and (check.given[START][row] or check.given[END][row]):
+            overruled.append(row)
+            continue
+        try:
+            meant = [each.in_the_afternoon() if means_afternoon(each, clocks[row]) else each for each in ranges]
+            spans = [window(each.start, each.end, clocks[row], True) for each in meant]
+        except ValueError as error:
+            check.report([row], RANGES, str(error))
+            continue
+        if any(opens > due for opens, due in spans):
+            check.report([row], RANGES, "ends before it starts. Swap or correct the two times.")
+        else:
+            found[row] = _merged(spans)
+            in_the_afternoon += [row] * (meant != ranges)
+    _warn(check, overruled, RANGES, f"It is not used where {START} or {END} is filled in too", "Keep one of the two.")
+    _warn(
+        check,
+        in_the_afternoon,
+        RANGES,
+        "Hours with no am or pm were taken to be after noon, to fit the working day",
+        "If they mean the morning, write am, or 09:00 for 9.",
+    )
+    return found
+
+
+def _merged(spans: Iterable[Span]) -> list[Span]:
+    """In turn, with those that overlap made one."""
+    merged: list[Span] = []
+    for opens, due in sorted(spans, key=lambda span: -math.inf if math.isnan(span[0]) else span[0]):
+        if merged and not opens > merged[-1][1]:
+            merged[-1] = merged[-1][0], float(np.maximum(merged[-1][1], due))
+        else:
+            merged.append((opens, due))
+    return merged
+
+
+def _warn(check: TableCheck, rows: list[int], field: str, finding: str, remedy: str) -> None:
+    if rows:
+        example = f'as "{check.text(rows[0], field)}" in row {rows[0] + 1}'
+        message = f"{finding}: for {counted(len(rows), check.table.noun)}, such {example}. {remedy}"
+        check.problems.append(warning(message, check.table.name, field))
+
+
+def _warn_of_missed_windows(orders: TableCheck, day: WorkingDay) -> None:
+    """A wrong date would otherwise only show as orders that are days late, or out for no clear reason."""
+    in_solve = ~orders["excluded"]
+    for field, is_missed, edge, routes_do, window_does in (
+        (END, orders[END] < day.first, day.first, "start on", "has closed by then"),
+        (START, orders[START] > day.last, day.last, "must end by", "opens only later"),
+    ):
+        if len(rows := np.flatnonzero(is_missed & in_solve)):
+            zone = orders["zone"][rows[0]]
+            limit, moment = local_time(edge, zone), local_time(orders[field][rows[0]], zone)
+            is_another_day = (
+                not local_time(day.first, zone).date() <= moment.date() <= local_time(day.last, zone).date()
+            )
+            message = (
+                f"The routes {routes_do} {limit:%Y-%m-%d at %H:%M}, but the window of {counted(len(rows), 'order')} "
+                f"{'is on another day' if is_another_day else window_does}, as in row {rows[0] + 1} "
+                f"on {moment:%Y-%m-%d at %H:%M}. Correct the windows, or "
+                f"{'earliest_route_start_date' if is_another_day else 'the hours of the routes'}."
+            )
+            orders.problems.append(warning(message, orders.table.name))
