@@ -1,0 +1,39 @@
+"""What a column can be read as: a field, or a part that is no field but goes into one."""
+
+from lmd_gis.model.catalogue import DEPOTS, ORDERS, ROUTES
+from lmd_gis.model.fields import Shape, Table
+
+# The column only passes through.
+UNUSED = ""
+POSITION, ADDRESS_LINE_2, FIRST_NAME = "Position", "AddressLine2", "FirstName"
+DELIVERY_DATE, SECOND_START, SECOND_END = "DeliveryDate", "SecondWindowStart", "SecondWindowEnd"
+ORDER_STATUS, STOP_TYPE = "OrderStatus", "StopType"
+DEPOT, SHIFT, SHIFT_END = "Depot", "Shift", "ShiftEnd"
+
+# Each part, in the words of a message.
+PARTS = {
+    POSITION: "Longitude and Latitude",
+    ADDRESS_LINE_2: "the second line of Address",
+    FIRST_NAME: "the first name of Customer",
+    DELIVERY_DATE: "the date of the time window",
+    SECOND_START: "the start of a second range in TimeWindows",
+    SECOND_END: "the end of a second range in TimeWindows",
+    ORDER_STATUS: "a mark on orders that are not to be delivered (AssignmentRule 3)",
+    STOP_TYPE: "a mark on orders that are pickups (PickupQuantity_1 and so on)",
+    DEPOT: "StartDepotName and EndDepotName",
+    SHIFT: "the shift (EarliestStartTime and MaxTotalTime)",
+    SHIFT_END: "the end of the shift (MaxTotalTime)",
+}
+# Several columns of a table may be read as these.
+MAY_REPEAT = (UNUSED, ORDER_STATUS)
+
+_PARTS_OF = {
+    ORDERS: (ADDRESS_LINE_2, FIRST_NAME, DELIVERY_DATE, SECOND_START, SECOND_END, ORDER_STATUS, STOP_TYPE),
+    DEPOTS: (ADDRESS_LINE_2,),
+    ROUTES: (DEPOT, SHIFT, SHIFT_END),
+}
+
+
+def targets_of(table: Table) -> list[str]:
+    shapes = {None: [], Shape.POINT: ["Longitude", "Latitude", POSITION, "WKT"]}.get(table.shape, ["WKT"])
+    return [*table.inputs, *shapes, *_PARTS_OF.get(table, ())]

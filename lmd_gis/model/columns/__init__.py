@@ -1,0 +1,1 @@
+"""Other systems' columns: guessing what they hold, reading them as fields, and warning of those left unused."""

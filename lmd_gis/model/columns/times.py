@@ -1,0 +1,194 @@
+"""Reading when: an order's windows and date, and a vehicle's shift."""
+
+from collections import Counter
+from datetime import date, datetime, time, timedelta
+from functools import cache
+from typing import Any
+
+from lmd_gis.model import column_targets as part
+from lmd_gis.model.columns.contents import day_in, is_clock, range_within, ranges_in, text_of, when_in
+from lmd_gis.model.columns.rows import leave_unassigned
+from lmd_gis.model.columns.sheet import Sheet
+from lmd_gis.model.columns.vocabulary import bound_named
+from lmd_gis.model.problems import listed
+from lmd_gis.model.values.cells import cell_text
+from lmd_gis.model.values.dates import detect_day_first
+from lmd_gis.model.values.time_ranges import TimeRange
+
+_START, _END, _WINDOWS = "TimeWindowStart", "TimeWindowEnd", "TimeWindows"
+_BOUNDS = (_START, _END, part.SECOND_START, part.SECOND_END)
+# Before this hour, "3" or "3:30" is more likely in the afternoon.
+_DAWN = 6
+_DAY = timedelta(days=1)
+
+
+def _day_first(sheet: Sheet) -> bool | None:
+    texts = {text for target in (*_BOUNDS, _WINDOWS, part.DELIVERY_DATE) for text in sheet.texts(target)}
+    told = sheet.notation.day_first
+    return detect_day_first(texts, sheet.settings.earliest_route_start_date) if told is None else told
+
+
+def _bound_text(cell: Any) -> str:
+    """One end of a range, as the reader of ranges takes it."""
+    text = text_of(cell)
+    if isinstance(cell, float) and text:
+        # A spreadsheet keeps a time as a share of the day, and a typed 9.30 as 9.3.
+        return cell_text(when_in(cell)) if cell < 1 or cell > 2400 else text if cell.is_integer() else f"{cell:.2f}"
+    return text[:5] if isinstance(cell, time) and not cell.second and cell.tzinfo is None else text
+
+
+def _range_text(start: str, end: str) -> str:
+    return f"{start} - {end}" if start and end else f"after {start}" if start else f"before {end}" if end else ""
+
+
+def _needs_a_range(start: Any, end: Any, day_first: bool | None) -> bool:
+    """Whether two ends can be understood only together, as 11 and 1 are, or not at all."""
+    texts = [_bound_text(cell) for cell in (start, end)]
+    if any(text and when_in(cell, day_first) is None for cell, text in zip((start, end), texts, strict=True)):
+        # A date that could be either way round is an error for validation to explain.
+        return not any("/" in text for text in texts)
+    ends = (found[0] for text in texts if text and (found := ranges_in(f"at {text}", day_first)))
+    return any(each.is_bare and isinstance(each.start, time) and each.start.hour <= _DAWN for each in ends)
+
+
+def _empty_midnights(sheet: Sheet, day_first: bool | None) -> None:
+    """A database that has no empty time writes 00:00 for both ends."""
+    if sheet.headers.get(_END, _END) == _END:
+        return
+    is_midnight = cache(lambda cell: when_in(cell, day_first) == time())
+    ends = list(zip(sheet.get(_START), sheet.get(_END), strict=True))
+    if rows := {row for row, pair in enumerate(ends) if all(map(is_midnight, pair))}:
+        for target in (_START, _END):
+            sheet.put(target, (None if row in rows else cell for row, cell in enumerate(sheet.get(target))))
+        sheet.remark(_END, f"From 00:00 to 00:00 is read as no window, for {sheet.naming(sorted(rows))}.")
+
+
+def read_windows(sheet: Sheet) -> None:
+    day_first = _day_first(sheet)
+    _empty_midnights(sheet, day_first)
+    if sheet.headers.get(_WINDOWS, _WINDOWS) != _WINDOWS:
+        word = bound_named(sheet.headers[_WINDOWS])
+        texts = [_bound_text(cell) for cell in sheet.get(_WINDOWS)]
+        inner = {text: range_within(text) for text in set(texts) if ranges_in(text, day_first) is None}
+        texts = [inner.get(text) or text for text in texts]
+        if example := next((text for text in sorted(inner) if inner[text]), None):
+            sheet.remark(_WINDOWS, f'"{" ".join(example.split())}" is read as "{inner[example]}", and so on.')
+        single = {text for text in set(texts) if text and ranges_in(text, day_first) is None and is_clock(text)}
+        _put_windows(sheet, _WINDOWS, [f"{word} {text}" if text in single else text for text in texts], day_first)
+        if single:
+            sheet.remark(_WINDOWS, f'A single time, such as {min(single)}, is read as "{word} {min(single)}".')
+    guessed = [target for target in _BOUNDS if sheet.headers.get(target, target) != target or target in part.PARTS]
+    if not (guessed := [target for target in guessed if target in sheet]):
+        return
+    pairs = set(zip(sheet.get(_START), sheet.get(_END), strict=True))
+    has_second = part.SECOND_START in sheet or part.SECOND_END in sheet
+    if has_second or any(_needs_a_range(start, end, day_first) for start, end in pairs):
+        rows = zip(*(map(_bound_text, sheet.get(target)) for target in _BOUNDS), sheet.texts(_WINDOWS), strict=True)
+        texts = [
+            "; ".join(filter(None, (_readable_range(row[0], row[1], day_first), _range_text(*row[2:4])))) or row[4]
+            for row in rows
+        ]
+        sheet.drop(_START)
+        sheet.drop(_END)
+        sheet.remark(guessed[0], "The ends of each window were joined in TimeWindows.")
+        _put_windows(sheet, guessed[0], texts, day_first)
+
+
+def _readable_range(start: str, end: str, day_first: bool | None) -> str:
+    """A word such as "open" at one end leaves the other in force."""
+    for ends in ((start, end), [text if is_clock(text) else "" for text in (start, end)]):
+        if ranges_in(text := _range_text(*ends), day_first):
+            return text
+    return " - ".join(filter(None, (start, end)))
+
+
+def _put_windows(sheet: Sheet, source: str, texts: list[str], day_first: bool | None) -> None:
+    unread = {text for text in set(texts) if text and "/" not in text and ranges_in(text, day_first) is None}
+    sheet.put(_WINDOWS, (None if text in unread else text for text in texts))
+    if unread:
+        rows = [row for row, text in enumerate(texts) if text in unread]
+        words = listed((f'"{text}"' for text in sorted(unread)), "or", 4)
+        sheet.remark(source, f"No time can be told from {words}, so there is no window for {sheet.naming(rows)}.")
+
+
+def read_dates(sheet: Sheet, day: date | None, may_choose_day: bool) -> date | None:
+    """Date the windows that are not on the day of the plan. Returns that day, which the orders may have told."""
+    if part.DELIVERY_DATE not in sheet:
+        return day
+    day_first, texts = _day_first(sheet), sheet.texts(part.DELIVERY_DATE)
+    read = {text: day_in(text, day_first) for text in set(texts)}
+    dates = [read[text] for text in texts]
+    if unread := [row for row, text in enumerate(texts) if text and dates[row] is None]:
+        sheet.remark(
+            part.DELIVERY_DATE,
+            f'"{texts[unread[0]]}" is no clear date, so the day of the plan is taken for {sheet.naming(unread)}.',
+        )
+    counts = Counter(filter(None, dates))
+    if may_choose_day and counts and day not in counts:
+        day = min(counts)
+        sheet.remark(part.DELIVERY_DATE, f"The plan's date is now {day}.")
+    if others := [row for row, each in enumerate(dates) if each not in (None, day)]:
+        _date_windows(sheet, {row: each for row in others if (each := dates[row])}, day_first)
+        days = listed(sorted(set(counts) - {day}), most=4)
+        if day in counts:
+            leave_unassigned(sheet, others)
+            sentence = f"Left unassigned, as due on {days} and not on {day}: {sheet.naming(others)}."
+        elif day or len(counts) > 1:
+            sentence = f"The orders are due on {days}. Set earliest_route_start_date to the day that you plan."
+        else:
+            return day
+        sheet.remark(part.DELIVERY_DATE, sentence)
+    return day
+
+
+def _date_windows(sheet: Sheet, dates: dict[int, date], day_first: bool | None) -> None:
+    cells = {target: list(sheet.get(target)) for target in (_START, _END, _WINDOWS)}
+    for row, day in dates.items():
+        start, end = (when_in(cells[target][row], day_first) for target in (_START, _END))
+        if isinstance(start, time) or isinstance(end, time):
+            cells[_START][row], cells[_END][row] = _on(day, TimeRange(start, end))
+        elif ranges := ranges_in(text_of(cells[_WINDOWS][row]), day_first):
+            cells[_WINDOWS][row] = "; ".join("/".join(map(_iso, _on(day, each))) for each in ranges)
+        elif not any(text_of(each[row]) for each in (cells[_START], cells[_END])) and ranges is None:
+            cells[_WINDOWS][row] = cells[_WINDOWS][row] if text_of(cells[_WINDOWS][row]) else day.isoformat()
+    for target, values in cells.items():
+        if target in sheet or any(values):
+            sheet.put(target, values)
+
+
+def _iso(when: Any) -> str:
+    return when.isoformat(timespec="minutes") if isinstance(when, datetime) else cell_text(when)
+
+
+def _on(day: date, window: TimeRange) -> tuple[Any, Any]:
+    if window.is_bare and isinstance(first := window.start or window.end, time) and first.hour <= _DAWN:
+        window = window.in_the_afternoon()
+    start, end = window.start or time(), window.end or time(23, 59)
+    passes_midnight = isinstance(start, time) and isinstance(end, time) and cell_text(end) < cell_text(start)
+    return (
+        datetime.combine(day, start) if isinstance(start, time) else start,
+        datetime.combine(day + passes_midnight * _DAY, end) if isinstance(end, time) else end,
+    )
+
+
+def read_shifts(sheet: Sheet) -> None:
+    """A shift's end becomes its length."""
+    source = next((target for target in (part.SHIFT, part.SHIFT_END) if target in sheet), None)
+    if source is None:
+        return
+    starts, lengths, unread = list(sheet.get("EarliestStartTime")), list(sheet.get("MaxTotalTime")), []
+    for row, text in enumerate(map(_bound_text, sheet.get(source))):
+        start = _bound_text(starts[row]) or _bound_text(sheet.settings.earliest_route_start_time)
+        ranges = ranges_in(text if source == part.SHIFT else f"{start} - {text}") or []
+        ends = [when.time() if isinstance(when, datetime) else when for each in ranges for when in each[:2]]
+        if len(ends) == 2 and isinstance(ends[0], time) and isinstance(ends[1], time):
+            first, last = (datetime.combine(date.min, clock, None) for clock in (ends[0], ends[1]))
+            lengths[row] = timedelta(seconds=round(((last - first) % _DAY or _DAY).total_seconds()))
+            starts[row] = ends[0] if source == part.SHIFT else starts[row]
+        elif text:
+            unread.append(row)
+    sheet.put("MaxTotalTime", lengths)
+    if source == part.SHIFT:
+        sheet.put("EarliestStartTime", starts)
+    if unread:
+        sheet.remark(source, f"It gives no start and end for {sheet.naming(unread)}, and is not used there.")
