@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from lmd_gis.model.catalogue import DEPOTS, LOCATION, ORDERS, ROUTES, TABLES, OrderRule
-from lmd_gis.model.cells import cell_text, is_null
+from lmd_gis.model.catalogue import DEPOTS, LOCATION, ORDERS, RESULT_TABLES, ROUTES, TABLES, OrderRule
 from lmd_gis.model.fields import Field, Kind, Shape, Table
+from lmd_gis.model.normalising import LATITUDE, LONGITUDE, WGS84, WKT
 from lmd_gis.model.plan import Plan
 from lmd_gis.model.project import Project
 from lmd_gis.model.settings import OPTIONS, Settings, si_factor
-from lmd_gis.model.tidying import LATITUDE, LONGITUDE, WGS84, WKT
+from lmd_gis.model.values.cells import cell_text, is_null
 
 Cells = Mapping[tuple[int, str], Any]
 GEOMETRY = "geometry"
@@ -28,8 +28,16 @@ def _references_to(table: Table) -> list[tuple[Table, Field]]:
     return [(other, field) for other in TABLES for field in other.fields if field.refers_to == table.name]
 
 
+def _check_names(names: Iterable[str], frame: pd.DataFrame, tables: Sequence[Table]) -> None:
+    """A misspelt name would otherwise read as blanks, or be written to a new column that nothing reads."""
+    for name in set(names).difference(frame.columns, (LONGITUDE.name, LATITUDE.name, WKT)):
+        if not any(name in table.columns for table in tables):
+            raise KeyError(f"{name} is neither a field nor a column of this table.")
+
+
 def column_of(frame: pd.DataFrame, name: str) -> np.ndarray:
-    """A copy of a column as objects. One that is absent is empty, and a point table has its coordinates."""
+    """A copy of a column as objects. A field that is absent is empty, and a point table has its coordinates."""
+    _check_names([name], frame, (*TABLES, *RESULT_TABLES))
     values = frame[name].to_numpy(object, copy=True) if name in frame else np.full(len(frame), None)
     if name in (LONGITUDE.name, LATITUDE.name) and GEOMETRY in frame:
         numbers = (shapely.get_x if name == LONGITUDE.name else shapely.get_y)(frame.geometry.to_numpy())
@@ -48,12 +56,17 @@ def renames_in(project: Project, table: Table, cells: Cells) -> dict[str, str]:
     return {old: new for old, new in pairs if old and new and old != new and uses[old] == 1 and new not in kept}
 
 
-def set_cells(project: Project, table: Table, cells: Cells) -> Project:
-    """Values may be text as typed. The column `geometry` takes shapes. References follow a new name."""
+def set_cells(project: Project, table: Table, cells: Cells, adds_columns: bool = False) -> Project:
+    """Values may be text as typed. The column `geometry` takes shapes. References follow a new name.
+
+    `adds_columns` is for headers that a user gave, which need not be fields.
+    """
     frame = project[table]
     by_column: dict[str, dict[int, Any]] = defaultdict(dict)
     for (row, name), value in cells.items():
         by_column[name][row] = None if is_null(value) else value
+    if not adds_columns:
+        _check_names(by_column, frame, [table])
     if table.shape is Shape.POINT and (typed := by_column.get(LONGITUDE.name, {}) | by_column.get(LATITUDE.name, {})):
         # Tidying makes the new points from the two columns.
         for name in (LONGITUDE.name, LATITUDE.name):
@@ -82,7 +95,7 @@ def _renamed(frame: pd.DataFrame, column: str, renames: Mapping[str, str]) -> pd
 
 
 def rename_in_plan(plan: Plan, table: Table, renames: Mapping[str, str]) -> Plan:
-    """So that a re-plan still finds the orders and routes of its start."""
+    """So that a re-plan still finds the orders, routes and renewals of its start."""
     if table is ORDERS:
         return replace(
             plan, orders=_renamed(plan.orders, "Name", renames), breaks=_renamed(plan.breaks, "OrderName", renames)
@@ -91,6 +104,9 @@ def rename_in_plan(plan: Plan, table: Table, renames: Mapping[str, str]) -> Plan
         named = ("orders", "depot_visits", "breaks", "direction_points", "direction_lines")
         others = {name: _renamed(getattr(plan, name), "RouteName", renames) for name in named}
         return replace(plan, routes=_renamed(plan.routes, "Name", renames), **others)
+    if table is DEPOTS:
+        visits = _renamed(plan.depot_visits, "DepotName", renames)
+        return replace(plan, depots=_renamed(plan.depots, "Name", renames), depot_visits=visits)
     return plan
 
 
@@ -102,7 +118,12 @@ def free_names(project: Project, table: Table, how_many: int = 1, stem: str | No
 
 
 def add_rows(project: Project, table: Table, rows: Sequence[Mapping[str, Any]] | pd.DataFrame) -> Project:
-    added = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(list(rows), index=range(len(rows)), dtype=object)
+    """A frame may bring columns of its own. Single rows may not."""
+    if isinstance(rows, pd.DataFrame):
+        added = rows
+    else:
+        added = pd.DataFrame(list(rows), index=range(len(rows)), dtype=object)
+        _check_names(added.columns, project[table], [table])
     frame = pd.concat([pd.DataFrame(part).astype(object) for part in (project[table], added)], ignore_index=True)
     if table.shape:
         shapes = [shape if shapely.is_geometry(shape) else None for shape in frame.pop(GEOMETRY)]
@@ -116,11 +137,11 @@ def delete_rows(project: Project, table: Table, rows: Iterable[int]) -> Project:
     kept = frame.drop(index=list(rows))
     project = project.replace(**{table.attribute: kept})
     gone = set(column_of(frame, "Name")) - set(column_of(kept, "Name"))
-    for other, field in _references_to(table) if table is not DEPOTS else ():
+    for other, field in _references_to(table):
         naming = [row for row, name in enumerate(column_of(project[other], field.name)) if name in gone]
         if naming and field.required:
             project = delete_rows(project, other, naming)
-        elif naming:
+        elif naming and table is not DEPOTS:
             cells: dict[tuple[int, str], Any] = {(row, field.name): None for row in naming}
             if other is ORDERS:
                 rules = column_of(project.orders, "AssignmentRule")
@@ -135,12 +156,13 @@ def with_units_converted(project: Project, settings: Settings) -> Project:
     for name, option in OPTIONS.items():
         if option.cell and isinstance(value := getattr(settings, name), float):
             factor = si_factor(option.cell.kind, project.settings) / si_factor(option.cell.kind, settings)
-            settings = settings.replace(**{name: float(f"{value * factor:.14g}")})
+            if factor != 1:
+                settings = settings.replace(**{name: float(f"{value * factor:.14g}")})
     changes: dict[str, Any] = {"settings": settings}
     steering = Kind.DURATION if settings.impedance == "time" else Kind.DISTANCE
     for table in TABLES:
         frame = project[table]
-        for name in frame.columns.intersection(list(table.inputs)):
+        for name in project._for_planning(table).columns.intersection(list(table.inputs)):
             kind = steering if name == "AdditionalCost" else table.inputs[name].kind
             if (factor := si_factor(kind, project.settings) / si_factor(kind, settings)) != 1:
                 scaled = [
@@ -161,11 +183,15 @@ def dated_by_its_orders(project: Project) -> Project:
 
 def filled_from(project: Project, day: Project) -> Project:
     """The project with a day's tables. It keeps the tables, streets and settings that the day does not bring."""
-    has_settings = day.settings.replace(streets=None) != Settings()
+    has_settings = day.settings.replace(streets=None, learned_speeds=None) != Settings()
     kept = {table.attribute: project[table] for table in TABLES if not len(day[table])}
     settings = (day if has_settings else project).settings.replace(
-        streets=day.settings.streets or project.settings.streets
+        streets=day.settings.streets or project.settings.streets,
+        learned_speeds=day.settings.learned_speeds or project.settings.learned_speeds,
     )
     streets = None if day.settings.streets else project.streets
-    filled = day.replace(**kept, settings=settings, streets=streets, _notes=day._notes)
+    own_columns = {table.name: (day if len(day[table]) else project)._own_columns[table.name] for table in TABLES}
+    filled = day.replace(
+        **kept, settings=settings, streets=streets, _notes=day._notes, _extras=project._extras, _own_columns=own_columns
+    )
     return filled if has_settings else dated_by_its_orders(filled)

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from lmd_gis.model.catalogue import TABLES
+from lmd_gis.model.catalogue import RENEWAL_VISIT, TABLES
 from lmd_gis.model.fields import Table
 from lmd_gis.model.project import Project
 
@@ -45,8 +45,20 @@ def stops_by_route(plan: Plan) -> dict[str, list[int]]:
     in_turn = served["RouteName"].iloc[served["Sequence"].to_numpy(float).argsort(kind="stable")]
     stops: dict[str, list[int]] = {name: [] for name in plan.routes["Name"]}
     for row, name in in_turn.items():
-        stops[name].append(row)
+        stops.get(name, []).append(row)
     return {name: rows for name, rows in stops.items() if rows}
+
+
+def renewals_by_route(plan: Plan) -> dict[str, list[tuple[int, int]]]:
+    """For each route that reloads, its renewals in turn: how many orders come before, and the row of DepotVisits."""
+    visits = plan.depot_visits[plan.depot_visits["VisitType"] == RENEWAL_VISIT].sort_values("Sequence")
+    if not len(visits):
+        return {}
+    served, numbers = stops_by_route(plan), plan.orders["Sequence"].to_numpy()
+    found: dict[str, list[tuple[int, int]]] = {}
+    for row, name, number in zip(visits.index, visits["RouteName"], visits["Sequence"], strict=True):
+        found.setdefault(name, []).append((int((numbers[served.get(name, [])] < number).sum()), row))
+    return found
 
 
 def directions_of(plan: Plan, route_name: str) -> pd.DataFrame:

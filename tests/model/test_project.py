@@ -83,9 +83,9 @@ def test_converting_units_keeps_the_plan():
 
 
 def test_windows_on_another_day_than_the_routes_are_warned_of():
-    (found,) = lmd_gis.check(small_day([at(2) | {"TimeWindowEnd": "2026-05-01 12:00"}, at(3)]))
-    assert "start on 2026-06-01, but the window of 1 order is on another day" in found.message
-    assert lmd_gis.check(small_day([at(2) | {"TimeWindowEnd": "2026-06-03 12:00"}])) == []
+    (found,) = lmd_gis.check(small_day([at(2) | {"TimeWindowEnd": "2026-05-01 12:00", "ServiceTime": 1}, at(3)]))
+    assert "start on 2026-06-01 at 08:00, but the window of 1 order is on another day" in found.message
+    assert lmd_gis.check(small_day([at(2) | {"TimeWindowEnd": "2026-06-03 12:00", "ServiceTime": 1}])) == []
 
 
 @pytest.mark.parametrize(("other", "is_restored"), [("ServiceTim", True), ("Note", False)])

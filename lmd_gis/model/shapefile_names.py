@@ -6,9 +6,10 @@ from itertools import permutations
 
 import pandas as pd
 
-from lmd_gis.model.cells import Notation, read_column
 from lmd_gis.model.fields import Field, Kind, Table, header_key
 from lmd_gis.model.problems import Problem, warning
+from lmd_gis.model.values.cells import Notation, read_column
+from lmd_gis.model.values.time_ranges import is_window
 
 NAME_LENGTH = 10
 _CLASHED = re.compile(r"(.{8})(?:_(\d)|(\d\d))")
@@ -18,6 +19,7 @@ def looks_cut(table: Table, frame: pd.DataFrame) -> bool:
     """Whether a table that is no shapefile has been through one: no header is long, and one ends in mid-word."""
     headers = set(map(str, frame.columns))
     broken = {name[:NAME_LENGTH] for name in table.inputs if name[NAME_LENGTH : NAME_LENGTH + 1].islower()}
+    broken.discard("TimeWindow")  # People write that too.
     return bool(headers & broken) and max(map(len, headers)) <= NAME_LENGTH
 
 
@@ -58,6 +60,7 @@ def _misfit(frame: pd.DataFrame, pairs: list[tuple[Field, str]]) -> float:
     for field, header in pairs:
         values[field.name], faults = read_column(field, frame[header], Notation())
         count += len(faults) + 0.5 * (field.kind is Kind.TEXT and frame[header].dtype.kind in "fiu")
+    count += sum(not is_window(text) for text in values.get("TimeWindows", ()) if text)
     starts, ends = (
         next((v for name, v in values.items() if name.startswith(f"TimeWindow{end}")), None) for end in ("Start", "End")
     )

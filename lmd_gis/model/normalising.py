@@ -3,7 +3,7 @@
 Nothing is refused here. What cannot be read stays in its cell as it was, for validation to report.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import geopandas as gpd
 import numpy as np
@@ -11,11 +11,13 @@ import pandas as pd
 import pyproj
 import shapely
 
-from lmd_gis.model.cells import Notation, is_null, none_where, read_column
-from lmd_gis.model.dates import detect_day_first
 from lmd_gis.model.fields import Field, Kind, Shape, Table, header_key
-from lmd_gis.model.numbers import detect_decimal_mark
-from lmd_gis.model.settings import SECONDS_IN, Settings
+from lmd_gis.model.settings import METERS_IN, SECONDS_IN, Settings
+from lmd_gis.model.values.cells import Notation, cell_text, digits_of, is_null, none_where, read_column
+from lmd_gis.model.values.clocks import detect_clock_numbers
+from lmd_gis.model.values.dates import detect_day_first
+from lmd_gis.model.values.numbers import detect_decimal_mark
+from lmd_gis.model.values.positions import parse_position
 
 WGS84 = pyproj.CRS("EPSG:4326")
 LONGITUDE = Field("Longitude", Kind.NUMBER, "Degrees east.", low=-180, high=180, aliases=("Lon", "Lng", "Long"))
@@ -52,20 +54,25 @@ def detect_notation(table: Table, frame: pd.DataFrame, settings: Settings, hint:
     """How a frame with proper headers writes numbers and dates. A hint's mark counts only if no value tells."""
     hint = hint or Notation()
     kinds = {name: table.inputs[name].kind for name in frame.columns if name in table.inputs}
-    numeric = [name for name, kind in kinds.items() if kind.is_numeric] + list(coordinate_columns(frame.columns) or ())
-    mark = detect_decimal_mark(texts_in(frame, numeric)) or hint.decimal_mark
-    day_first = hint.day_first
+    mark = detect_decimal_mark(texts_in(frame, coordinate_columns(frame.columns) or ()), hint.decimal_mark)
+    if (mark, hint.decimal_mark) == (".", ","):
+        # Coordinates are pasted with points into files that otherwise have commas.
+        mark = None
+    mark = detect_decimal_mark(digits_of(texts_in(frame, (name for name in kinds if kinds[name].is_numeric))), mark)
+    temporal = [name for name, kind in kinds.items() if kind.is_temporal]
+    dated, day_first = texts_in(frame, temporal), hint.day_first
     if day_first is None:
-        dated = texts_in(frame, (name for name, kind in kinds.items() if kind.is_temporal))
         day_first = detect_day_first(dated, settings.earliest_route_start_date)
-    return Notation(SECONDS_IN[settings.time_units], mark, day_first)
+    numbers = {cell for name in temporal for cell in frame[name].tolist() if isinstance(cell, int | float) and cell > 0}
+    are_clocks = detect_clock_numbers([*dated, *map(cell_text, numbers)])
+    return Notation(SECONDS_IN[settings.time_units], mark, day_first, METERS_IN[settings.distance_units], are_clocks)
 
 
-def with_proper_headers(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+def with_proper_headers(table: Table, frame: pd.DataFrame, own_columns: Collection[str] = ()) -> pd.DataFrame:
     proper = {header_key(name): name for name in table.columns}
     names: list[str] = []
     for header in map(str, frame.columns):
-        name = proper.get(header_key(header), header)
+        name = header if header in own_columns else proper.get(header_key(header), header)
         name = header if name in names else name
         while name in names:
             name += " "
@@ -73,19 +80,29 @@ def with_proper_headers(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     return frame.set_axis(names, axis="columns")
 
 
+def with_numbered_rows(frame: pd.DataFrame) -> pd.DataFrame:
+    """With rows counted from 0. An index that has a name becomes a column, unless it repeats one."""
+    taken = {header_key(column) for column in frame.columns}
+    named = [level for level, name in enumerate(frame.index.names) if name and header_key(name) not in taken]
+    return (frame.reset_index(named) if named else frame).reset_index(drop=True)
+
+
 def tidy_table(
-    table: Table, frame: pd.DataFrame | None, settings: Settings, hint: Notation | None = None
+    table: Table,
+    frame: pd.DataFrame,
+    settings: Settings,
+    hint: Notation | None = None,
+    own_columns: Collection[str] = (),
 ) -> pd.DataFrame:
-    if frame is None:
-        return empty_table(table)
+    """`own_columns` are left as they are, even if they have a field's name."""
     shapes = None
     if isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name is not None:
         shapes = frame.geometry.reset_index(drop=True)
         frame = frame.drop(columns=frame.active_geometry_name)
-    is_indexed_by_name = header_key(frame.index.name) == "name" and find_column(frame.columns, "Name") is None
-    frame = with_proper_headers(table, pd.DataFrame(frame).reset_index(drop=not is_indexed_by_name))
-    notation = detect_notation(table, frame, settings, hint)
-    for name in frame.columns.intersection(list(table.inputs)):
+    frame = with_proper_headers(table, with_numbered_rows(pd.DataFrame(frame)), own_columns)
+    fields = [name for name in frame.columns if name in table.inputs and name not in own_columns]
+    notation = detect_notation(table, frame.drop(columns=[n for n in own_columns if n in table.inputs]), settings, hint)
+    for name in fields:
         frame[name] = _typed(table.inputs[name], frame[name], notation)
     if table.shape is None:
         return frame
@@ -114,7 +131,7 @@ def _shapes_from_columns(
     """Take shapes out of coordinate or WKT columns. Only cells that could not be read stay in such a column."""
     shapes, named_degrees = np.full(len(frame), None), False
     if table.shape is Shape.POINT and (pair := coordinate_columns(frame.columns)):
-        x, y = (_coordinates(frame[name], notation) for name in pair)
+        x, y = _coordinates(frame[pair[0]], frame[pair[1]], notation)
         complete = ~(np.isnan(x) | np.isnan(y))
         shapes[complete] = shapely.points(x[complete], y[complete])
         named_degrees = header_key(pair[0]) != "x"
@@ -136,14 +153,15 @@ def _shapes_from_columns(
     return frame, _in_degrees(gpd.GeoSeries(shapes), settings, named_degrees)
 
 
-def _coordinates(column: pd.Series, notation: Notation) -> np.ndarray:
-    values, _ = read_column(LONGITUDE, column, notation)
-    if column.dtype.kind == "O":
-        # No coordinate is written as 8,035 to mean eight thousand, whatever the file's other numbers look like.
-        for mark in ".,":
-            other, _ = read_column(LONGITUDE, column, Notation(decimal_mark=mark))
-            values = np.where(np.abs(other) <= 180, other, values)
-    return values
+def _coordinates(east: pd.Series, north: pd.Series, notation: Notation) -> tuple[np.ndarray, np.ndarray]:
+    (x, x_faults), (y, y_faults) = read_column(LONGITUDE, east, notation), read_column(LATITUDE, north, notation)
+    x, y = x.copy(), y.copy()
+    for row in x_faults.keys() | y_faults.keys():
+        # A whole position may have been pasted into one of the two cells.
+        filled = {cell_text(cell) for cell in (east.iloc[row], north.iloc[row]) if not is_null(cell)}
+        if len(filled) == 1 and (position := parse_position(filled.pop())):
+            x[row], y[row] = position
+    return x, y
 
 
 def fits_degrees(shapes: np.ndarray) -> np.ndarray:
