@@ -1,4 +1,4 @@
-"""Streets from and to the graphs of OSMnx and NetworkX."""
+"""Streets from the graphs of OSMnx and NetworkX."""
 
 import ast
 from collections import defaultdict
@@ -6,24 +6,22 @@ from collections.abc import Iterator
 from itertools import count
 from numbers import Integral, Real
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pyproj
 import shapely
 
-from lmd_gis.model.settings import Settings
-from lmd_gis.progress import Progress
-from lmd_gis.streets.modes import measure
-from lmd_gis.streets.source import Streets, roads_of, street_error
-from lmd_gis.streets.writing import to_pbf
-
-if TYPE_CHECKING:
-    from lmd_gis.streets.barriers import Roadway
+from lmd_gis.streets.osm.errors import street_error
+from lmd_gis.streets.osm.tags import TRAFFIC_KEYS, Access, access_of
+from lmd_gis.streets.osm.write_pbf import to_pbf
 
 _NOT_TAGS = {"osmid", "geometry", "length", "reversed", "oneway", "travel_time", "speed_kph", "bearing", "impedance"}
 _NOT_TAGS |= {"x", "y", "lon", "lat", "street_count", "from", "to"}
-_NEW_IDS = 1 << 41
+# Among the values of a merged edge, these close it or forbid stopping on it.
+_BINDING_VALUES = ("impassable", "very_horrible", "emergency_access", "yes")
+# Ids for what OpenStreetMap has none for begin here, far above its own.
+NEW_IDS = 1 << 41
 
 
 def read_graphml(path: Path) -> Any:
@@ -53,15 +51,34 @@ def _tags(attributes: dict[str, Any]) -> dict[str, str]:
     tags = {}
     for key, value in attributes.items():
         if key not in _NOT_TAGS and (texts := sorted(map(str, _values(value)))):
-            # Of the limits along a merged edge the lowest binds.
-            tags[str(key)[:200]] = min(
-                texts, key=lambda text: measure(text) or np.inf if str(key).startswith("max") else 0
-            )[:250]
+            tags[str(key)[:200]] = _strictest(str(key), texts)[:250]
     return tags
 
 
+def _strictest(key: str, texts: list[str]) -> str:
+    """One value for an edge that was merged from several ways."""
+    if key.startswith(("max", "oneway")) or key.endswith(":conditional"):
+        # Of such a list all must allow it.
+        return ";".join(texts)
+    if key.partition(":")[0] in TRAFFIC_KEYS:
+        return min(texts, key=lambda text: Access.OPEN if (access := access_of(text)) is None else access)
+    return next((text for text in _BINDING_VALUES if text in texts), texts[0])
+
+
+def _turned_round(data: dict[str, Any]) -> dict[str, Any]:
+    """The attributes of an edge whose way is to be drawn in the other direction."""
+    other = {"forward": "backward", "backward": "forward"}
+    flipped = {"yes": "-1", "-1": "yes"}
+    return {
+        ":".join(other.get(part, part) for part in str(key).split(":")): (
+            flipped.get(str(value), value) if str(key).startswith("oneway:") else value
+        )
+        for key, value in data.items()
+    }
+
+
 def _whole(value: Any) -> int | None:
-    return int(value) if (isinstance(value, Integral) or str(value).isdigit()) and 0 < int(value) < _NEW_IDS else None
+    return int(value) if (isinstance(value, Integral) or str(value).isdigit()) and 0 < int(value) < NEW_IDS else None
 
 
 def graph_to_pbf(graph: Any) -> bytes:
@@ -71,14 +88,16 @@ def graph_to_pbf(graph: Any) -> bytes:
         crs = pyproj.CRS.from_user_input(graph.graph.get("crs") or "EPSG:4326")
     except (KeyError, TypeError, ValueError, AttributeError, pyproj.exceptions.CRSError):
         raise street_error("The graph needs x and y on every node, and a valid crs if they are not degrees.") from None
-    fresh = count(_NEW_IDS)
+    fresh = count(NEW_IDS)
     ids = {node: _whole(node) or next(fresh) for node in places}
     points = {ids[node]: place for node, place in places.items()}
     pieces: dict[tuple, list[list[int]]] = defaultdict(list)
     for start, end, inner, is_one_way, data in _undirected_edges(graph, places):
         between = [next(fresh) for _ in inner]
         points |= zip(between, inner, strict=True)
-        tags = {"highway": "road"} | _tags(data) | {"oneway": "yes" if is_one_way else "no"}
+        one_way = "reversible" if "reversible" in _values(data.get("oneway")) else "yes" if is_one_way else "no"
+        is_turned = is_one_way and _is_reversed(data)
+        tags = {"highway": "road"} | _tags(_turned_round(data) if is_turned else data) | {"oneway": one_way}
         way = min(filter(None, map(_whole, _values(data.get("osmid")))), default=None) or next(fresh)
         pieces[way, tuple(sorted(tags.items()))].append([ids[start], *between, ids[end]])
     xy = np.array(list(points.values()), float).reshape(-1, 2)
@@ -141,46 +160,3 @@ def _chained(parts: list[list[int]]) -> Iterator[list[int]]:
             while leaving.get(chain[-1]):
                 chain += leaving[chain[-1]].pop()[1:]
             yield chain
-
-
-def roadway_to_graph(roadway: "Roadway", streets: Streets, settings: Settings) -> Any:
-    """An edge for each open direction of each piece, so a barrier inside a street shows as nodes on it."""
-    import networkx
-
-    from lmd_gis.streets.barriers import COST, DISTANCE, TIME
-
-    network, roads = roadway.network, roads_of(streets, Progress())
-    way_tags = dict(zip(roads.way_ids.tolist(), roads.way_tags, strict=True))
-    points, owners = network.trace(roadway.edge, *roadway.span.T)
-    lines = shapely.linestrings(points, indices=owners)
-    node_ids = [*network.node_id.tolist(), *range(_NEW_IDS, _NEW_IDS + len(roadway.node_closed) - len(network.node_id))]
-    graph = networkx.MultiDiGraph(crs="epsg:4326", simplified=True)
-    spare_ids = count(node_ids[-1] + _NEW_IDS)
-    for piece in np.flatnonzero(roadway.open.any(axis=1)).tolist():
-        edge = roadway.edge[piece]
-        ends = roadway.ends[piece].tolist()
-        factors = roadway.factors[piece]
-        # Every street at a closed node ends in a node of its own.
-        nodes = [next(spare_ids) if roadway.node_closed[end] else node_ids[end] for end in ends]
-        for node, (x, y) in zip(nodes, shapely.get_coordinates(lines[piece])[[0, -1]].tolist(), strict=True):
-            graph.add_node(node, x=x, y=y)
-        way = int(network.way_id[edge])
-        meters = float(roadway.span[piece, 1] - roadway.span[piece, 0])
-        for direction in np.flatnonzero(roadway.open[piece]).tolist():
-            added = roadway.added[piece, direction] + roadway.node_added[ends[1 - direction]]
-            seconds = meters / network.speed[edge, direction] * factors[TIME]
-            length = meters * factors[DISTANCE]
-            column, base = (TIME, seconds) if settings.impedance == "time" else (DISTANCE, length)
-            attributes = way_tags[way] | {
-                "osmid": way,
-                "oneway": not roadway.open[piece].all(),
-                "reversed": bool(direction),
-                "geometry": lines[piece].reverse() if direction else lines[piece],
-                "length": float(length + added[DISTANCE]),
-                "travel_time": float(seconds + added[TIME]),
-                "impedance": float(base * network.weight[edge] * factors[COST] + added[column] + added[COST]),
-            }
-            graph.add_edges_from([(nodes[direction], nodes[1 - direction], attributes)])
-    for node in graph:
-        graph.nodes[node]["street_count"] = len(set(networkx.all_neighbors(graph, node)))
-    return graph

@@ -7,10 +7,18 @@ import numpy as np
 import osmium
 
 from lmd_gis.progress import Progress
+from lmd_gis.streets.osm.tags import LIMIT_KEYS, TRAFFIC_KEYS, Tags
 
-Tags = dict[str, str]
-
+# osmium's coordinate for a node that the file lacks.
 _UNDEFINED = 2**31 - 1
+# A node with none of these has no rule. Leaving out the others saves reading every address and tree.
+_NODE_KEYS = ["highway", "barrier", "locked"] + [
+    f"{key}{kind}{side}{condition}"
+    for key in (*TRAFFIC_KEYS, *LIMIT_KEYS)
+    for kind in ("", *(f":{name}" for name in ("physical", "legal", "goods", *TRAFFIC_KEYS) if key in LIMIT_KEYS))
+    for side in ("", ":forward", ":backward")
+    for condition in ("", ":conditional")
+]
 
 
 class Restriction(NamedTuple):
@@ -39,7 +47,7 @@ def read_roads(pbf: bytes, progress: Progress) -> Roads:
     vertices: list[int] = []
     node_tags, restrictions = {}, []
     reader = osmium.FileProcessor(osmium.io.FileBuffer(pbf, "pbf")).with_locations()
-    reader.with_filter(osmium.filter.KeyFilter("highway", "barrier").enable_for(osmium.osm.NODE))
+    reader.with_filter(osmium.filter.KeyFilter(*_NODE_KEYS).enable_for(osmium.osm.NODE))
     reader.with_filter(osmium.filter.KeyFilter("highway", "route").enable_for(osmium.osm.WAY))
     reader.with_filter(osmium.filter.KeyFilter("type").enable_for(osmium.osm.RELATION))
     for count, item in enumerate(reader):

@@ -2,20 +2,24 @@
 
 import hashlib
 import math
-import tempfile
 from pathlib import Path
 
 import numpy as np
 import osmium
 
 from lmd_gis.progress import Progress
-from lmd_gis.streets.cache import cached_bytes
+from lmd_gis.streets.cache import cached_bytes, code_version
 from lmd_gis.streets.geometry import Bounds, widened
-from lmd_gis.streets.writing import utf8_file_names
+from lmd_gis.streets.osm.write_pbf import temporary_pbf
 
 _WAY_KEYS = ("highway", "route", "building", "natural", "waterway", "leisure", "landuse", "railway", "addr:housenumber")
+# About 300 km from the median, which is beyond a day's deliveries. One wrong point must not pull in a continent.
 _STRAY_DEGREES = 3.0
-# A way that starts this far outside, in units of 1e-7 degrees, is not looked at further.
+# Of the area's height. Detours grow with the length of the legs.
+_MARGIN_SHARE = 0.2
+# About 500 m: coarse enough that moving an order seldom needs another cut.
+_GRID_LINES_PER_DEGREE = 200
+# A way that starts this far outside, in units of 1e-7 degrees, is not looked at further. Few span 30 km.
 _LONGEST_WAY = 3_000_000
 
 
@@ -24,14 +28,13 @@ def area_around(points: np.ndarray, least_margin: float) -> Bounds | None:
     points = points[~np.isnan(points).any(axis=1)]
     if not len(points):
         return None
-    # One wrongly geocoded order should not pull in a continent.
     points = points[(np.abs(points - np.quantile(points, 0.5, axis=0, method="lower")) < _STRAY_DEGREES).all(axis=1)]
     if not len(points):
         return None
     (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
-    margin = max(least_margin, 0.2 * 111_000 * (north - south))
+    margin = max(least_margin, _MARGIN_SHARE * 111_000 * (north - south))
     west, south, east, north = widened((west, south, east, north), margin)
-    step = 200
+    step = _GRID_LINES_PER_DEGREE
     return (
         math.floor(west * step) / step,
         math.floor(south * step) / step,
@@ -43,7 +46,8 @@ def area_around(points: np.ndarray, least_margin: float) -> Bounds | None:
 def cut_file(path: Path, bounds: Bounds, progress: Progress) -> bytes:
     """The ways that reach into the bounds, whole, with their nodes and relations, and the addresses inside."""
     path = path.resolve()
-    key = hashlib.sha256(repr((str(path), path.stat().st_size, path.stat().st_mtime_ns, bounds)).encode()).hexdigest()
+    facts = (str(path), path.stat().st_size, path.stat().st_mtime_ns, bounds, code_version())
+    key = hashlib.sha256(repr(facts).encode()).hexdigest()
     return cached_bytes("cuts", key[:32], lambda: _cut(path, bounds, progress))
 
 
@@ -54,8 +58,7 @@ def _cut(path: Path, bounds: Bounds, progress: Progress) -> bytes:
         return west - margin <= place.x <= east + margin and south - margin <= place.y <= north + margin
 
     kept_ways: set[int] = set()
-    with tempfile.TemporaryDirectory() as folder, utf8_file_names():
-        target = Path(folder) / "cut.osm.pbf"
+    with temporary_pbf() as target:
         reader = osmium.FileProcessor(path).with_locations()
         reader.with_filter(osmium.filter.KeyFilter("addr:housenumber").enable_for(osmium.osm.NODE))
         reader.with_filter(osmium.filter.KeyFilter(*_WAY_KEYS).enable_for(osmium.osm.WAY))

@@ -1,5 +1,7 @@
 """Writing OpenStreetMap elements as a sorted .osm.pbf, the one form in which streets are read and kept."""
 
+import ctypes
+import errno
 import locale
 import os
 import tempfile
@@ -9,6 +11,8 @@ from pathlib import Path
 from typing import Any
 
 import osmium
+
+from lmd_gis.safe_writing import WriteError
 
 # Nodes that an editor has not yet uploaded have negative ids, which osmium cannot index.
 _NEW_NODES = 1 << 40
@@ -28,6 +32,21 @@ def utf8_file_names() -> Iterator[None]:
             locale.setlocale(locale.LC_CTYPE, former)
 
 
+@contextmanager
+def temporary_pbf() -> Iterator[Path]:
+    """A path for osmium to write. A full disk must not pass for damaged streets, though osmium raises the same."""
+    try:
+        with tempfile.TemporaryDirectory() as folder, utf8_file_names():
+            yield Path(folder) / "streets.osm.pbf"
+    except (RuntimeError, OSError) as error:
+        if not any(os.strerror(code) in str(error) for code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)):
+            raise
+        # A writer that has failed aborts the process when it is freed. The error's traceback holds it, so keep that.
+        ctypes.pythonapi.Py_IncRef(ctypes.py_object(error))
+        message = f"The streets need room in the temporary folder {tempfile.gettempdir()}. Free some space there."
+        raise WriteError(message) from error
+
+
 def to_pbf(elements: Iterable[dict[str, Any]]) -> bytes:
     """Elements are shaped as in Overpass's JSON, in any order."""
     found: dict[str, dict[int, dict[str, Any]]] = {"node": {}, "way": {}, "relation": {}}
@@ -40,8 +59,7 @@ def to_pbf(elements: Iterable[dict[str, Any]]) -> bytes:
         known = found.get(element["type"], {})
         if element.get("tags") or number not in known:
             known[number] = element
-    with tempfile.TemporaryDirectory() as folder, utf8_file_names():
-        path = Path(folder) / "streets.osm.pbf"
+    with temporary_pbf() as path:
         with osmium.SimpleWriter(path) as writer:
             for number, node in sorted(found["node"].items()):
                 place = (node["lon"], node["lat"])

@@ -1,0 +1,1 @@
+"""OpenStreetMap data: downloading, reading, clipping and writing it."""

@@ -1,0 +1,4 @@
+"""Asking OpenStreetMap's servers: Overpass for streets, and Nominatim for a place."""
+
+# How the stage begins while a busy server is waited for.
+WAITING = "Trying again in"
