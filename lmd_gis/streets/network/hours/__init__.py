@@ -1,0 +1,1 @@
+"""Streets, gates and turns that are open at some hours only."""
