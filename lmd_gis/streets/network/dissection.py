@@ -6,8 +6,9 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from lmd_gis.streets.geometry import ranges, starts_of
-from lmd_gis.streets.network import Network
+from lmd_gis.streets.network.edges import Network
 
+# The axes and the diagonals. Each further direction would cost another maximum flow in every round.
 _DIRECTIONS = ((1, 0), (0, 1), (1, 1), (1, -1))
 # The share of a part's nodes, at each end of a direction, that its cut must keep apart.
 _END_SHARE = 0.3

@@ -5,15 +5,26 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lmd_gis.streets.modes import Mode
-from lmd_gis.streets.network import Network
-from lmd_gis.streets.roads import Restriction, Roads
+from lmd_gis.streets.network.conditions import Stance, terms_of
+from lmd_gis.streets.network.edges import Network
+from lmd_gis.streets.network.tag_rules import Mode
+from lmd_gis.streets.osm.read_roads import Restriction, Roads
+from lmd_gis.streets.osm.tags import Tags
 
+# In edges. A real restriction has a handful, and this ends the search through a faulty one.
 _LONGEST_VIA = 60
 
 
-def banned_sequences(network: Network, roads: Roads, mode: Mode) -> list[tuple[int, ...]]:
-    """A restriction whose members are missing or do not meet is skipped: extracts cut them at their border."""
+Ban = tuple[int, ...]
+
+
+def banned_sequences(
+    network: Network, roads: Roads, mode: Mode
+) -> tuple[list[Ban], list[tuple[Tags, dict[str, list[Ban]]]]]:
+    """The bans that always hold, and the conditional restrictions with those of each value.
+
+    A restriction whose members are missing or do not meet is skipped: extracts cut them at their border.
+    """
     way_of = np.repeat(network.way_id, 2)
     named = {way for restriction in roads.restrictions for way in restriction.from_ways}
     directed_of: dict[int, list[int]] = defaultdict(list)
@@ -24,11 +35,7 @@ def banned_sequences(network: Network, roads: Roads, mode: Mode) -> list[tuple[i
     def nodes_of(way: int) -> np.ndarray:
         return roads.node_ids[roads.way_starts[row_of[way]] : roads.way_starts[row_of[way] + 1]]
 
-    bans: set[tuple[int, ...]] = set()
-    for restriction in roads.restrictions:
-        value = mode.restriction(restriction.tags)
-        if value is None:
-            continue
+    def bans_of(restriction: Restriction, value: str) -> Iterator[Ban]:
         entries = [directed for way in restriction.from_ways for directed in directed_of[way]]
         for approach in _approaches(network, restriction, entries):
             last = approach[-1]
@@ -42,8 +49,19 @@ def banned_sequences(network: Network, roads: Roads, mode: Mode) -> list[tuple[i
                 through = [exit for exit in named_exits if (exit == last ^ 1) == value.endswith("u_turn")]
                 named_exits = through if through or value.endswith("u_turn") else named_exits
             banned = named_exits if value.startswith("no_") else set(exits) - set(named_exits)
-            bans |= {(*approach, exit) for exit in banned}
-    return sorted(bans)
+            yield from ((*approach, exit) for exit in banned)
+
+    lasting: set[Ban] = set()
+    conditional = []
+    at_any_time = mode.situation(Stance.STRICT)
+    for restriction in roads.restrictions:
+        values = sorted(mode.restrictions(restriction.tags, at_any_time))
+        bans = {value: sorted(bans_of(restriction, value)) for value in values}
+        if terms_of(restriction.tags):
+            conditional.append((restriction.tags, bans))
+        else:
+            lasting.update(*bans.values())
+    return sorted(lasting), conditional
 
 
 def _approaches(network: Network, restriction: Restriction, entries: list[int]) -> Iterator[tuple[int, ...]]:

@@ -3,7 +3,7 @@
 Directed edge 2e runs along edge e in its way's node order, and 2e + 1 against it.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,14 +11,22 @@ import shapely
 
 from lmd_gis.streets.geometry import Bounds, azimuth_of, ranges, starts_of, to_plane
 
-ROUNDABOUT, RAMP, MOTORWAY, MINOR = 1, 2, 4, 8
+ROUNDABOUT, RAMP, MOTORWAY, MINOR, FERRY = 1, 2, 4, 8, 16
 # Keeps the end of one edge and the start of the next apart on the `along` axis.
 EDGE_SPACING = 1.0
+# A heading is taken over this length, so that a kink at the very junction does not decide a turn.
 _HEADING_METERS = 10.0
+
+
+def ban_arrays(bans: list[tuple[int, ...]]) -> dict[str, np.ndarray]:
+    edges = np.array([edge for ban in bans for edge in ban], np.int64)
+    return {"ban_starts": np.cumsum([0, *map(len, bans)]), "ban_edges": edges}
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
+    """As built, it has open whatever is open on some day. `hours/timetable.py` makes one for a working day."""
+
     # By vertex. Edge e has the vertices starts[e] to starts[e + 1].
     coordinates: np.ndarray  # longitude and latitude
     along: np.ndarray  # metres on one axis on which all edges lie end to end
@@ -27,30 +35,55 @@ class Network:
     starts: np.ndarray
     ends: np.ndarray  # [edge]: the nodes at its start and its end
     open: np.ndarray  # [edge, direction]
-    speed: np.ndarray  # [edge, direction], in metres a second
-    weight: np.ndarray  # multiplies the impedance
+    # Both [edge, direction], in metres a second. `speed` is the lesser.
+    tagged_speed: np.ndarray  # by the tags alone: where speeds are measured it is the limit, and may be infinite
+    driven_speed: np.ndarray  # measured or learned, and infinite where the tags decide
+    street_class: np.ndarray  # an index into `measured_speeds.STREET_CLASSES`
+    weights: np.ndarray  # [edge, direction]: multiplies the impedance
+    hours: np.ndarray  # [edge, direction]: which of the day's limited hours it keeps, or 0
     stoppable: np.ndarray  # an order or depot may be located on it
     stretch: np.ndarray  # edges between the same junctions or way ends, split only at a signal or the like, share it
     way_id: np.ndarray
     way_offset: np.ndarray  # metres from the way's first node to the edge's
     way_length: np.ndarray
     name: np.ndarray  # an index into `names`
-    traits: np.ndarray  # ROUNDABOUT, RAMP, MOTORWAY and MINOR bits
+    traits: np.ndarray  # ROUNDABOUT, RAMP, MOTORWAY, MINOR and FERRY bits
     rank: np.ndarray  # its place in a nested dissection order
 
     # By node.
     node_id: np.ndarray
     degree: np.ndarray
     node_closed: np.ndarray
+    node_guarded: np.ndarray  # a private or locked gate
+    node_hours: np.ndarray  # as `hours`
     node_seconds: np.ndarray
+    node_exits: np.ndarray  # the streets that a driver sees leaving a roundabout here
 
     names: np.ndarray
     # Ban b forbids driving the directed edges ban_edges[ban_starts[b]:ban_starts[b + 1]] in a row.
     ban_starts: np.ndarray
     ban_edges: np.ndarray
+    hours_tolls: np.ndarray  # [hours]: the impedance of entering what keeps them
+    conditional: np.ndarray  # the packed `ConditionalRules`
 
     def arrays(self) -> dict[str, np.ndarray]:
         return {item.name: getattr(self, item.name) for item in fields(self)}
+
+    def with_rules(self, **arrays: np.ndarray) -> "Network":
+        """The same edges under other rules. What was worked out from their shapes is shared."""
+        changed = replace(self, **arrays)
+        vars(changed).update({name: getattr(self, name) for name in ("length", "plane", "lines", "tree")})
+        return changed
+
+    @cached_property
+    def speed(self) -> np.ndarray:
+        """[edge, direction], in metres a second."""
+        return np.minimum(self.tagged_speed, self.driven_speed)
+
+    @cached_property
+    def weight(self) -> np.ndarray:
+        """[edge]: the lesser weight of its open directions."""
+        return np.where(self.open, self.weights, self.weights.max(axis=1, keepdims=True)).min(axis=1)
 
     @cached_property
     def length(self) -> np.ndarray:

@@ -9,17 +9,22 @@ import numpy as np
 
 from lmd_gis.kernels.legs import TICKS_PER_METER, TICKS_PER_SECOND
 from lmd_gis.model.settings import Settings
-from lmd_gis.streets.barriers import COST, DISTANCE, TIME, Roadway
 from lmd_gis.streets.geometry import ranges, starts_of, turn_angle
+from lmd_gis.streets.network.barriers import COST, DISTANCE, TIME, Roadway
+from lmd_gis.streets.network.tag_rules import GATE_SECONDS, Mode
 
-# Seconds for a turn at a junction, by its angle with the traffic (positive) or across it.
+# Seconds for a turn at a junction, by its angle with the traffic (positive) or across it, after OSRM's car profile.
 _TURN_ANGLES = [-180, -90, -25, 25, 90, 180]
 _TURN_SECONDS = [7.5, 5.0, 0.0, 0.0, 2.0, 7.0]
 _U_TURN_SECONDS = 27.0
+# A bicycle hardly waits to turn, and a walker not at all.
 _TURN_SHARE = {"van": 1.0, "truck": 1.0, "bike": 0.25, "walk": 0.0}
-_IMPEDANCE_TICKS = 10_000
-# A piece or a turn that takes longer or is longer than this many ticks (three days, 2,700 km) counts as closed.
-_MOST_TICKS = 2**28
+# For a second or a metre. Finer than a leg's ticks, so that rounding does not choose between paths.
+IMPEDANCE_TICKS = 10_000
+# Of one arc. It outweighs any detour (900 years), and 4,000 such arcs still add up to less than NO_PATH.
+_MOST_IMPEDANCE = 2.0**48
+# The impedance of a private or locked gate, in seconds or metres: more than any way round it within a town.
+GATE_TOLL = 1e5
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,22 +48,23 @@ class TurnGraph:
 
 
 def _packed(ticks: np.ndarray) -> np.ndarray:
-    whole = np.minimum(ticks, [2.0**48, _MOST_TICKS, _MOST_TICKS]).astype(np.int64)
-    return np.column_stack([whole[:, 0], whole[:, 1] << 32 | whole[:, 2]])
+    """Times and distances fit, for the roadway has closed whatever is too long. An impedance only steers."""
+    impedance, time, distance = np.minimum(ticks, [_MOST_IMPEDANCE, np.inf, np.inf]).astype(np.int64).T
+    return np.column_stack([impedance, time << 32 | distance])
 
 
 def _ticks(
     seconds: np.ndarray, meters: np.ndarray, weight: np.ndarray | float, cost: np.ndarray | float, by_time: bool
 ) -> np.ndarray:
     impedance = (seconds if by_time else meters) * weight + cost
-    return np.column_stack([impedance * _IMPEDANCE_TICKS, seconds * TICKS_PER_SECOND, meters * TICKS_PER_METER])
+    return np.column_stack([impedance * IMPEDANCE_TICKS, seconds * TICKS_PER_SECOND, meters * TICKS_PER_METER])
 
 
 def build_turn_graph(roadway: Roadway, settings: Settings, keeps_left: bool) -> TurnGraph:
     network, by_time = roadway.network, settings.impedance == "time"
     factors = np.repeat(roadway.factors, 2, axis=0)
     added = roadway.added.reshape(-1, 3)
-    weight = np.repeat(network.weight[roadway.edge], 2) * factors[:, COST]
+    weight = network.weights[roadway.edge].ravel() * factors[:, COST]
     rates = _ticks(factors[:, TIME] / network.speed[roadway.edge].ravel(), factors[:, DISTANCE], weight, 0.0, by_time)
     driving = np.rint(rates * np.repeat(np.diff(roadway.span), 2, axis=0))
     driving += np.rint(_ticks(added[:, TIME], added[:, DISTANCE], 1.0, added[:, COST], by_time))
@@ -66,11 +72,31 @@ def build_turn_graph(roadway: Roadway, settings: Settings, keeps_left: bool) -> 
     tail, head = _allowed_turns(roadway, settings.u_turns)
     node = roadway.ends.ravel()[head]
     charge = roadway.node_added[node] * ~roadway.node_closed[node, None]
-    seconds = charge[:, TIME] + (_delays(roadway, tail, head, settings, keeps_left) if settings.turn_delays else 0)
-    ticks = driving[tail] + np.rint(_ticks(seconds, charge[:, DISTANCE], 1.0, charge[:, COST], by_time))
-    usable = ticks[:, 1:].max(axis=1, initial=0) < _MOST_TICKS
-    piece, tail, head, origin = _apply_bans(roadway, tail[usable], head[usable])
-    return TurnGraph(roadway, piece, starts_of(tail, len(piece)), tail, head, _packed(ticks[usable])[origin], rates)
+    timed, steering = _delays(roadway, tail, head, settings, keeps_left) if settings.turn_delays else (0.0, 0.0)
+    seconds = charge[:, TIME] + timed
+    is_guarded = _by_node(roadway, network.node_guarded)[node] & (head != tail ^ 1)
+    cost = charge[:, COST] + GATE_TOLL * is_guarded + _hours_tolls(roadway, tail, head) + steering * by_time
+    ticks = driving[tail] + np.rint(_ticks(seconds, charge[:, DISTANCE], 1.0, cost, by_time))
+    piece, tail, head, origin = _apply_bans(roadway, tail, head)
+    return TurnGraph(roadway, piece, starts_of(tail, len(piece)), tail, head, _packed(ticks)[origin], rates)
+
+
+def _by_node(roadway: Roadway, values: np.ndarray) -> np.ndarray:
+    """The network's values, with zeros for the nodes between pieces."""
+    return np.pad(values, (0, len(roadway.node_closed) - len(values)))
+
+
+def hours_met(roadway: Roadway, tail: np.ndarray, head: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For turns between directed pieces: the limited hours of the first, of the node passed, and of the second."""
+    hours = roadway.network.hours[roadway.edge].ravel()
+    at_node = _by_node(roadway, roadway.network.node_hours)[roadway.ends.ravel()[head]]
+    return hours[tail], at_node * (head != tail ^ 1), hours[head]
+
+
+def _hours_tolls(roadway: Roadway, tail: np.ndarray, head: np.ndarray) -> np.ndarray:
+    """Paid on entering limited hours and not within them, which keeps out all traffic that has another way."""
+    tolls, (before, at_node, after) = roadway.network.hours_tolls, hours_met(roadway, tail, head)
+    return tolls[at_node] * (at_node != before) + tolls[after] * ((after != before) & (after != at_node))
 
 
 def _allowed_turns(roadway: Roadway, u_turns: str) -> tuple[np.ndarray, np.ndarray]:
@@ -84,14 +110,21 @@ def _allowed_turns(roadway: Roadway, u_turns: str) -> tuple[np.ndarray, np.ndarr
     tail, head, node = directed[owners], leaving[slots], nodes[owners]
     turns_round = head == tail ^ 1
     leads_on = ~turns_round & ~roadway.node_closed[node]
-    may_turn_round = np.bincount(owners[leads_on], minlength=len(directed))[owners] == 0
+    is_free = leads_on & (_hours_tolls(roadway, tail, head) == 0)
+    may_turn_round = np.bincount(owners[is_free], minlength=len(directed))[owners] == 0
     if u_turns == "junctions":
-        may_turn_round |= np.pad(roadway.network.degree, (0, node_count - len(roadway.network.degree)))[node] >= 3
+        may_turn_round |= _by_node(roadway, roadway.network.degree)[node] >= 3
     allowed = leads_on | (turns_round & may_turn_round & (u_turns != "nowhere"))
     return tail[allowed], head[allowed]
 
 
-def _delays(roadway: Roadway, tail: np.ndarray, head: np.ndarray, settings: Settings, keeps_left: bool) -> np.ndarray:
+def _delays(
+    roadway: Roadway, tail: np.ndarray, head: np.ndarray, settings: Settings, keeps_left: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """The seconds that each turn takes, and those that only steer the path.
+
+    Measured speeds hold the time lost at ordinary junctions, but not that of a U-turn or a gate.
+    """
     network, node = roadway.network, roadway.ends.ravel()[head]
     is_real = (node < len(network.degree)) & ~roadway.node_closed[node]
     node = np.where(is_real, node, 0)
@@ -99,7 +132,12 @@ def _delays(roadway: Roadway, tail: np.ndarray, head: np.ndarray, settings: Sett
     angles = turn_angle(network.azimuths[before, 1], network.azimuths[after, 0]) * (-1 if keeps_left else 1)
     turning = np.interp(angles, _TURN_ANGLES, _TURN_SECONDS) * (is_real & (network.degree[node] >= 3))
     turning[head == tail ^ 1] = _U_TURN_SECONDS
-    return turning * _TURN_SHARE[settings.travel_mode] + network.node_seconds[node] * is_real
+    turning *= _TURN_SHARE[settings.travel_mode]
+    waiting = network.node_seconds[node] * is_real
+    if not Mode.of(settings).speeds.are_measured:
+        return turning + waiting, np.zeros(len(tail))
+    timed = turning * (head == tail ^ 1) + waiting * (waiting == GATE_SECONDS)
+    return timed, turning + waiting - timed
 
 
 def _piece_bans(roadway: Roadway) -> set[tuple[int, ...]]:

@@ -6,11 +6,13 @@ import numpy as np
 import shapely
 
 from lmd_gis.streets.geometry import azimuth_of, meters_per_unit, ranges, shapes_to_plane, turn_angle
-from lmd_gis.streets.network import Network
+from lmd_gis.streets.network.edges import Network
 
+# A line drawn by hand along a street strays by about a lane. At a wider angle it is meant to cross the street.
 _BESIDE_METERS, _ALONG_DEGREES = 5.0, 30.0
 # Coordinates are rounded to about a centimetre, so a line that ends on a street may stop just short of it.
 _TOUCHING_METERS = 0.05
+# Shorter overlaps and gaps are the noise of floating-point intersections.
 _SHORTEST_METERS = 1e-3
 
 

@@ -14,19 +14,27 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from lmd_gis.kernels.legs import TICKS_PER_METER, TICKS_PER_SECOND
 from lmd_gis.model.catalogue import LINE_BARRIERS, POINT_BARRIERS, POLYGON_BARRIERS, RESTRICTION, Curb
 from lmd_gis.model.day import Day
 from lmd_gis.model.fields import Kind, Table
 from lmd_gis.model.settings import si_factor
-from lmd_gis.streets.covering import Span, along_line, inside_polygon, junctions_touched
 from lmd_gis.streets.geometry import ranges, starts_of, to_plane
-from lmd_gis.streets.locating import Locator
-from lmd_gis.streets.network import Network
+from lmd_gis.streets.network.barrier_overlap import Span, along_line, inside_polygon, junctions_touched
+from lmd_gis.streets.network.edges import Network
+from lmd_gis.streets.network.locating import Locator
 
+# A barrier this near a junction is on it: nobody clicks or digitises more exactly.
 JUNCTION_METERS = 1.0
 # The columns of `factors` and `added`.
 TIME, DISTANCE, COST = 0, 1, 2
+# Offsets closer than this are one place. OpenStreetMap's coordinates are no finer.
 _ROUNDING_METERS = 0.01
+# A piece or a junction that takes this long (three days) or is this long (2,700 km) is closed. It is an eighth of what
+# a leg can hold, so that no single step of a path overflows.
+_MOST_SECONDS, _MOST_METERS = 2**28 / TICKS_PER_SECOND, 2**28 / TICKS_PER_METER
+# Overlapping factors stop here: far past closing a street, yet finite, for infinity times no length is NaN.
+_LARGEST_FACTOR = 1e30
 
 
 class _Effect(NamedTuple):
@@ -94,7 +102,7 @@ def apply_barriers(network: Network, day: Day, locator: Locator) -> Roadway:
         covered[table] = []
         for row in day[table].itertuples():
             restricts, found = row.BarrierType == RESTRICTION, []
-            if row.shape is not None and row.fault is None:
+            if row.shape is not None and row.fault is None and row.active:
                 is_line = table is LINE_BARRIERS
                 found = along_line(network, row.shape, restricts) if is_line else inside_polygon(network, row.shape)
                 if is_line and restricts:
@@ -121,7 +129,7 @@ def _point_effects(
     effects: list[_Effect] = []
     covered: list[list[Span]] = []
     for row, (edge, offset, side, *_) in zip(rows.itertuples(), places.tolist(), strict=True):
-        if edge < 0 or row.fault is not None:
+        if edge < 0 or row.fault is not None or not row.active:
             covered.append([])
             continue
         restricts = row.BarrierType == RESTRICTION
@@ -175,8 +183,14 @@ def _cut(
             is_spot[piece] = begin == end and len(pieces) > 1
             for effect in acting:
                 is_open[piece] &= ~np.array(effect.closes)
-                factors[piece] *= effect.factors
+                with np.errstate(over="ignore"):
+                    factors[piece] *= effect.factors
                 added[piece] += effect.added
+    factors = np.minimum(factors, _LARGEST_FACTOR)
+    meters = np.diff(span)
+    seconds = meters * factors[:, [TIME]] / network.speed[edge_of] + added[:, :, TIME]
+    is_open &= ~_is_endless(seconds, meters * factors[:, [DISTANCE]] + added[:, :, DISTANCE])
+    node_closed = node_closed | _is_endless(node_added[:, TIME], node_added[:, DISTANCE])
     inner = np.flatnonzero(edge_of[1:] == edge_of[:-1])
     ends[inner, 1] = ends[inner + 1, 0] = len(node_closed) + np.arange(len(inner))
     node_closed = np.pad(node_closed, (0, len(inner)))
@@ -184,6 +198,10 @@ def _cut(
     return Roadway(
         network, edge_of, span, ends, is_open, factors, added, is_spot, node_closed, node_added, places, covered
     )
+
+
+def _is_endless(seconds: np.ndarray, meters: np.ndarray) -> np.ndarray:
+    return (seconds >= _MOST_SECONDS) | (meters >= _MOST_METERS)
 
 
 def _parts_of(length: float, effects: list[_Effect]) -> list[tuple[float, float, list[_Effect]]]:

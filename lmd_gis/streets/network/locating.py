@@ -1,29 +1,44 @@
 """Putting points on the streets: by distance, by bearing, or where their location fields say."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 import shapely
 
 from lmd_gis.model.catalogue import LOCATION, Status
+from lmd_gis.streets.addresses.spelling import short_key, words_of
 from lmd_gis.streets.geometry import meters_between, meters_per_unit, to_plane, turn_angle
-from lmd_gis.streets.network import Network
-
-if TYPE_CHECKING:
-    from lmd_gis.streets.barriers import Roadway
+from lmd_gis.streets.network.edges import Network
 
 RIGHT, LEFT = 1, 2
 NO_HEADING = -1
 
-# Where a point is on the streets. Edge -1 is nowhere. `heading` is the direction that its bearing chose.
+# Where a point is on the streets. Edge -1 is nowhere.
 PLACE = np.dtype(
-    [("edge", "i8"), ("offset", "f8"), ("side", "i1"), ("heading", "i1"), ("status", "i1"), ("stale_fields", "?")]
+    [
+        ("edge", "i8"),
+        ("offset", "f8"),
+        ("side", "i1"),
+        ("heading", "i1"),  # the direction that its bearing chose
+        ("status", "i1"),
+        ("is_given", "?"),  # by its location fields
+        ("stale_fields", "?"),
+        ("was_cut_off", "?"),  # its nearest street is joined to no depot
+    ]
 )
 
+# A point this near a street's line is on it but for rounding, which must not choose its side.
 _CENTRE_LINE_METERS = 0.02
+# Ends a drive round a loop under an absurd NavLatency.
 _LONGEST_LATENCY_EDGES = 10_000
+# Driving ahead obeys bans through up to this many edges, which is more than mappers draw.
+_LONGEST_BAN_EDGES = 8
+# A house further than this from the street that it is named after has its door on another.
+_OWN_STREET_METERS = 100.0
+# Most points are close to a street, and a wide search would weigh hundreds for each. So it widens step by step.
+_FIRST_RADIUS_METERS, _WIDENING = 30.0, 3
 
 # From edges and points in the plane: the offset of each edge's nearest usable place, and its open directions there.
 Nearest = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
@@ -36,46 +51,50 @@ class Locator:
         self.network, self.tolerance, self.keeps_left = network, tolerance, keeps_left
         self.kerb = LEFT if keeps_left else RIGHT
 
-    def locate(self, rows: pd.DataFrame, for_stopping: bool) -> np.ndarray:
-        """A PLACE for each row, before any barrier."""
+    def locate(
+        self,
+        rows: pd.DataFrame,
+        for_stopping: bool,
+        among: np.ndarray | None = None,
+        streets: Sequence[str] | None = None,
+    ) -> np.ndarray:
+        """A PLACE for each row, before any barrier. `among` marks the edges to choose from.
+
+        `streets` has the street that each row's address names, or "".
+        """
         network = self.network
         usable = network.open & network.stoppable[:, None] if for_stopping else network.open
+        usable = usable if among is None else usable & among[:, None]
+
+        def nearest(edges: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            return network.offset_nearest(edges, points), usable[edges]
+
         places = self._given_places(rows)
         rest = np.flatnonzero(places["edge"] < 0)
         stale = places["stale_fields"].copy()
-        places[rest] = self.snap(rows.iloc[rest], lambda edges, at: (network.offset_nearest(edges, at), usable[edges]))
+        if streets is not None and len(named := rest[np.array(streets, object)[rest] != ""]):
+            near_the_house = Locator(network, min(self.tolerance, _OWN_STREET_METERS), self.keeps_left)
+            places[named] = near_the_house.snap(rows.iloc[named], nearest, [streets[row] for row in named])
+        waiting = np.flatnonzero(places["edge"] < 0)
+        places[waiting] = self.snap(rows.iloc[waiting], nearest)
         latency = rows["NavLatency"].to_numpy()
         for row in rest[(places["heading"][rest] != NO_HEADING) & (latency[rest] > 0)].tolist():
             self._drive_ahead(places[row], latency[row])
         places["stale_fields"] = stale
         return places
 
-    def move_off_closures(
-        self, rows: pd.DataFrame, places: np.ndarray, roadway: "Roadway", may_move: bool
-    ) -> np.ndarray:
-        places = places.copy()
-        closed = np.flatnonzero((places["edge"] >= 0) & (roadway.piece_at(places["edge"], places["offset"]) < 0))
-        places["status"][closed] = Status.ON_A_CLOSED_STREET
-        if may_move and len(closed):
-            moved = self.snap(rows.iloc[closed], roadway.nearest_open)
-            moved["status"] = Status.MOVED_OFF_A_CLOSED_STREET
-            moved["stale_fields"] = places["stale_fields"][closed]
-            places[closed[moved["edge"] >= 0]] = moved[moved["edge"] >= 0]
-        return places
-
-    def snap(self, rows: pd.DataFrame, nearest: Nearest) -> np.ndarray:
-        """A PLACE for each row: the nearest that `nearest` allows and that fits its bearing."""
+    def snap(self, rows: pd.DataFrame, nearest: Nearest, streets: Sequence[str] | None = None) -> np.ndarray:
+        """A PLACE for each row: the nearest that `nearest` allows, that fits its bearing, and that is on its street."""
         network, places = self.network, _nowhere(len(rows))
         coordinates = rows[["x", "y"]].to_numpy()
         bearings = rows["Bearing"].to_numpy()
         slack = rows["BearingTol"].to_numpy() / 2
         plane, scale = to_plane(coordinates), meters_per_unit(coordinates[:, 1])
-        waiting, radius = np.flatnonzero(~np.isnan(scale)), 10.0
+        waiting, radius = np.flatnonzero(~np.isnan(scale)), _FIRST_RADIUS_METERS / _WIDENING
         points = np.full(len(rows), None)
         points[waiting] = shapely.points(plane[waiting])
         while len(waiting):
-            # Most points are close to a street, and a wide search would weigh hundreds for each.
-            radius = min(radius * 3, self.tolerance)
+            radius = min(radius * _WIDENING, self.tolerance)
             found, edges = network.tree.query(points[waiting], "dwithin", (radius + 1e-6) / scale[waiting])
             found = waiting[found]
             offsets, is_open = nearest(edges, points[found])
@@ -86,6 +105,9 @@ class Locator:
                 edges[aimed], offsets[aimed], is_open[aimed], bearings[found[aimed]], slack[found[aimed]]
             )
             fits = is_open.any(axis=1) & (gaps <= radius + 1e-6) & (~aimed | (headings != NO_HEADING))
+            if streets is not None:
+                pairs = zip(found.tolist(), network.names[network.name[edges]].tolist(), strict=True)
+                fits &= np.array([_street_key(streets[row]) == _street_key(name) for row, name in pairs], bool)
             # Streets that meet are equally near their junction: take a public one.
             ranked = np.flatnonzero(fits)[
                 np.lexsort((edges[fits], network.weight[edges[fits]], gaps[fits].round(3), found[fits]))
@@ -148,7 +170,8 @@ class Locator:
             places["side"][named], places["status"][named] = side[named], Status.OK
             aimed = named[rows["Bearing"].notna().to_numpy()[named]]
             places["heading"][aimed] = self._given_headings(places[aimed], rows.iloc[aimed])
-        places["stale_fields"] = ~np.isnan(values).all(axis=1) & (places["edge"] < 0)
+        places["is_given"] = places["edge"] >= 0
+        places["stale_fields"] = ~np.isnan(values).all(axis=1) & ~places["is_given"]
         return places
 
     def _given_headings(self, places: np.ndarray, rows: pd.DataFrame) -> np.ndarray:
@@ -172,7 +195,8 @@ class Locator:
             exits = [
                 exit
                 for exit in network.exits(driven[-1])
-                if exit != driven[-1] ^ 1 and not any((*driven[-n:], exit) in bans for n in range(1, 9))
+                if exit != driven[-1] ^ 1
+                and not any((*driven[-n:], exit) in bans for n in range(1, _LONGEST_BAN_EDGES + 1))
             ]
             if seconds <= 0 or not exits or network.node_closed[network.ends[edge, 1 - heading]]:
                 break
@@ -185,8 +209,13 @@ class Locator:
         place["heading"], place["side"] = heading, self._kerb_side(heading)
 
 
+@lru_cache(2**14)
+def _street_key(name: str) -> str:
+    return short_key(words_of(name))
+
+
 def _nowhere(count: int) -> np.ndarray:
-    return np.array([(-1, 0.0, 0, NO_HEADING, Status.NOT_LOCATED, False)], PLACE).repeat(count)
+    return np.array([(-1, 0.0, 0, NO_HEADING, Status.NOT_LOCATED, False, False, False)], PLACE).repeat(count)
 
 
 def location_fields(network: Network, rows: pd.DataFrame, places: np.ndarray) -> pd.DataFrame:
