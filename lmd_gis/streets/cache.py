@@ -10,8 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
-from lmd_gis.folders import cache_folder, replacing
+from lmd_gis.folders import cache_folder
+from lmd_gis.safe_writing import replacing
 
+# Of each kind: a few areas in a few travel modes, at some megabytes each.
 _MOST_FILES = 24
 _CHECKSUM_BYTES = 32
 
@@ -19,7 +21,7 @@ _CHECKSUM_BYTES = 32
 @cache
 def code_version() -> str:
     """Changes with this package's code, so that no cached result outlives the rules that made it."""
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
     return hashlib.sha256(sources).hexdigest()[:12]
 
 

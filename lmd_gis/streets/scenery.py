@@ -11,8 +11,9 @@ import shapely
 from lmd_gis.progress import Progress
 from lmd_gis.streets.cache import cached_bytes, code_version, pack_arrays, unpack_arrays
 from lmd_gis.streets.geometry import starts_of
-from lmd_gis.streets.modes import one_way
-from lmd_gis.streets.source import Streets, reading
+from lmd_gis.streets.osm.errors import reading
+from lmd_gis.streets.osm.tags import one_way
+from lmd_gis.streets.source import Streets
 
 AREAS = ("green", "water", "building")
 LINES = ("stream", "rail", "path", "service", "minor", "secondary", "primary", "motorway")

@@ -4,23 +4,23 @@ import bz2
 import gzip
 import hashlib
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from lmd_gis.model.problems import InputError, Problem
 from lmd_gis.progress import Progress
 from lmd_gis.streets.geometry import Bounds
+from lmd_gis.streets.osm.errors import reading, street_error
 
 if TYPE_CHECKING:
-    from lmd_gis.streets.roads import Roads
+    from lmd_gis.streets.osm.read_roads import Roads
+    from lmd_gis.streets.osm.services.areas import Place
 
 CREDIT = "© OpenStreetMap contributors"
 SUFFIXES = (".pbf", ".osm", ".osm.gz", ".osm.bz2", ".graphml")
-# Above this size a file is cut to the area of the orders.
+# A larger file holds more than a city, and is cut to the area of the orders.
 CUT_ABOVE_BYTES = 24 * 2**20
+# The data is held in memory, and a small compressed file can unpack to any size.
 _MOST_UNPACKED_BYTES = 2**30
 
 
@@ -40,7 +40,7 @@ class Streets:
     @classmethod
     def from_graph(cls, graph: Any) -> "Streets":
         """From an OSMnx or NetworkX graph, simplified or not, projected or not. Graphs hold no turn restrictions."""
-        from lmd_gis.streets.graphs import graph_to_pbf
+        from lmd_gis.streets.osm.osmnx_graphs import graph_to_pbf
 
         return cls(graph_to_pbf(graph), "the graph")
 
@@ -48,10 +48,14 @@ class Streets:
     def download(
         cls, area: str | Bounds, *, overpass_url: str | None = None, nominatim_url: str | None = None
     ) -> "Streets":
-        """Fetch a named place, or bounds (west, south, east, north), from OpenStreetMap's servers."""
-        from lmd_gis.streets.download import Request, download_pbf
+        """Fetch a named place, or bounds (west, south, east, north), from OpenStreetMap's servers.
 
-        return cls(download_pbf(Request(area, overpass_url, nominatim_url), Progress()), "the download")
+        For a place, `name` then says which one was matched.
+        """
+        from lmd_gis.streets.osm.download import find_places
+
+        found = find_places(area, nominatim_url, Progress())[0] if isinstance(area, str) else area
+        return download_streets(found, overpass_url, Progress())
 
     @cached_property
     def fingerprint(self) -> str:
@@ -62,7 +66,7 @@ class Streets:
         """The data as the content of an .osm.pbf file."""
         import osmium
 
-        from lmd_gis.streets.writing import elements_of, to_pbf
+        from lmd_gis.streets.osm.write_pbf import elements_of, to_pbf
 
         if b"OSMHeader" in self._data[:32]:
             return self._data
@@ -70,7 +74,7 @@ class Streets:
             return to_pbf(elements_of(osmium.io.FileBuffer(self._data, "osm")))
 
     def _read_roads(self, progress: Progress) -> "Roads":
-        from lmd_gis.streets.roads import read_roads
+        from lmd_gis.streets.osm.read_roads import read_roads
 
         with self._lock, reading(self.name):
             self._roads = self._roads or read_roads(self.pbf, progress)
@@ -87,19 +91,11 @@ def roads_of(streets: Streets, progress: Progress) -> "Roads":
     return streets._read_roads(progress)
 
 
-def street_error(message: str) -> InputError:
-    return InputError([Problem(message, "Streets")])
+def download_streets(area: "Place | Bounds", overpass_url: str | None, progress: Progress) -> Streets:
+    from lmd_gis.streets.osm.download import download_pbf
+    from lmd_gis.streets.osm.services.areas import Place
 
-
-@contextmanager
-def reading(name: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except (RuntimeError, ValueError, EOFError, OSError) as error:
-        message = f"{name} is damaged, cut short or not OpenStreetMap data ({error}). Get the file again."
-        raise street_error(message) from None
+    return Streets(download_pbf(area, overpass_url, progress), area.name if isinstance(area, Place) else "the download")
 
 
 def read_streets(path: Path, bounds: Bounds | None, progress: Progress) -> Streets:
@@ -107,11 +103,11 @@ def read_streets(path: Path, bounds: Bounds | None, progress: Progress) -> Stree
         raise street_error(f"There is no file {path}. Correct the setting streets, or give --streets.")
     with reading(path.name):
         if path.suffix.lower() == ".graphml":
-            from lmd_gis.streets.graphs import graph_to_pbf, read_graphml
+            from lmd_gis.streets.osm.osmnx_graphs import graph_to_pbf, read_graphml
 
             return Streets(graph_to_pbf(read_graphml(path)), path.name)
         if bounds is not None:
-            from lmd_gis.streets.cutting import cut_file
+            from lmd_gis.streets.osm.clip_to_area import cut_file
 
             return Streets(cut_file(path, bounds, progress), path.name)
         opener: Any = {".gz": gzip.open, ".bz2": bz2.open}.get(path.suffix.lower(), open)
