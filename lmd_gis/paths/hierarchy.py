@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lmd_gis.kernels.compiling import inlined, kernel
-from lmd_gis.kernels.legs import NO_PATH, is_shorter
+from lmd_gis.kernels.legs import NO_PATH, is_shorter, joined
 from lmd_gis.streets.geometry import starts_of
-from lmd_gis.streets.turns import TurnGraph
+from lmd_gis.streets.network.turn_graph import TurnGraph
 
 UP, DOWN = 0, 1
 NO_VERTEX = -1
@@ -65,7 +65,9 @@ def _list_shortcuts(
 @inlined
 def _relax(weight: np.ndarray, arc: int, side: int, first: int, first_side: int, second: int, second_side: int) -> bool:
     impedance = weight[first, first_side, 0] + weight[second, second_side, 0]
-    leg = weight[first, first_side, 1] + weight[second, second_side, 1]
+    if impedance > weight[arc, side, 0]:
+        return False
+    leg = joined(weight[first, first_side, 1], weight[second, second_side, 1])
     if impedance < NO_PATH and is_shorter(impedance, leg, weight[arc, side, 0], weight[arc, side, 1]):
         weight[arc, side, 0], weight[arc, side, 1] = impedance, leg
         return True

@@ -3,13 +3,16 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from lmd_gis.streets.network import MINOR, MOTORWAY, RAMP, ROUNDABOUT, Network
+from lmd_gis.streets.network.edges import FERRY, MINOR, MOTORWAY, RAMP, ROUNDABOUT, Network
 
+# ArcGIS's DirectionPointType. A turn's code is its side plus its kind.
 STRAIGHT, ENTER_ROUNDABOUT, U_TURN = 52, 103, 104
 LEFT, RIGHT = 200, 300
 FORK, TAKE_RAMP, BEAR, TURN, SHARP = 0, 1, 4, 5, 6
 
+# Where a driver stops calling it straight on, bearing off, and a plain turn.
 _STRAIGHT_DEGREES, _BEAR_DEGREES, _TURN_DEGREES = 25, 55, 135
+# Two exits that both lie this near straight ahead look like a fork.
 _FORK_DEGREES = 35
 _VERBS = {FORK: "Keep {side}", TAKE_RAMP: "Take the ramp on the {side}", BEAR: "Bear {side}", TURN: "Turn {side}"}
 _VERBS[SHARP] = "Turn sharp {side}"
@@ -67,11 +70,10 @@ class Guide:
         step, exits = step + (not self._has(driven[step - 1], ROUNDABOUT)), 0
         while step < len(driven):
             if driven[step] != driven[step - 1]:
-                ways_out = [exit for exit in self.network.exits(driven[step - 1]) if not self._has(exit, ROUNDABOUT)]
                 if not self._has(driven[step], ROUNDABOUT):
                     onto = f" onto {street}" if (street := self.street(driven[step])) else ""
                     return f"At the roundabout, take the {ordinal(exits + 1)} exit{onto}", step
-                exits += bool(ways_out)
+                exits += int(self.network.node_exits[self.network.ends.ravel()[driven[step]]])
             step += 1
         return "Enter the roundabout", step
 
@@ -79,6 +81,11 @@ class Guide:
         street, azimuths = self.street(after), self.network.azimuths
         if after == before ^ 1:
             return U_TURN, "Turn round" + (f" and go back along {street}" if street else "")
+        if self._has(after, FERRY):
+            stays_aboard = self._has(before, FERRY) and street == self.street(before)
+            return None if stays_aboard else (STRAIGHT, "Take the ferry" + (f": {street}" if street else ""))
+        if self._has(before, FERRY):
+            return STRAIGHT, "Leave the ferry" + (f" onto {street}" if street else "")
 
         def angle_to(exit: int) -> float:
             return (azimuths[exit, 0] - azimuths[before, 1] + 180) % 360 - 180

@@ -4,20 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmd_gis.kernels.compiling import helper, inlined, kernel
+from lmd_gis.kernels.compiling import helper, inlined, kernel, occasional_kernel
 from lmd_gis.kernels.legs import (
     IMPEDANCE,
     LEG,
-    LONGEST,
     NO_PATH,
     PLACE,
     UNREACHABLE,
     along_one_piece,
-    distance_of,
     is_shorter,
+    joined,
 )
 from lmd_gis.paths.hierarchy import NO_VERTEX, Upward
 
+# Poses that share one sweep. They fill several vector registers, and a vertex's lanes still take only 512 bytes.
 LANES = 32
 
 
@@ -78,7 +78,10 @@ def _climb(graph: Upward, seeds: Seeds, pose: int, climb: Climb) -> int:
             climb.reached[count] = vertex
             count += 1
             for arc in range(graph.starts[vertex], graph.starts[vertex + 1]):
-                _offer(climb, graph.upper[arc], impedance + graph.weight[arc, 0], leg + graph.weight[arc, 1], vertex)
+                upper, further = graph.upper[arc], impedance + graph.weight[arc, 0]
+                # Most arcs lose on impedance alone, and their legs need not be joined.
+                if further <= climb.weight[upper, 0]:
+                    _offer(climb, upper, further, joined(leg, graph.weight[arc, 1]), vertex)
 
 
 @inlined
@@ -87,7 +90,7 @@ def _forget(climb: Climb, count: int) -> None:
         climb.weight[climb.reached[index], 0] = NO_PATH
 
 
-@kernel
+@occasional_kernel
 def write_label(graph: Upward, opposite: Upward, seeds: Seeds, pose: int, climb: Climb, hubs: np.ndarray) -> int:
     """Write a pose's label and return its length. A vertex that a higher one reaches sooner is on no shortest path."""
     count, written = _climb(graph, seeds, pose, climb), 0
@@ -118,7 +121,7 @@ def _relax_lanes(lanes: np.ndarray, vertex: int, upper: int, impedance: int, leg
     # The width is read at run time: a constant one would be unrolled before LLVM could vectorise it.
     for lane in range(lanes.shape[2]):
         new_impedance = lanes[upper, 0, lane] + impedance
-        new_leg = lanes[upper, 1, lane] + leg
+        new_leg = joined(lanes[upper, 1, lane], leg)
         old_impedance, old_leg = lanes[vertex, 0, lane], lanes[vertex, 1, lane]
         shorter = is_shorter(new_impedance, new_leg, old_impedance, old_leg)
         lanes[vertex, 0, lane] = new_impedance if shorter else old_impedance
@@ -174,10 +177,10 @@ def _read_leg(sweep: Sweep, far: int, lane: int, best_impedance: int, best_leg: 
     rows = sweep.far_seeds.rows
     for row in range(sweep.far_seeds.starts[far], sweep.far_seeds.starts[far + 1]):
         impedance = sweep.lanes[rows[row, PLACE], 0, lane] + rows[row, IMPEDANCE]
-        leg = sweep.lanes[rows[row, PLACE], 1, lane] + rows[row, LEG]
+        leg = joined(sweep.lanes[rows[row, PLACE], 1, lane], rows[row, LEG])
         if impedance < NO_PATH and is_shorter(impedance, leg, best_impedance, best_leg):
             best_impedance, best_leg = impedance, leg
-    return best_leg if best_leg >= 0 and distance_of(best_leg) <= LONGEST else UNREACHABLE
+    return best_leg
 
 
 @kernel
@@ -237,13 +240,15 @@ def find_path(
     for index in range(out_count):
         vertex = out.reached[index]
         impedance = out.weight[vertex, 0] + into.weight[vertex, 0]
-        leg = out.weight[vertex, 1] + into.weight[vertex, 1]
+        leg = joined(out.weight[vertex, 1], into.weight[vertex, 1])
         if impedance < NO_PATH and is_shorter(impedance, leg, best_impedance, best_leg):
             best_impedance, best_leg, top = impedance, leg, vertex
     _forget(out, out_count)
     _forget(into, in_count)
+    if best_leg == UNREACHABLE:
+        return -1, heading
     if top == NO_VERTEX:
-        return (0 if best_impedance < NO_PATH else -1), heading
+        return 0, heading
     # The stack holds the vertices still to be reached, the next on top.
     depth, vertex = 0, top
     while into.came_from[vertex] >= 0:

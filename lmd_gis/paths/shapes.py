@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from lmd_gis.paths.router import Path
-from lmd_gis.streets.barriers import Roadway
-from lmd_gis.streets.network import Network
+from lmd_gis.streets.network.barriers import Roadway
+from lmd_gis.streets.network.edges import Network
 
 
 class Stretches(NamedTuple):

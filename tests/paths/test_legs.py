@@ -9,26 +9,29 @@ from lmd_gis.kernels.legs import LONGEST, look_up
 from lmd_gis.model.catalogue import ORDERS
 from lmd_gis.paths.shapes import stretches_of
 from lmd_gis.planning.planner import Planner
-from lmd_gis.planning.poses import find_poses
+from lmd_gis.planning.prepare.poses import find_poses
 from lmd_gis.progress import Progress
-from tests.support.reference import Streets
+from tests.support.reference_streets import Streets
 from tests.support.towns import random_day
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_legs_and_paths_match_dijkstra(seed):
     day = random_day(seed, order_count=14, size=6)
-    job, reference = Planner().prepare(day.project(), Progress(), threads=2), Streets(day)
-    roadway, rates = job.survey.roadway, job.paths.router.graph.rates
-    own = find_poses(job.survey).of[ORDERS]
+    prepared, reference = Planner().prepare(day.project(), Progress(), threads=2), Streets(day)
+    roadway, rates = prepared.located.roadway, prepared.paths[0].router.graph.rates
+    own = find_poses(prepared.located).of[ORDERS]
     poses = [
         (pose, own[row, side])
         for row, order in enumerate(day.orders)
         for side, pose in enumerate(reference.poses(order))
     ]
     for (origin, first), (target, last) in product(poses, repeat=2):
-        expected, (time, distance) = reference.leg(origin, target), look_up(job.instance.legs, first, last)
-        path = job.paths.path(first, last)
+        expected, (time, distance) = (
+            reference.leg(origin, target),
+            look_up(prepared.instance.profiles.legs, first, last),
+        )
+        path = prepared.paths[0].path(first, last)
         if expected is None:
             assert (time, len(path.pieces)) == (LONGEST, 0)
             continue
@@ -41,11 +44,12 @@ def test_legs_and_paths_match_dijkstra(seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_labels_give_the_legs_of_the_full_table(seed):
-    job = Planner().prepare(random_day(seed, order_count=60, size=7).project(), Progress())
-    everyone, labels = np.arange(len(job.paths.poses)), job.paths.labels(Progress())
+    prepared = Planner().prepare(random_day(seed, order_count=60, size=7).project(), Progress())
+    everyone, labels = np.arange(len(prepared.paths[0].poses)), prepared.paths[0].labels(Progress())
     for _ in ("found", "cached"):
         assert np.array_equal(
-            look_up(labels, everyone[:, None], everyone), look_up(job.instance.legs, everyone[:, None], everyone)
+            look_up(labels, everyone[:, None], everyone),
+            look_up(prepared.instance.profiles.legs, everyone[:, None], everyone),
         )
 
 
@@ -59,5 +63,8 @@ def test_a_moved_order_redoes_only_its_row_and_column(demo, monkeypatch):
     monkeypatch.setattr(
         PoseSet, "_fill", lambda self, table, near, *rest: (filled.append(len(near)), fill(self, table, near, *rest))
     )
-    assert np.array_equal(planner.prepare(moved, Progress()).instance.legs.table, fresh.instance.legs.table)
-    assert filled == [1, 1]
+    assert np.array_equal(
+        planner.prepare(moved, Progress()).instance.profiles.legs.table, fresh.instance.profiles.legs.table
+    )
+    # With a time to turn round, an order has two poses, on the vans' streets and on the bike's.
+    assert filled == [2, 2] * 2
