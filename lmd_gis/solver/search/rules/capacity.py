@@ -1,0 +1,162 @@
+"""A trip's load starts as its deliveries, and must fit after every stop. A pair's goods ride between its two.
+
+On a route of one trip, a quantity that is only delivered, or only picked up, is fullest at a depot, so its sum tells.
+Any other needs the peak load on either side of each gap.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lmd_gis.kernels.compiling import helper, inlined
+from lmd_gis.solver.instance import NO_LIMIT, SECOND_OF_PAIR, UNPAIRED, Instance, filled
+from lmd_gis.solver.search.state import GOODS, HOLD, Search, is_order, start_of
+
+
+class Loads(NamedTuple):
+    """As in the `Problem`."""
+
+    demand: np.ndarray
+    capacity: np.ndarray
+    goods: np.ndarray
+    holds: np.ndarray
+
+
+def pack_loads(instance: Instance) -> Loads:
+    """The sums have the columns that can bind, the tightest first."""
+    orders, vehicles = instance.orders, instance.vehicles
+    is_alone = (orders["role"] == UNPAIRED)[:, None]
+    demand = np.hstack([instance.delivery, instance.pickup]) * is_alone
+    capacity = np.hstack([instance.capacity, instance.capacity])
+    totals = demand.sum(axis=0, dtype=float)
+    fill = totals / np.maximum(capacity.sum(axis=0, dtype=float), 1)
+    kept = [column for column in np.argsort(-fill) if totals[column] > 0 and capacity[:, column].min() < NO_LIMIT]
+    on_board, is_out_there = instance.bound_for_depot.copy(), (orders["goods"] >= 0) & (orders["goods"] < len(vehicles))
+    np.add.at(on_board, orders["goods"][is_out_there], instance.delivery[is_out_there])
+    defies_sums = (vehicles["end_renewal"] > vehicles["first_renewal"]) | on_board.any(axis=1)
+    capacity[defies_sums] = NO_LIMIT
+    delivered, picked_up = instance.delivery.any(axis=0), instance.pickup.any(axis=0)
+    has_peaks = (delivered | picked_up) if defies_sums.any() else (delivered & picked_up)
+    has_peaks &= instance.capacity.min(axis=0) < NO_LIMIT
+    delivery, pickup, room = (each[:, has_peaks] for each in (instance.delivery, instance.pickup, instance.capacity))
+    loaded = delivery * (orders["role"] != SECOND_OF_PAIR)[:, None]
+    return Loads(
+        demand[:, kept].copy() if kept else np.zeros((len(orders), 1), np.int64),
+        capacity[:, kept].copy() if kept else np.zeros((len(vehicles), 1), np.int64),
+        filled(GOODS, delivery.shape, loaded=loaded, change=pickup - delivery),
+        # One that has left overloaded counts as full.
+        filled(HOLD, room.shape, capacity=room, on_board=np.minimum(on_board[:, has_peaks], room)),
+    )
+
+
+@inlined
+def add_load(search: Search, order: int, route: int, sign: int) -> None:
+    demand = search.problem.demand
+    for column in range(demand.shape[1]):
+        search.routes.loads[route, column] += sign * demand[order, column]
+
+
+@inlined
+def might_fit(search: Search, order: int, route: int) -> bool:
+    """The quick test: only the tightest column."""
+    return search.routes.totals[route].room >= search.problem.nodes[order].size
+
+
+@inlined
+def fits_at_the_depots(search: Search, order: int, route: int) -> bool:
+    problem, fits = search.problem, True
+    for column in range(problem.demand.shape[1]):
+        fits &= search.routes.loads[route, column] + problem.demand[order, column] <= problem.capacity[route, column]
+    return fits
+
+
+@inlined
+def _loaded_for(search: Search, order: int, quantity: int, is_first_trip: bool) -> int:
+    is_loaded = not (is_first_trip and search.problem.details[order].is_on_board)
+    return search.problem.goods[order, quantity].loaded if is_loaded else 0
+
+
+@inlined
+def fits_in_gap(search: Search, order: int, gap: int, route: int) -> bool:
+    """Joins the peaks on both sides: the order's delivery rides up to the gap, and its pickup from there on."""
+    problem, fits = search.problem, True
+    is_first_trip = not problem.uses.trips or search.routes.trips[gap].begins == start_of(search, route)
+    for quantity in range(problem.goods.shape[1]):
+        load = search.routes.peaks[gap, quantity]
+        peak = max(load.peak_before, load.peak_after + problem.goods[order, quantity].change)
+        fits &= peak + _loaded_for(search, order, quantity, is_first_trip) <= problem.holds[route, quantity].capacity
+    return fits
+
+
+@inlined
+def has_room_for_pair(search: Search, first: int, gap: int, route: int) -> bool:
+    """Whether a pair's goods may ride through a gap."""
+    problem, fits = search.problem, True
+    for quantity in range(problem.goods.shape[1]):
+        load = search.routes.peaks[gap, quantity].now + problem.goods[first, quantity].change
+        fits &= load <= problem.holds[route, quantity].capacity
+    return fits
+
+
+@inlined
+def might_fit_with_renewal(search: Search, order: int, gap: int, route: int, renewal_leads: bool) -> bool:
+    """Whether the order's deliveries fit its part of the trip, once a renewal in the gap has cut that in two."""
+    problem, fits = search.problem, True
+    for quantity in range(problem.goods.shape[1]):
+        load, loaded = search.routes.peaks[gap, quantity], _loaded_for(search, order, quantity, not renewal_leads)
+        peak = load.to_deliver if renewal_leads else load.peak_before - load.to_deliver
+        fits &= peak + loaded <= problem.holds[route, quantity].capacity
+    return fits
+
+
+@helper
+def refresh_peaks(search: Search, route: int) -> bool:
+    """Extend the peak loads along each trip in both directions, and say whether they fit."""
+    problem, links, peaks = search.problem, search.routes.links, search.routes.peaks
+    start, fits = start_of(search, route), True
+    for quantity in range(problem.goods.shape[1]):
+        hold, depot = problem.holds[route, quantity], start
+        while depot != start + 1:
+            # Forward, without what the depot loads, which is known only at the trip's end.
+            node, loaded, now = depot, 0, hold.on_board if depot == start else 0
+            peak = now
+            while True:
+                own = peaks[node, quantity]
+                own.now, own.to_deliver, own.peak_before = now, -loaded, peak
+                node = links[node].next
+                if not is_order(search, node):
+                    break
+                loaded += _loaded_for(search, node, quantity, depot == start)
+                now += problem.goods[node, quantity].change
+                peak = max(peak, now)
+            fits &= peak + loaded <= hold.capacity
+            following, peak = node, now + loaded
+            while node != depot:
+                node = links[node].previous
+                own = peaks[node, quantity]
+                own.now += loaded
+                own.to_deliver += loaded
+                own.peak_before += loaded
+                peak = own.peak_after = max(peak, own.now)
+            depot = following
+    return fits
+
+
+@helper
+def fits_throughout(search: Search, route: int) -> bool:
+    """As `refresh_peaks`, but it writes nothing and follows only the links forward."""
+    problem, start = search.problem, start_of(search, route)
+    for quantity in range(problem.goods.shape[1]):
+        hold, node, loaded, is_first_trip = problem.holds[route, quantity], start, 0, True
+        now = peak = hold.on_board
+        while node != start + 1:
+            node = search.routes.links[node].next
+            if is_order(search, node):
+                loaded += _loaded_for(search, node, quantity, is_first_trip)
+                now += problem.goods[node, quantity].change
+                peak = max(peak, now)
+            elif peak + loaded > hold.capacity:
+                return False
+            else:
+                loaded, now, peak, is_first_trip = 0, 0, 0, False
+    return True
