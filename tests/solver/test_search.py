@@ -1,26 +1,19 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import lmd_gis
-from lmd_gis.kernels.legs import full_legs
 from lmd_gis.planning.planner import Planner
 from lmd_gis.progress import Progress
-from lmd_gis.solver.evaluator import Rule, evaluate
-from lmd_gis.solver.instance import FIRST, Instance, Route, make_stops, make_vehicles
-from lmd_gis.solver.search import Limits, find_routes
+from lmd_gis.solver.evaluator.schedule import evaluate
+from lmd_gis.solver.instance import VEHICLE, make_depot_hours
+from lmd_gis.solver.profiles import stack_profiles
+from lmd_gis.solver.search.budget import Limits
+from lmd_gis.solver.search.outer_loop import find_routes
+from lmd_gis.solver.search.setup import new_search
 from tests.support.days import at, content, small_day, solved
-
-
-def plane(count, vehicles, orders=(), fleet=(), **more):
-    points = np.random.default_rng(1).uniform(0, 10_000, (count + 1, 2))
-    points[0] = 5000
-    table = np.rint(np.linalg.norm(points[:, None] - points, axis=2)).astype(np.int64) * ((1 << 32) + 1)
-    stops = make_stops(count, pose=np.arange(count) + 1, x=points[1:, 0], y=points[1:, 1], **dict(orders))
-    ones, capacity = np.ones((count, 1), np.int64), np.full((vehicles, 1), 20)
-    vans = make_vehicles(vehicles, time_rate=1, **dict(fleet))
-    return Instance(
-        stops, vans, full_legs(table), ones, 0 * ones, capacity, np.zeros((1, vehicles), np.uint8), 0.0 * ones, **more
-    )
+from tests.support.instances import plane
 
 
 def cost(instance, routes):
@@ -63,7 +56,7 @@ def test_stopping_keeps_the_best_plan_so_far():
 
 def test_legs_from_labels_give_the_plan_of_the_full_table(demo, monkeypatch):
     expected = solved(demo)
-    monkeypatch.setattr("lmd_gis.planning.planner._LARGEST_TABLE_BYTES", 0)
+    monkeypatch.setattr("lmd_gis.planning.prepare.measuring._LARGEST_TABLE_BYTES", 0)
     assert content(solved(demo).orders) == content(expected.orders)
 
 
@@ -74,7 +67,9 @@ def test_tidiness_and_balance_each_improve_their_measure(demo):
             orders=plain,
             order_specialties=None,
             breaks=None,
-            routes=demo.routes.drop(columns="ZoneName").assign(Capacity_1=450),
+            order_pairs=None,
+            route_renewals=None,
+            routes=demo.routes[:5].drop(columns="ZoneName").assign(Capacity_1=450),
         )
         return lmd_gis.solve(
             project.replace(settings=demo.settings.replace(**settings)), iterations=60_000, threads=1
@@ -92,23 +87,24 @@ def test_stops_are_served_at_the_first_pass_and_together():
     assert plan.orders["CumulDistance"].tolist() == pytest.approx([14.5, 14.5, 8.5], abs=0.01)
 
 
-@pytest.mark.parametrize(
-    ("orders", "fleet", "rule"),
-    [
-        ({"deadline": 10}, {}, Rule.WINDOW),
-        ({"inbound": 10}, {}, Rule.INBOUND),
-        ({"outbound": 10}, {}, Rule.OUTBOUND),
-        ({"anchor": FIRST}, {}, Rule.ANCHOR),
-        ({"rank": np.arange(21, 0, -1)}, {}, Rule.SEQUENCE),
-        ({}, {"max_duration": 10}, Rule.DURATION),
-        ({}, {"max_travel": 10}, Rule.TRAVEL),
-        ({}, {"max_distance": 10}, Rule.DISTANCE),
-        ({}, {"max_orders": 3}, Rule.ORDER_COUNT),
-    ],
-)
-def test_the_evaluator_finds_each_broken_rule(orders, fleet, rule):
-    everything = Route(0, tuple(range(21)), (0, *range(1, 22), 0))
-    assert {found.rule for found in evaluate(plane(21, 1, orders, fleet), everything).violations} == {
-        rule,
-        Rule.CAPACITY,
-    }
+def test_labels_of_several_profiles_give_each_its_own_legs(demo):
+    def legs(**settings):
+        paths = Planner().prepare(demo.replace(settings=demo.settings.replace(**settings)), Progress()).paths[0]
+        return paths.full_table(1, Progress()), paths.labels(Progress())
+
+    tables, labels = zip(legs(), legs(impedance="distance"), strict=True)
+    poses = np.arange(len(tables[0].table))
+    for profile, own in enumerate(tables):
+        for stacked in (stack_profiles(tables), stack_profiles(labels)):
+            times, distances = stacked.look_up(profile, poses[:, None], poses)
+            assert np.array_equal(times << 32 | distances, own.table)
+    assert not np.array_equal(tables[0].table, tables[1].table)
+
+
+@pytest.mark.parametrize("field", [name for name in VEHICLE.names if not name.endswith(("_break", "_renewal"))])
+def test_any_field_tells_two_kinds_of_vehicle_apart(field):
+    instance = plane(2, 3, fleet=dict.fromkeys(("max_orders", "max_travel", "max_distance", "max_duration"), 9))
+    instance = replace(instance, depot_hours=make_depot_hours([[(0, 99)]]))
+    instance.vehicles["overtime_after"] = 9
+    instance.vehicles[field][1] += 1
+    assert new_search(instance, np.zeros((2, 0), np.uint32)).problem.kinds.tolist() == [0, 1, 0]

@@ -1,35 +1,26 @@
 """Which orders are near each other."""
 
+from functools import partial
+
 import numpy as np
 
 from lmd_gis.kernels.compiling import kernel
-from lmd_gis.kernels.legs import LONGEST, look_up
+from lmd_gis.kernels.legs import LONGEST
 from lmd_gis.solver.instance import Instance
+from lmd_gis.solver.search.rules.time_windows import clash
 
-NEIGHBOURS = 64
+Poses = np.ndarray | int
+
+# Enough for a ruin to reach several routes, and few enough to scan on each change.
+_NEIGHBOURS = 64
+# They are picked from twice as many that are near in a straight line, since rivers and one-way streets part some.
 _CANDIDATES = 128
 # So many orders seldom get a table of legs, and without one each spare candidate costs two searches.
 _HUGE = 20_000
-_WAITING_WEIGHT = 0.05
-
-
-def curve_order(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """The indexes of points along a Hilbert curve, on which near points are mostly near each other."""
-    if len(x) == 0:
-        return np.empty(0, np.int64)
-    side = 1 << 16
-    scale = (side - 1) / max(np.ptp(x), np.ptp(y), 1e-9)
-    column = ((x - x.min()) * scale).astype(np.int64)
-    row = ((y - y.min()) * scale).astype(np.int64)
-    position = np.zeros(len(x), np.int64)
-    for half in side >> np.arange(1, 17):
-        right, upper = (column & half) > 0, (row & half) > 0
-        position += half * half * ((3 * right) ^ upper)
-        mirrored = right & ~upper
-        column = np.where(mirrored, side - 1 - column, column)
-        row = np.where(mirrored, side - 1 - row, row)
-        column, row = np.where(upper, column, row), np.where(upper, row, column)
-    return np.argsort(position, kind="stable")
+# The usual short leg is the one to about the fifth neighbour: a detour that an insertion often has to accept.
+_USUAL_RANK = 4
+# A mean over this many legs is close enough for a price.
+_SAMPLED_LEGS = 500
 
 
 @kernel
@@ -56,35 +47,31 @@ def _nearest_points(x: np.ndarray, y: np.ndarray, nearest: np.ndarray, gaps: np.
                 break
 
 
-def driving_costs(instance: Instance, origins: np.ndarray | int, targets: np.ndarray | int) -> np.ndarray:
-    """What legs cost at the fleet's mean rates."""
-    times, distances = look_up(instance.legs, origins, targets)
-    return instance.vehicles["time_rate"].mean() * times + instance.vehicles["distance_rate"].mean() * distances
+def _costs_and_times(instance: Instance, origins: Poses, targets: Poses) -> tuple[np.ndarray, np.ndarray]:
+    """At the fleet's mean rates, for the profile that is quickest."""
+    times, distances = instance.profiles.look_up(0, origins, targets)
+    for profile in range(1, instance.profiles.size):
+        other_times, other_distances = instance.profiles.look_up(profile, origins, targets)
+        times, distances = np.minimum(other_times, times), np.where(other_times < times, other_distances, distances)
+    return instance.vehicles["time_rate"].mean() * times + instance.vehicles["distance_rate"].mean() * distances, times
+
+
+def driving_costs(instance: Instance, origins: Poses, targets: Poses) -> np.ndarray:
+    return _costs_and_times(instance, origins, targets)[0]
 
 
 def driving_rate(instance: Instance) -> float:
     """What a tick of driving costs, distance included."""
-    poses = instance.orders["pose"][:: len(instance.orders) // 500 + 1]
-    times, _ = look_up(instance.legs, poses[:-1], poses[1:])
+    poses = instance.orders["pose"][:: len(instance.orders) // _SAMPLED_LEGS + 1]
+    costs, times = _costs_and_times(instance, poses[:-1], poses[1:])
     real = (times > 0) & (times < LONGEST)
-    costs = driving_costs(instance, poses[:-1], poses[1:])
     return float(costs[real].sum() / times[real].sum() if real.any() else instance.vehicles["time_rate"].mean())
-
-
-def _clash(orders: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """The waiting or lateness that windows force if one order directly follows another, in weighted ticks."""
-    opens = orders["opens"].copy()
-    closes = np.minimum(orders["due"], orders["deadline"])
-    service = orders["service"]
-    waiting = opens[second] - (closes + service)[first]
-    lateness = (opens + service)[first] - closes[second]
-    return _WAITING_WEIGHT * np.maximum(waiting, 0) + np.maximum(lateness, 0)
 
 
 def find_neighbours(instance: Instance) -> tuple[np.ndarray, float]:
     """Each order's nearest others by the cost of driving, and the usual cost of a short leg."""
     orders = instance.orders
-    count = min(NEIGHBOURS if len(orders) > _HUGE else _CANDIDATES, len(orders) - 1)
+    count = min(_NEIGHBOURS if len(orders) > _HUGE else _CANDIDATES, len(orders) - 1)
     if count <= 0:
         return np.empty((len(orders), 0), np.uint32), 0.0
     by_x = np.argsort(orders["x"], kind="stable")
@@ -94,14 +81,14 @@ def find_neighbours(instance: Instance) -> tuple[np.ndarray, float]:
     candidates[by_x] = by_x[nearest]
     own, others = orders["pose"][:, None], orders["pose"][candidates]
     costs = np.minimum(driving_costs(instance, own, others), driving_costs(instance, others, own))
-    clash = 0.0
-    if np.isfinite(orders["opens"]).any():
-        own = np.arange(len(orders))[:, None]
-        clash = driving_rate(instance) * np.minimum(_clash(orders, own, candidates), _clash(orders, candidates, own))
-    ranking = np.argsort(costs + clash, axis=1, kind="stable")[:, :NEIGHBOURS]
+    clashing = 0.0
+    if np.isfinite(instance.windows["opens"]).any():
+        own, of_pairs = np.arange(len(orders))[:, None], partial(clash, instance.windows, orders)
+        clashing = driving_rate(instance) * np.minimum(of_pairs(own, candidates), of_pairs(candidates, own))
+    ranking = np.argsort(costs + clashing, axis=1, kind="stable")[:, :_NEIGHBOURS]
     costs.sort(axis=1)
     # Orders at one address cost nothing to each other, and a pair with no path would swamp the mean.
-    fifth = np.minimum((costs == 0).sum(axis=1) + 4, costs.shape[1] - 1)
+    fifth = np.minimum((costs == 0).sum(axis=1) + _USUAL_RANK, costs.shape[1] - 1)
     short_legs = costs[np.arange(len(orders)), fifth]
     usual = np.minimum(short_legs, np.quantile(short_legs, 0.9, method="lower")).mean()
     return np.take_along_axis(candidates, ranking, axis=1).astype(np.uint32), float(usual)
