@@ -8,7 +8,7 @@ from lmd_gis.model.addresses import address_texts
 from lmd_gis.model.catalogue import DEPOTS, ORDERS
 from lmd_gis.model.fields import Table
 from lmd_gis.model.project import Project
-from lmd_gis.streets.addresses import AddressBook, Match
+from lmd_gis.streets.addresses.matching import AddressIndex, Match
 
 
 def _unplaced(frame: pd.DataFrame) -> dict[int, str]:
@@ -21,7 +21,7 @@ def needs_addresses(project: Project) -> bool:
     return any(_unplaced(project[table]) for table in (ORDERS, DEPOTS))
 
 
-def place_by_address(project: Project, book: AddressBook) -> tuple[Project, dict[Table, dict[int, Match]]]:
+def place_by_address(project: Project, book: AddressIndex) -> tuple[Project, dict[Table, dict[int, Match]]]:
     """The project with every sure match in place, and each such row's match."""
     matches = {
         table: {row: book.match(text) for row, text in _unplaced(project[table]).items()} for table in (ORDERS, DEPOTS)
