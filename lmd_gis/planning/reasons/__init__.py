@@ -1,0 +1,1 @@
+"""Broken rules and unassigned orders, in codes and words."""
