@@ -3,36 +3,38 @@
 import os
 import sys
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import psutil
 
 from lmd_gis.kernels.compiling import is_compiled
-from lmd_gis.kernels.legs import Legs, full_legs
-from lmd_gis.model.catalogue import DEPOTS, ORDERS, ROUTES, OrderRule
-from lmd_gis.model.plan import Plan, stops_by_route
-from lmd_gis.model.problems import InputError, Problem, raise_errors
+from lmd_gis.kernels.legs import full_legs
+from lmd_gis.model.catalogue import DEPOTS, ORDERS
+from lmd_gis.model.plan import Plan
+from lmd_gis.model.problems import Problem, raise_errors
 from lmd_gis.model.project import Project
-from lmd_gis.paths.router import STAGE, PoseSet, Router
-from lmd_gis.planning.poses import NO_POSE, Poses, find_poses
-from lmd_gis.planning.reporting import build_plan
-from lmd_gis.planning.stages import Stages
-from lmd_gis.planning.survey import Survey
-from lmd_gis.planning.tracks import Tracks
-from lmd_gis.planning.translation import Job, translate
+from lmd_gis.paths.router import STAGE, Router
+from lmd_gis.planning.prepare.kinds import of_fleet
+from lmd_gis.planning.prepare.located_day import LocatedDay
+from lmd_gis.planning.prepare.measuring import Measurer, check_memory
+from lmd_gis.planning.prepare.poses import Poses, find_poses
+from lmd_gis.planning.prepare.solver_input import PreparedDay, translate
+from lmd_gis.planning.prepare.stages import Stages
+from lmd_gis.planning.report.output_tables import build_plan
+from lmd_gis.planning.report.plan_warnings import plan_warnings
+from lmd_gis.planning.report.route_paths import RoutePaths
+from lmd_gis.planning.sequences import named_sequences, sequences_in
 from lmd_gis.progress import Progress
-from lmd_gis.solver.evaluator import Schedule, evaluate
-from lmd_gis.solver.instance import Instance, make_stops, make_vehicles
-from lmd_gis.solver.search import Limits, Snapshot, find_routes
-from lmd_gis.streets.turns import build_turn_graph
+from lmd_gis.solver.evaluator.schedule import Schedule, evaluate
+from lmd_gis.solver.instance import Instance, make_instance, make_orders, make_vehicles
+from lmd_gis.solver.profiles import stack_profiles
+from lmd_gis.solver.search.budget import Limits
+from lmd_gis.solver.search.outer_loop import Snapshot, find_routes
 
 COMPILING = "Compiling the solver, once for this installation (about half a minute)"
-_LARGEST_TABLE_BYTES = 4 * 2**30
-_LABEL_BYTES_PER_POSE = 40_000
-_BASE_BYTES = 2**28
+# Each thread takes a strip of the map, and thinner strips part too many neighbours.
 _MOST_THREADS = 8
 
 
@@ -49,8 +51,12 @@ class Solved(NamedTuple):
     """A plan, with what a change by hand starts from."""
 
     plan: Plan
-    job: Job
+    prepared: PreparedDay
     schedules: dict[int, Schedule]
+
+    @property
+    def warnings(self) -> list[Problem]:
+        return plan_warnings(RoutePaths(self.prepared, [schedule.route for schedule in self.schedules.values()]))
 
 
 def default_threads() -> int:
@@ -61,54 +67,36 @@ def default_threads() -> int:
 
 def compile_solver() -> None:
     """Compile the search, or load it from the cache, by solving a problem of two orders."""
-    nothing = np.zeros((1, 0), np.int64)
-    legs = full_legs(np.zeros((1, 1), np.int64))
-    one = Instance(
-        make_stops(1), make_vehicles(1), legs, nothing, nothing, nothing, np.zeros((1, 1), np.uint8), np.zeros((1, 1))
-    )
-    two = one.narrowed(np.zeros(2, int), 0)
+    two = make_instance(make_orders(2), make_vehicles(1), stack_profiles([full_legs(np.zeros((1, 1), np.int64))]))
     find_routes(two, Limits(iterations=1))
 
 
 class Planner:
     def __init__(self, isolated: bool = False) -> None:
         self.stages = Stages(isolated)
-        self._measured: tuple[PoseSet, Legs] | None = None
+        self._measurer = Measurer()
 
-    def survey(self, project: Project, progress: Progress | None = None) -> Survey:
-        return self.stages.survey(project, progress or Progress())
+    def locate(self, project: Project, progress: Progress | None = None) -> LocatedDay:
+        return self.stages.locate(project, progress or Progress())
 
-    def prepare(self, project: Project, progress: Progress, threads: int = 1) -> Job:
+    def prepare(self, project: Project, progress: Progress, threads: int = 1) -> PreparedDay:
         """Everything up to the search. Raises `InputError` with every problem if any is an error."""
-        survey = self.survey(project, progress)
-        poses = find_poses(survey) if survey.is_located else None
-        raise_errors([*survey.problems, *(_unusable_depots(survey, poses) if poses else ())])
+        located = self.locate(project, progress)
+        poses = find_poses(located) if located.is_located else None
+        raise_errors([*located.problems, *(_unusable_depots(located, poses) if poses else ())])
         assert poses is not None
-        _check_memory(len(poses.poses))
+        check_memory(*poses.poses.shape)
         with self.stages.lock:
             with self.stages.timed("streets"):
                 progress.report("Preparing streets" if is_compiled("paths") else COMPILING)
-                settings, keeps_left = project.settings, survey.locator.keeps_left
-                key = (survey.roadway, settings.impedance, settings.u_turns, settings.turn_delays)
-                router = self.stages.cached(
-                    "router", key, lambda: Router(build_turn_graph(survey.roadway, settings, keeps_left))
-                )
+                routers = [self._router(kind) for kind in located.kinds]
             with self.stages.timed("matrix"):
                 progress.report(STAGE, 0.0)
-                self._measured = self._measure(router, poses.poses, threads, progress)
-                return translate(survey, poses, *self._measured)
+                return translate(located, poses, *self._measurer.measure(routers, poses.poses, threads, progress))
 
-    def _measure(self, router: Router, poses: np.ndarray, threads: int, progress: Progress) -> tuple[PoseSet, Legs]:
-        earlier, self._measured, known = self._measured, None, None
-        if earlier and earlier[0].router is router:
-            if np.array_equal(earlier[0].poses, poses):
-                return earlier
-            known = None if len(earlier[1].spots) else (earlier[0].poses, earlier[1].table)
-        del earlier
-        paths = PoseSet(router, poses)
-        if 8 * len(poses) ** 2 > min(_LARGEST_TABLE_BYTES, psutil.virtual_memory().available // 2):
-            return paths, paths.labels(progress)
-        return paths, paths.full_table(threads, progress, known)
+    def _router(self, kind: LocatedDay) -> Router:
+        turns = self.stages.turns(kind.day, kind.locator, kind.roadway)
+        return self.stages.of_kind(kind.day.settings, "router", turns, lambda: Router(turns))
 
     def solve(
         self,
@@ -121,33 +109,37 @@ class Planner:
         """With `previous`, start from that plan, and move an order to another route only for a clear gain."""
         began = time.perf_counter()
         self.stages.seconds.clear()
-        job = self.prepare(project, progress, limits.threads)
+        prepared = self.prepare(project, progress, limits.threads)
         progress.report("Planning routes" if is_compiled("solver") else COMPILING)
         compile_solver()
-        start = sequences_in(job, previous) if previous else _named_sequences(job)
-        instance = _rooted(job.instance, start) if previous else job.instance
+        start = sequences_in(prepared, previous) if previous else named_sequences(prepared)
+        instance = _rooted(prepared.instance, start) if previous else prepared.instance
         with self.stages.timed("search"):
             progress.searching = True
             routes = find_routes(
-                instance, limits, start, progress, watcher and (lambda found: watcher(_draft(job, found)))
+                instance, limits, start, progress, watcher and (lambda found: watcher(_draft(prepared, found)))
             )
         progress.report("Writing the plan")
-        schedules = {route.vehicle: evaluate(job.instance, route) for route in routes}
+        schedules = {route.vehicle: evaluate(prepared.instance, route) for route in routes}
         if broken := [found for schedule in schedules.values() for found in schedule.violations]:
             raise RuntimeError(f"The search returned a plan that breaks a rule, which is a bug in lmd-gis: {broken[0]}")
-        plan = build_plan(job, schedules)
+        plan = build_plan(prepared, schedules)
         seconds = {stage: self.stages.seconds[stage] for stage in ("streets", "locate", "matrix", "search")}
         seconds["total"] = time.perf_counter() - began
         plan.summary["seconds"] = {stage: round(value, 3) for stage, value in seconds.items()}
-        return Solved(plan, job, schedules)
+        return Solved(plan, prepared, schedules)
 
 
-def _unusable_depots(survey: Survey, poses: Poses) -> list[Problem]:
-    routes, depots = survey.day[ROUTES][~survey.day[ROUTES]["excluded"]], survey.day[DEPOTS]
-    in_use = depots["Name"].isin([*routes["StartDepotName"], *routes["EndDepotName"]]).to_numpy()
-    reported = {problem.row for problem in survey.problems if problem.table == DEPOTS.name and problem.is_error}
+def _unusable_depots(located: LocatedDay, poses: Poses) -> Iterator[Problem]:
+    return of_fleet(located.kinds, list(map(_closed_directions, located.kinds, poses.lacking(DEPOTS))))
+
+
+def _closed_directions(located: LocatedDay, lacks_pose: np.ndarray) -> list[Problem]:
+    depots = located.day[DEPOTS]
+    in_use = depots["Name"].isin(located.day.depots_in_use).to_numpy()
+    reported = {problem.row for problem in located.problems if problem.table == DEPOTS.name and problem.is_error}
     message = "A barrier closes the direction that it asks for. Change it, or lift the closure."
-    rows = np.flatnonzero(in_use & (poses.of[DEPOTS][:, 0] == NO_POSE) & (survey.places[DEPOTS]["edge"] >= 0)).tolist()
+    rows = np.flatnonzero(in_use & lacks_pose & (located.places[DEPOTS]["edge"] >= 0)).tolist()
     return [
         Problem(message, DEPOTS.name, row + 1, "CurbApproach", depots["Name"][row])
         for row in rows
@@ -155,53 +147,23 @@ def _unusable_depots(survey: Survey, poses: Poses) -> list[Problem]:
     ]
 
 
-def _check_memory(pose_count: int) -> None:
-    needed = _BASE_BYTES + min(16 * pose_count**2, _LABEL_BYTES_PER_POSE * pose_count)
-    if needed > (free := psutil.virtual_memory().available):
-        raise InputError(
-            f"Planning {pose_count:,} places needs about {needed / 2**30:.1f} GB of memory, and {free / 2**30:.1f} GB "
-            "is free. Close other programs, or split the day into parts."
-        )
-
-
-def sequences_in(job: Job, plan: Plan) -> dict[int, list[int]]:
-    """A plan's routes in a job's indexes, matched by name. What the job lacks is dropped."""
-    orders = {name: index for index, name in enumerate(job.order_names)}
-    vehicles = {name: index for index, name in enumerate(job.route_names)}
-    names = plan.orders["Name"].to_numpy()
-    return {
-        vehicles[route]: [orders[name] for name in names[rows] if name in orders]
-        for route, rows in stops_by_route(plan).items()
-        if route in vehicles
-    }
-
-
-def _named_sequences(job: Job) -> dict[int, list[int]]:
-    """The routes that the orders' own RouteName and Sequence suggest."""
-    orders = job.survey.day[ORDERS].iloc[job.order_rows].reset_index(drop=True)
-    numbered = orders[orders["Sequence"].notna() & (orders["AssignmentRule"] != OrderRule.UNASSIGN)].sort_values(
-        "Sequence"
-    )
-    return {job.route_names.index(name): rows.index.tolist() for name, rows in numbered.groupby("RouteName")}
-
-
 def _rooted(instance: Instance, sequences: Mapping[int, Sequence[int]]) -> Instance:
     orders = instance.orders.copy()
     for vehicle, sequence in sequences.items():
-        orders["home"][list(sequence)] = vehicle
+        orders["home"][[order for order in sequence if order >= 0]] = vehicle
     # An order that is served in its pinned turn may be on board already, and is never given up for another.
     is_held = (orders["home"] >= 0) & (orders["rank"] > 0)
     orders["level"] = np.unique(orders["level"] + len(orders) * is_held, return_inverse=True)[1]
     return replace(instance, orders=orders)
 
 
-def _draft(job: Job, snapshot: Snapshot) -> Draft:
+def _draft(prepared: PreparedDay, snapshot: Snapshot) -> Draft:
     def routes() -> dict[str, tuple[list[int], object]]:
         found = snapshot.routes()
         return {
-            job.route_names[route.vehicle]: (job.order_rows[list(route.orders)].tolist(), line)
-            for route, line in zip(found, Tracks(job, found).lines(), strict=True)
+            prepared.route_names[route.vehicle]: (prepared.order_rows[list(route.orders)].tolist(), line)
+            for route, line in zip(found, RoutePaths(prepared, found).lines(), strict=True)
         }
 
-    left_out = int((~job.survey.day[ORDERS]["excluded"]).sum()) - len(job.order_rows)
+    left_out = int((~prepared.day[ORDERS]["excluded"]).sum()) - len(prepared.order_rows)
     return Draft(snapshot.score.cost, sum(snapshot.score.missing) + left_out, routes)

@@ -1,27 +1,7 @@
 import math
 
-import lmd_gis
-from lmd_gis.streets.writing import to_pbf
 from tests.support.days import at, small_day, solved
-
-
-def streets_of(*ways):
-    """Each way is its tags and its points, in kilometres east and north."""
-    nodes = {point: number for number, point in enumerate(dict.fromkeys(p for _, *points in ways for p in points), 1)}
-    elements = [
-        {"type": "node", "id": n, "lon": at(*point)["Longitude"], "lat": at(*point)["Latitude"]}
-        for point, n in nodes.items()
-    ]
-    for number, (tags, *points) in enumerate(ways, 1):
-        elements.append(
-            {
-                "type": "way",
-                "id": number,
-                "nodes": [nodes[p] for p in points],
-                "tags": {"highway": "residential"} | tags,
-            }
-        )
-    return lmd_gis.Streets(to_pbf(elements), "a test")
+from tests.support.streets import streets_of
 
 
 def steps(streets, order):
@@ -55,15 +35,28 @@ def test_roundabout_exits_are_counted():
     streets = streets_of(
         ({"junction": "roundabout"}, *ring, ring[0]),
         ({"name": "West Road"}, (0, 0), ring[0]),
+        ({"highway": "footway"}, ring[1], (1, -1)),
         ({"name": "South Road"}, ring[2], (2, -1)),
+        ({"name": "Bus Gate", "motor_vehicle": "no"}, (3, -1), ring[3]),
         ({"name": "Inbound", "oneway": "yes"}, (3, 0), ring[4]),
         ({"name": "North Road"}, ring[6], (2, 1)),
     )
     found = [text for code, text in steps(streets, at(2.02, 0.5)) if code not in (50, 51)]
     assert found == [
-        "At the roundabout, take the 2nd exit onto North Road",
+        "At the roundabout, take the 3rd exit onto North Road",
         "At the roundabout, take the 1st exit onto West Road",
     ]
+
+
+def test_a_ferry_has_a_step_of_its_own():
+    streets = streets_of(
+        ({}, (0, 0), (1, 0)),
+        ({"route": "ferry", "name": "Quay - Isle"}, (1, 0), (1.5, 0), (2, 0)),
+        ({"route": "ferry"}, (1.5, 0), (2, 0.1)),
+        ({"name": "Isle Road"}, (2, 0), (3, 0)),
+    )
+    found = [text for _, text in steps(streets, at(2.5))]
+    assert found[1:4] == ["Take the ferry: Quay - Isle", "Leave the ferry onto Isle Road", "Arrive at A, on the right"]
 
 
 def test_a_u_turn_away_from_a_stop():

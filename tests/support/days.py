@@ -7,10 +7,10 @@ import pandas as pd
 import lmd_gis
 from lmd_gis.folders import bundled
 from lmd_gis.model.catalogue import TABLES
-from lmd_gis.model.cells import cell_text
+from lmd_gis.model.values.cells import cell_text
 from lmd_gis.planning.planner import Planner
 from lmd_gis.progress import Progress
-from lmd_gis.solver.search import Limits
+from lmd_gis.solver.search.budget import Limits
 
 STREETS = Path(__file__).parents[1] / "conformance" / "cases" / "streets"
 HELSINKI = bundled("data", "demo", "Helsinki.osm.pbf")
@@ -55,3 +55,21 @@ def content(frame):
 
 def content_of(project):
     return [content(project[table]) for table in TABLES]
+
+
+def fleet_day():
+    """A bike with room for two orders, so A and B go first and C after the depot has reopened. D and E are a pair."""
+    orders = [
+        at(1) | {"DeliveryQuantity_1": 1, "TimeWindowEnd": "08:15", "MaxViolationTime": 0},
+        at(1.5) | {"DeliveryQuantity_1": 1, "TimeWindowEnd": "08:30", "MaxViolationTime": 0},
+        at(2) | {"DeliveryQuantity_1": 2, "TimeWindows": "07:00-07:30; 09:00-09:30", "MaxViolationTime": 0},
+        at(3) | {"PickupQuantity_1": 2, "TimeWindowStart": "09:20"},
+        at(2.5) | {"DeliveryQuantity_1": 2},
+    ]
+    day = small_day(
+        [order | {"ServiceTime": 4} for order in orders],
+        [{"Capacity_1": 2, "TravelMode": "bike"}, {"Capacity_1": 9, "FixedCost": 500}],
+        route_renewals=[{"RouteName": "Van1", "DepotName": "Depot", "ServiceTime": 10}],
+        order_pairs=[{"FirstOrderName": "D", "SecondOrderName": "E", "MaxTransitTime": 15}],
+    )
+    return day.replace(depots=day.depots.assign(TimeWindows="07:00-08:05; 08:50-18:00"))

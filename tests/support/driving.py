@@ -1,5 +1,7 @@
 """Works the window as a person would: with mouse and key events."""
 
+import time
+from collections import deque
 from contextlib import contextmanager
 from unittest import mock
 
@@ -8,7 +10,8 @@ from qtpy.QtGui import QDropEvent
 from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog, QLabel, QMenu
 
-from lmd_gis.gui.document import State
+from lmd_gis.gui.session.version import OpenDay
+from lmd_gis.gui.speed_offer import DECLINED
 from lmd_gis.gui.window import Window
 
 LEFT, NONE = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
@@ -17,37 +20,79 @@ LEFT, NONE = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 @contextmanager
 def opened_window(qtbot):
     window = Window()
-    window.session.seconds = 0.2
+    window.session.solving.seconds = 0.2
+    # The small days drive by limits, and would each be offered measured speeds.
+    window.preferences.setValue(DECLINED, "Test")
     window.showNormal()
     window.resize(1366, 740)
-    window.reset_layout()
+    window.workspace.reset_layout()
     qtbot.waitExposed(window)
     driver = Driver(qtbot, window)
     try:
         yield driver
     finally:
         if window.isVisible():
-            driver.session.stop()
+            driver.session.solving.stop()
             driver.settle()
-            window.files.may_discard = lambda: True
+            window.files.saving.may_discard = lambda: True
             window.close()
         window.deleteLater()
 
 
+class HeldLane:
+    """Stands in for a lane's queue, so that a test says when each task runs. Waiting for the lane lets them run."""
+
+    def __init__(self, lane):
+        self.lane, self.queue, self.tasks = lane, lane._queue, deque()
+        self.put, self.get = self.tasks.append, self.queue.get
+        lane._queue, lane.wait_until = self, self.run_until
+
+    def run_one(self):
+        """The next task that is still wanted, up to the delivery of its result."""
+        while self.tasks:
+            task = self.tasks.popleft()
+            is_wanted = not task.dropped
+            self.queue.put(task)
+            while task in self.lane._unfinished:
+                QApplication.processEvents()
+                time.sleep(0.001)
+            if is_wanted:
+                return
+
+    def run_until(self, is_done):
+        while not is_done():
+            assert self.tasks, "The window waits for something that no task will bring."
+            self.run_one()
+
+    def release(self):
+        self.lane._queue = self.queue
+        del self.lane.wait_until
+        while self.tasks:
+            self.queue.put(self.tasks.popleft())
+
+
 class Driver:
     def __init__(self, qtbot, window):
-        self.qtbot, self.window, self.canvas = qtbot, window, window.canvas
-        self.document, self.session = window.document, window.session
+        self.qtbot, self.window, self.canvas = qtbot, window, window.workspace.canvas
+        self.document, self.session, self.workspace = window.document, window.session, window.workspace
 
     def settle(self):
-        def is_idle():
-            return not (self.session.lane.is_busy or self.window.files.lane.is_busy) and self.canvas.is_settled
-
         self.qtbot.wait(5)
-        self.qtbot.waitUntil(is_idle, timeout=240_000)
+        self.qtbot.waitUntil(lambda: self.window.is_idle, timeout=240_000)
 
-    def show(self, project, plan=None):
-        self.document.reset(State(project, plan), "Test")
+    @contextmanager
+    def held(self):
+        """Within this, the planning and the file lane do only what they are told to. Afterwards they catch up."""
+        lanes = HeldLane(self.session.planning.lane), HeldLane(self.window.files.background.lane)
+        try:
+            yield lanes
+        finally:
+            for lane in lanes:
+                lane.release()
+        self.settle()
+
+    def show(self, project, plan=None, title="Test"):
+        self.document.open(OpenDay(title), project, plan)
         self.settle()
 
     def drop(self, *paths):
@@ -56,22 +101,26 @@ class Driver:
         self.window.dropEvent(QDropEvent(QPointF(500, 300), Qt.DropAction.CopyAction, data, LEFT, NONE))
         self.settle()
 
-    def save_as(self, path):
+    def begin_saving(self, path, keys="Ctrl+Shift+S"):
+        """`path` is the answer, if the window asks for one."""
         with mock.patch.object(QFileDialog, "getSaveFileName", lambda *_: (str(path), "")):
-            self.keys("Ctrl+S")
+            self.keys(keys)
+
+    def save_as(self, path):
+        self.begin_saving(path)
         self.settle()
 
     def find(self, text, then=None):
         """In the search box. `then` is a button that the banner offers for what was found."""
         self.keys("Ctrl+F")
-        QTest.keyClicks(self.window.search, f"{text}\r")
+        QTest.keyClicks(self.workspace.search, f"{text}\r")
         self.settle()
         if then:
-            self.press(then, self.window.banner)
+            self.press(then, self.workspace.banner)
             self.settle()
 
     def open_menu(self):
-        self.window.open_menu(QPoint(100, 100))
+        self.window.commands.open_menu(QPoint(100, 100))
 
     def shown_text(self, within):
         return "\n".join(each.text() for each in within.findChildren(QLabel) if each.isVisible())
@@ -79,7 +128,7 @@ class Driver:
     def pixel(self, place):
         """Of a row with Longitude and Latitude, or of a point."""
         degrees = (place["Longitude"], place["Latitude"]) if isinstance(place, dict) else (place.x, place.y)
-        return self.canvas.view.pixel_of(degrees).toPoint()
+        return self.canvas.camera.view.pixel_of(degrees).toPoint()
 
     def click(self, place, modifiers=NONE, button=LEFT):
         QTest.mouseClick(self.canvas, button, modifiers, place if isinstance(place, QPoint) else self.pixel(place))
@@ -153,7 +202,7 @@ class Driver:
         return chosen
 
     def cell(self, row, field):
-        grid = self.window.tables.grid
+        grid = self.workspace.tables.grid
         index = grid.cells.index(grid.cells.rows.index(row), [c.field.name for c in grid.cells.columns].index(field))
         grid.scrollTo(index)
         return grid.visualRect(index).center()
@@ -170,4 +219,8 @@ class Driver:
 
     @property
     def banner(self):
-        return self.window.banner.text.text()
+        return self.workspace.banner.news.text.text()
+
+    @property
+    def losses(self):
+        return self.workspace.banner.losses.text.text()

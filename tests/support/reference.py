@@ -4,131 +4,52 @@ It shares no code with the package. Times are in minutes and distances in kilome
 """
 
 import math
-from collections import Counter
 from functools import cache
 from itertools import combinations, pairwise, permutations, product
+from typing import NamedTuple
 
-import networkx as nx
-
+from tests.support.reference_streets import NOISE, Streets, Traffic
 from tests.support.towns import GEOD
 
-SECOND, MILLISECOND, NOISE = 1 / 60, 1 / 60_000, 1e-9
+SECOND, MILLISECOND = 1 / 60, 1 / 60_000
+ANY_TIME = (-math.inf, math.inf)
+STEADY = Traffic({"00:00": 1})
 
 
-class Streets:
-    """A step is (way, share at its start, share at its end). A state is a step with the ways driven just before it."""
+class Event(NamedTuple):
+    """It is late past `due` and forbidden past `limit`, waits until it opens, drives `base`, and takes its time."""
 
-    def __init__(self, day):
-        self.town, self.settings = day.town, day.settings
-        cuts = {way: {0.0, 1.0} for way in self.town.ways}
-        for row in [*day.orders, *day.depots]:
-            cuts[row["place"][0]].add(row["place"][1])
-        for row in self.town.barriers:
-            cuts[row["way"]] |= {row[key] for key in ("at", "from", "to") if key in row}
-        along = [(way, *pair) for way, shares in cuts.items() for pair in pairwise(sorted(shares))]
-        self.steps = along + [(way, end, begin) for way, begin, end in along if not self.town.ways[way].one_way]
-        self.degree = Counter(node for way in self.town.ways.values() for node in (way.start, way.end))
-        self.leaving = {}
-        for step in self.steps:
-            self.leaving.setdefault(self.spot(step[0], step[1]), []).append(step)
-        self.graph, waiting = nx.DiGraph(), [((), step) for step in self.steps]
-        self.graph.add_nodes_from(waiting)
-        while waiting:
-            state = waiting.pop()
-            for following, costs in self.moves(*state):
-                waiting += [following] * (following not in self.graph)
-                self.graph.add_edge(state, following, costs=costs, weight=costs[0])
-        self.leg = cache(self._leg)
+    opens: float = -math.inf
+    due: float = math.inf
+    limit: float = math.inf
+    takes: float = 0
+    base: float | None = None
+    rests: tuple = ()  # by the road
+    reaches: str | None = None  # the order at which the vehicle has just arrived
+    leaves: str | None = None  # or from which it sets off
 
-    def spot(self, way, share):
-        return {0.0: self.town.ways[way].start, 1.0: self.town.ways[way].end}.get(share, (way, share))
 
-    def costs(self, step):
-        way, begin, end = step
-        kilometers = self.town.meters(way) / 1000 * abs(end - begin)
-        minutes, weight = kilometers / self.town.ways[way].kmh * 60, 10 if self.town.ways[way].is_private else 1
-        for row in self.town.barriers:
-            if row["way"] == way and "from" in row and row["from"] <= min(begin, end) and max(begin, end) <= row["to"]:
-                minutes, kilometers = minutes * row["ScaledTimeFactor"], kilometers * row["ScaledDistanceFactor"]
-                weight *= row["ScaledCostFactor"]
-        return weight * (minutes if self.settings["impedance"] == "time" else kilometers), minutes, kilometers
+def is_renewal(stop):
+    return "DepotName" in stop
 
-    def is_banned(self, driven, way):
-        for kind, chain, via in self.town.restrictions:
-            approach = tuple(chain[:-1])
-            applies = [w for w, _ in driven[-len(approach) :]] == list(approach) and driven[-len(approach)][1] == via
-            if applies and (way == chain[-1]) == (kind == "no"):
-                return True
-        return False
 
-    def moves(self, before, step):
-        """From having just begun a step to having just begun the next."""
-        way, begin, end = step
-        here, back, costs = self.spot(way, end), (way, end, begin), self.costs(step)
-        # Point barriers stand on the right of their way.
-        acting = [
-            r
-            for r in self.town.barriers
-            if (r["way"], r.get("at")) == (way, end) and r["CurbApproach"] in (0, 1 if end > begin else 2)
-        ]
-        onward = [
-            each
-            for each in self.leaving.get(here, ())
-            if each != back and not any(r["BarrierType"] == 0 for r in acting)
-        ]
-        policy = self.settings["u_turns"]
-        may_turn = policy != "nowhere" and (not onward or (policy == "junctions" and self.degree[here] >= 3))
-        for following in onward + [back] * (may_turn and back in self.steps):
-            total, driven = costs, before
-            for row in acting if following != back else ():
-                added = row["Additional_Time" if self.settings["impedance"] == "time" else "Additional_Distance"]
-                total = (
-                    total[0] + added + row["AdditionalCost"],
-                    total[1] + row["Additional_Time"],
-                    total[2] + row["Additional_Distance"],
-                )
-            if end in (0, 1):
-                driven = (*before, (way, here))[-3:]
-                if self.is_banned(driven, following[0]):
-                    continue
-                driven = self.worth_remembering(driven, following[0])
-            elif following == back:
-                driven = ()
-            yield (driven, following), total
+def trips_of(stops):
+    trips = [[]]
+    for stop in stops:
+        trips += [[]] if is_renewal(stop) else []
+        trips[-1] += [] if is_renewal(stop) else [stop]
+    return trips
 
-    def worth_remembering(self, driven, way):
-        for first in range(len(driven)):
-            ways = [w for w, _ in driven[first:]] + [way]
-            if any(
-                chain[:-1][: len(ways)] == ways and driven[first][1] == via for _, chain, via in self.town.restrictions
-            ):
-                return driven[first:]
-        return ()
 
-    def _leg(self, origin, target):
-        """Minutes and kilometres between poses, each (way, share, directions), or None. A virtual depot is None."""
-        if origin is None or target is None or (origin[:2] == target[:2] and set(origin[2]) & set(target[2])):
-            return 0.0, 0.0
-        starts = [((), step) for step in self.steps if step[:2] == origin[:2] and (step[2] > step[1]) in origin[2]]
-        lengths, paths = nx.multi_source_dijkstra(self.graph, starts)
-        ends = [s for s in lengths if (s[1][0], s[1][2]) == target[:2] and (s[1][2] > s[1][1]) in target[2]]
-        if not ends:
-            return None
-        last = min(ends, key=lambda state: lengths[state] + self.costs(state[1])[0])
-        parts = [*(self.graph.edges[pair]["costs"] for pair in pairwise(paths[last])), self.costs(last[1])]
-        return sum(part[1] for part in parts), sum(part[2] for part in parts)
-
-    def poses(self, row):
-        (way, share, side), curb = row["place"], row.get("CurbApproach", 0)
-        if self.town.ways[way].one_way:
-            return [(way, share, (True,))]
-        choices = {0: [(True, False)], 3: [(True,), (False,)]}.get(curb, [(side == curb,)])
-        return [(way, share, directions) for directions in choices]
+def windows_of(row):
+    return row.get("windows") or [(row.get("TimeWindowStart", -math.inf), row.get("TimeWindowEnd", math.inf))]
 
 
 class Reference:
     def __init__(self, day):
-        self.day, self.streets = day, Streets(day)
+        self.day, self.streets = day, cache(lambda *kind: Streets(day, *kind))
+        self.depots = {depot["Name"]: depot for depot in day.depots}
+        self.traffic = STEADY  # of the vehicle in hand
         self.routes = [route for route in day.routes if route.get("AssignmentRule") != 2]
         names = {None, *(route["Name"] for route in self.routes)}
         self.orders = [o for o in day.orders if o.get("AssignmentRule") != 3 and o.get("RouteName") in names]
@@ -143,7 +64,8 @@ class Reference:
         border = self.day.zone.bounds[2]
         return GEOD.inv(x, y, border, y)[2] / 1000 if x > border else 0.0
 
-    def may_carry(self, route, orders):
+    def may_carry(self, route, stops):
+        orders = [stop for stop in stops if not is_renewal(stop)]
         for order in orders:
             is_named = order.get("RouteName") == route["Name"]
             if (order.get("cold") and not route.get("cold")) or (
@@ -157,115 +79,189 @@ class Reference:
             return False
         if any(o.get("AnchorRule") == 1 for o in orders[1:]) or any(o.get("AnchorRule") == 2 for o in orders[:-1]):
             return False
+        return all(self.fits_one_trip(route, trip) for trip in trips_of(stops))
+
+    def fits_one_trip(self, route, orders):
+        turn = {order["Name"]: index for index, order in enumerate(orders)}
+        for first, second in ((pair["FirstOrderName"], pair["SecondOrderName"]) for pair in self.day.pairs):
+            if (first in turn) != (second in turn) or turn.get(first, 0) > turn.get(second, 0):
+                return False
+        seconds = {pair["SecondOrderName"] for pair in self.day.pairs}
         for n, done in product((1, 2), range(len(orders) + 1)):
-            load = sum(o.get(f"PickupQuantity_{n}", 0) for o in orders[:done]) + sum(
-                o.get(f"DeliveryQuantity_{n}", 0) for o in orders[done:]
-            )
+            load = sum(o.get(f"DeliveryQuantity_{n}", 0) for o in orders if o["Name"] not in seconds)
+            load += sum(o.get(f"PickupQuantity_{n}", 0) - o.get(f"DeliveryQuantity_{n}", 0) for o in orders[:done])
             if load > route.get(f"Capacity_{n}", math.inf) + NOISE:
                 return False
         return True
 
-    def sequence_objective(self, route, orders):
-        """With the best headings, breaks and start. Infinite if there is no legal way to drive it."""
-        if not self.may_carry(route, orders):
-            return math.inf
-        depots = {depot["Name"]: self.streets.poses(depot) for depot in self.day.depots}
-        first, last = (depots.get(route.get(end), [None]) for end in ("StartDepotName", "EndDepotName"))
+    def turn_objective(self, route, orders, best=math.inf):
+        """With the best renewals. It is `best` if none is lower."""
+        renewals = [row for row in self.day.renewals if row["RouteName"] == route["Name"]]
+        for chosen in product([None, *renewals], repeat=len(orders)):
+            stops = [stop for pair in zip(chosen, orders, strict=True) for stop in pair if stop]
+            best = self.sequence_objective(route, stops, best)
+        return best
+
+    def sequence_objective(self, route, stops, best=math.inf):
+        """With the best headings, windows, breaks and start. It is `best` if no legal way to drive it is lower."""
+        if not self.may_carry(route, stops):
+            return best
+        is_bike = route.get("TravelMode") == "bike"
+        streets = self.streets(is_bike, "VehicleHeight" in route)
+        self.traffic = STEADY if is_bike else Traffic(self.day.settings.get("traffic", {"00:00": 1}))
+        visited = [self.depots[stop["DepotName"]] if is_renewal(stop) else stop for stop in stops]
+        visited = [self.depots.get(route.get("StartDepotName")), *visited, self.depots.get(route.get("EndDepotName"))]
+        choices = [streets.poses(row, row not in self.day.depots) if row else [None] for row in visited]
+        windows = [windows_of(row) if row else [ANY_TIME] for row in visited]
         rests = sorted(
             (r for r in self.day.breaks if r["RouteName"] == route["Name"]), key=lambda r: r["TimeWindowStart"]
         )
-        zones = self.soft_zone_cost * sum(map(self.outside, orders)) * ("ZoneName" in route)
-        best = math.inf
-        for poses in product(first, *map(self.streets.poses, orders), last):
-            legs = [self.streets.leg(*pair) for pair in pairwise(poses)]
+        at_orders = [2 * index + after for index, stop in enumerate(stops) if not is_renewal(stop) for after in (0, 1)]
+        outside = sum(self.outside(stop) for stop in stops if not is_renewal(stop))
+        zones = self.soft_zone_cost * outside * ("ZoneName" in route)
+        for poses in product(*choices):
+            legs = [streets.leg(*pair) for pair in pairwise(poses)]
             if None in legs:
                 continue
-            travel = [minutes + route.get("ArriveDepartDelay", 0) * (minutes > 0) for minutes, _ in legs]
+            travel = [
+                (minutes / route.get("SpeedFactor", 1), route.get("ArriveDepartDelay", 0) * (length > 0.001))
+                for minutes, length in legs
+            ]
+            least, most = (
+                [minutes * extreme(self.traffic.factors) + delay for minutes, delay in travel] for extreme in (min, max)
+            )
             kilometers = sum(length for _, length in legs)
-            if sum(travel) <= route.get("MaxTotalTravelTime", math.inf) and kilometers <= route.get(
-                "MaxTotalDistance", math.inf
+            if sum(least) > route.get("MaxTotalTravelTime", math.inf):
+                continue
+            if kilometers > route.get("MaxTotalDistance", math.inf):
+                continue
+            driving = route.get("FixedCost", 0) + kilometers * route.get("CostPerUnitDistance", 0) + zones
+            floor = driving + sum(least) * min(route.get("CostPerUnitTime", 1), route.get("CostPerUnitOvertime", 9))
+            by_the_road = [("road", leg) for leg, minutes in enumerate(most) if minutes > 30]
+            for slots, chosen in product(
+                product([None, *at_orders, *by_the_road], repeat=len(rests)), product(*windows)
             ):
-                driving = route.get("FixedCost", 0) + kilometers * route.get("CostPerUnitDistance", 0) + zones
-                for slots in product([None, *range(2 * len(orders))], repeat=len(rests)):
-                    if (
-                        driving
-                        + sum(travel) * min(route.get("CostPerUnitTime", 1), route.get("CostPerUnitOvertime", 9))
-                        < best
-                    ):
-                        best = min(
-                            best,
-                            driving
-                            + self.timing_objective(route, orders, travel, list(zip(rests, slots, strict=True))),
-                        )
+                if floor < best:
+                    taken = list(zip(rests, slots, strict=True))
+                    best = min(best, driving + self.timing_objective(route, stops, chosen, travel, taken))
         return best
 
-    def timing_objective(self, route, orders, travel, rests):
-        # An event waits until it opens, is late past `due`, is forbidden past `limit`, and then takes its time.
-        events = [(-math.inf, math.inf, math.inf, route.get("StartDepotServiceTime", 0) * ("StartDepotName" in route))]
-        for index, order in enumerate(orders):
-            due = order.get("TimeWindowEnd", math.inf)
-            events += [
-                (-math.inf, math.inf, math.inf, travel[index]),
-                (-math.inf, due, due + order.get("MaxViolationTime", math.inf), 0),
-            ]
-            for after in (0, 1):
-                events += [
-                    (order.get("TimeWindowStart", -math.inf), math.inf, math.inf, order.get("ServiceTime", 0))
-                ] * after
-                events += [
-                    (r["TimeWindowStart"], math.inf, r["TimeWindowEnd"], r["ServiceTime"])
-                    for r, slot in rests
-                    if slot == 2 * index + after
-                ]
-        events.append(
-            (
-                -math.inf,
-                math.inf,
-                math.inf,
-                travel[-1] + route.get("EndDepotServiceTime", 0) * ("EndDepotName" in route),
-            )
-        )
-        earliest = max(route["start"], *(order.get("InboundArriveTime", -math.inf) for order in orders))
-        latest, leaves = (
-            route["start"] + route.get("StartFlexibility", 0),
-            min(o.get("OutboundDepartTime", math.inf) for o in orders),
-        )
+    def events(self, route, stops, windows, travel, rests):
+        def leg(index):
+            # By the road, each break must be able to begin in time; the drive ends no sooner than the last may end.
+            taken = tuple(r for r, slot in rests if slot == ("road", index))
+            for n, rest in enumerate(taken):
+                yield Event(limit=rest["TimeWindowEnd"] - sum(r["ServiceTime"] for r in taken[:n]))
+            if any(a["TimeWindowStart"] + a["ServiceTime"] > b["TimeWindowEnd"] for a, b in pairwise(taken)):
+                yield Event(limit=-math.inf)
+            yield Event(base=travel[index][0], takes=travel[index][1], rests=taken)
+            yield from (Event(r["TimeWindowStart"], takes=r["ServiceTime"]) for r in taken)
+
+        def breaks_at(wanted):
+            for rest in (rest for rest, slot in rests if slot == wanted):
+                yield Event(rest["TimeWindowStart"], limit=rest["TimeWindowEnd"], takes=rest["ServiceTime"])
+
+        def at_depot(window, takes, unloaded, loaded):
+            opens = max([window[0], *(order.get("InboundArriveTime", -math.inf) for order in loaded)])
+            yield from (Event(opens), Event(limit=window[1], takes=takes))
+            yield Event(limit=min([math.inf, *(order.get("OutboundDepartTime", math.inf) for order in unloaded)]))
+
+        trips = pairwise([*trips_of(stops), []])
+        yield Event(limit=windows[0][1], takes=route.get("StartDepotServiceTime", 0) * ("StartDepotName" in route))
+        for index, (stop, window) in enumerate(zip(stops, windows[1:], strict=False)):
+            yield from leg(index)
+            if is_renewal(stop):
+                yield from at_depot(window, stop.get("ServiceTime", 0), *next(trips))
+                continue
+            yield Event(due=window[1], limit=window[1] + stop.get("MaxViolationTime", math.inf), reaches=stop["Name"])
+            yield from breaks_at(2 * index)
+            yield Event(window[0], takes=stop.get("ServiceTime", 0))
+            yield from breaks_at(2 * index + 1)
+            yield Event(leaves=stop["Name"])
+        yield from leg(len(stops))
+        yield from at_depot(windows[-1], route.get("EndDepotServiceTime", 0) * ("EndDepotName" in route), *next(trips))
+
+    def drive(self, events, start):
+        """The end, the lateness, the driving time and when each event is reached. None if that is forbidden."""
+        now, lateness, travel, times = start, 0, 0, []
+        for opens, due, limit, takes, base, rests, _, _ in events:
+            if now > limit + NOISE:
+                return None
+            if base is not None:
+                takes = self.traffic.driving_time(now, base, takes, rests)
+                travel += takes
+                if rests and takes <= 30:
+                    return None
+            times.append(now)
+            lateness, now = lateness + max(0, now - due), max(now, opens) + takes
+        return now, lateness, travel, times
+
+    def start_that_reaches(self, events, moment):
+        """The start after which some events end at a moment, if nothing waits."""
+        for event in reversed(events):
+            moment = self.traffic.after(moment - event.takes, -event.base) if event.base else moment - event.takes
+        return moment
+
+    def starts_allowed(self, route, first_trip, window):
+        earliest, latest = route["start"], route["start"] + route.get("StartFlexibility", 0)
+        hours = windows_of(self.depots.get(route.get("StartDepotName"), {}))
+        latest = max(latest, min((opens for opens, closes in hours if closes >= earliest), default=latest))
+        return max(earliest, window[0], *(order.get("InboundArriveTime", -math.inf) for order in first_trip)), latest
+
+    def rides(self, events, times):
+        """For each pair with a limit: how long its goods ride, and that limit."""
+        left = {event.leaves: time for event, time in zip(events, times, strict=True)}
+        reached = {event.reaches: time for event, time in zip(events, times, strict=True)}
+        return [
+            (reached[pair["SecondOrderName"]] - left[pair["FirstOrderName"]], pair["MaxTransitTime"])
+            for pair in self.day.pairs
+            if "MaxTransitTime" in pair and pair["FirstOrderName"] in left
+        ]
+
+    def timing_objective(self, route, stops, windows, travel, rests):
+        events = list(self.events(route, stops, windows, travel, rests))
+        earliest, latest = self.starts_allowed(route, trips_of(stops)[0], windows[0])
         unpaid = sum(rest["ServiceTime"] for rest, slot in rests if slot is not None and not rest["IsPaid"])
         rate, regular = route.get("CostPerUnitTime", 1), route.get("OvertimeStartTime", math.inf)
-
-        def drive(start):
-            now, lateness, times = start, 0, []
-            for opens, due, limit, takes in events:
-                if now > limit + NOISE:
-                    return None
-                times.append(now)
-                lateness, now = lateness + max(0, now - due), max(now, opens) + takes
-            return now, lateness, times
-
-        if earliest > latest or (soonest := drive(earliest)) is None:
+        most_travel = route.get("MaxTotalTravelTime", math.inf)
+        if earliest > latest or (soonest := self.drive(events, earliest)) is None:
             return math.inf
-        starts, passed = {earliest, latest, soonest[0] - route["MaxTotalTime"], soonest[0] - unpaid - regular}, 0
-        for (opens, due, limit, takes), time in zip(events, soonest[2], strict=True):
-            starts |= {moment - passed for moment in (opens, due, limit, time)}
-            passed += takes
-        starts.add(leaves - passed)
-        for rest, _ in rests:
-            opens, closes = rest["TimeWindowStart"], rest["TimeWindowEnd"]
-            starts |= {opens, opens + SECOND, closes - passed, closes - MILLISECOND - passed}
+        # Between two of these starts, every time is linear in the start.
+        starts = {earliest, latest, *(r["TimeWindowStart"] + after for r, _ in rests for after in (0, SECOND))}
+        for at, (event, time) in enumerate(zip(events, soonest[3], strict=True)) if earliest < latest else ():
+            moments = [event.opens, event.due, event.limit, time]
+            if event.base is not None:
+                moments += [*self.traffic.begins, *(self.traffic.after(b, -event.base) for b in self.traffic.begins)]
+            if at == len(events) - 1:
+                moments += [r["TimeWindowEnd"] - before for r, _ in rests for before in (0, MILLISECOND)]
+            starts |= {self.start_that_reaches(events[:at], moment) for moment in moments if time <= moment < math.inf}
+        drives = {s: driven for s in sorted(starts) if earliest <= s <= latest and (driven := self.drive(events, s))}
+        for (a, from_a), (b, from_b) in pairwise(list(drives.items())):
+            durations = (from_a[0] - a, from_b[0] - b)
+            rides = zip(self.rides(events, from_a[3]), self.rides(events, from_b[3]), strict=True)
+            for low, high, level in (
+                *((at_a, at_b, most) for (at_a, most), (at_b, _) in rides),
+                (*durations, route["MaxTotalTime"]),
+                (*durations, regular + unpaid),
+                (from_a[2], from_b[2], most_travel),
+            ):
+                if min(low, high) < level < max(low, high):
+                    start = a + (b - a) * (level - low) / (high - low)
+                    drives[start] = self.drive(events, start)
         best = math.inf
-        for start in starts:
-            if earliest <= start <= latest and (driven := drive(start)):
-                end, lateness, _ = driven
-                takes_what_it_owes = all(
-                    (start >= rest["TimeWindowStart"] + SECOND - NOISE or end < rest["TimeWindowEnd"] - NOISE)
-                    if slot is None
-                    else (start <= rest["TimeWindowStart"] + NOISE and end >= rest["TimeWindowEnd"] - NOISE)
-                    for rest, slot in rests
-                )
-                if takes_what_it_owes and end <= leaves + NOISE and end - start <= route["MaxTotalTime"] + NOISE:
-                    paid = end - start - unpaid
-                    cost = min(paid, regular) * rate + max(0, paid - regular) * route.get("CostPerUnitOvertime", rate)
-                    best = min(best, cost + self.lateness_cost * lateness)
+        for start, (end, lateness, driven, times) in drives.items():
+            if any(ride > most + NOISE for ride, most in self.rides(events, times)):
+                continue
+            takes_what_it_owes = all(
+                (start >= rest["TimeWindowStart"] + SECOND - NOISE or end < rest["TimeWindowEnd"] - NOISE)
+                if slot is None
+                else (start <= rest["TimeWindowStart"] + NOISE and end >= rest["TimeWindowEnd"] - NOISE)
+                for rest, slot in rests
+            )
+            if takes_what_it_owes and end - start <= route["MaxTotalTime"] + NOISE and driven <= most_travel + NOISE:
+                paid = end - start - unpaid
+                cost = min(paid, regular) * rate + max(0, paid - regular) * route.get("CostPerUnitOvertime", rate)
+                best = min(best, cost + self.lateness_cost * lateness)
         return best
 
     def served_by_priority(self, orders):
@@ -277,10 +273,10 @@ class Reference:
         groups = [group for size in everyone for group in combinations(everyone, size + 1)]
         plans = {frozenset(): 0.0}
         for route in self.routes:
-            costs = {
-                g: min(self.sequence_objective(route, [self.orders[i] for i in turn]) for turn in permutations(g))
-                for g in groups
-            }
+            costs = dict.fromkeys(groups, math.inf)
+            for group in groups:
+                for turn in permutations(group):
+                    costs[group] = self.turn_objective(route, [self.orders[i] for i in turn], costs[group])
             for served, cost in list(plans.items()):
                 for group, added in costs.items():
                     if served.isdisjoint(group) and cost + added < plans.get(served.union(group), math.inf):

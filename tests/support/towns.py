@@ -25,6 +25,8 @@ class Way:
     kmh: int
     one_way: bool
     is_private: bool
+    is_low: bool = False  # 3 m
+    is_cycleway: bool = False
 
 
 @dataclass
@@ -51,7 +53,11 @@ class Town:
         parts = [f'<node id="{node}" lon="{x}" lat="{y}"/>' for node, (x, y) in self.nodes.items()]
         for number, way in self.ways.items():
             own = tags(
-                highway="residential", maxspeed=way.kmh, oneway="yes" * way.one_way, access="private" * way.is_private
+                highway="cycleway" if way.is_cycleway else "residential",
+                maxspeed=way.kmh,
+                oneway="yes" * way.one_way,
+                access="private" * way.is_private,
+                maxheight="3" * way.is_low,
             )
             parts.append(f'<way id="{number}"><nd ref="{way.start}"/><nd ref="{way.end}"/>{own}</way>')
         for number, (kind, (first, *via, last), node) in enumerate(self.restrictions, 1):
@@ -142,11 +148,18 @@ class RandomDay:
     routes: list
     breaks: list
     zone: shapely.Polygon
+    renewals: list = field(default_factory=list)
+    pairs: list = field(default_factory=list)
 
     def project(self):
         town = self.town
 
         def timed(row):
+            ranges = (
+                "/".join((MORNING + timedelta(minutes=end)).isoformat() for end in ends)
+                for ends in row.get("windows", ())
+            )
+            row = row | {"TimeWindows": "; ".join(ranges)} if "windows" in row else row
             return row | {name: MORNING + timedelta(minutes=row[name]) for name in MOMENTS if name in row}
 
         def layer(rows, shapes):
@@ -173,6 +186,8 @@ class RandomDay:
                 ]
             ),
             breaks=pd.DataFrame(map(timed, self.breaks)),
+            route_renewals=pd.DataFrame(self.renewals),
+            order_pairs=pd.DataFrame(self.pairs),
             zones=layer([{"Name": "West"}], [self.zone]),
             order_specialties=specialties(self.orders, "OrderName"),
             route_specialties=specialties(self.routes, "RouteName"),
@@ -270,4 +285,9 @@ def random_day(seed, order_count=None, size=3):
         "u_turns": draw.choice(["junctions", "junctions", "dead_ends", "nowhere"]),
     }
     settings |= some(0.3, lateness_cost=[0, 0.4, 3], soft_zone_cost=[1, 20])
+    settings |= some(0.4, turn_round_time=[0.2, 0.5, 3])
+    if draw.random() < 0.4:
+        changes = sorted(draw.sample(range(480, 480 + 45 * stretch), draw.choice([1, 2, 4])))
+        clocks = [f"{minute // 60:02d}:{minute % 60:02d}" for minute in (0, *changes)]
+        settings["traffic"] = {clock: draw.choice([0.6, 1, 1.3, 2.5]) for clock in clocks}
     return RandomDay(town, settings, orders, depots, routes, breaks, shapely.box(7.99, 49.99, 8.0072, 50.1))

@@ -6,7 +6,7 @@ from lmd_gis.model.project import Project
 from lmd_gis.model.settings import read_settings
 from lmd_gis.planning.planner import Planner
 from lmd_gis.progress import Progress
-from lmd_gis.solver.search import Limits
+from lmd_gis.solver.search.budget import Limits
 from lmd_gis.streets.source import Streets
 
 _STREET = b"""<osm version="0.6"><node id="1" lon="8" lat="50"/><node id="2" lon="8.01" lat="50"/>
