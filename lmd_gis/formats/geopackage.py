@@ -41,12 +41,34 @@ def table_names(database: sqlite3.Connection) -> list[str]:
     return [name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
 
 
+def geometry_column(database: sqlite3.Connection, layer: str) -> str | None:
+    if "gpkg_geometry_columns" not in table_names(database):
+        return None
+    found = database.execute("SELECT column_name FROM gpkg_geometry_columns WHERE table_name = ?", (layer,)).fetchall()
+    return found[0][0] if found else None
+
+
+def data_columns(database: sqlite3.Connection, layer: str) -> list[str]:
+    """All but the row's id and its shape."""
+    shapes = geometry_column(database, layer)
+    columns = database.execute(f"PRAGMA table_info({quoted(layer)})")
+    return [name for _, name, *_, is_key in columns if not is_key and name != shapes]
+
+
+def create_plain_table(database: sqlite3.Connection, name: str, columns: str, description: str) -> None:
+    """With a whole number for a key and a row among the contents. Without them QGIS lists a broken layer."""
+    database.execute(f"CREATE TABLE {quoted(name)} (id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, {columns})")
+    database.execute(
+        "INSERT INTO gpkg_contents (table_name, data_type, identifier, description, srs_id) "
+        "VALUES (?, 'attributes', ?, ?, 0)",
+        (name, name, description),
+    )
+
+
 def drop_layer(database: sqlite3.Connection, name: str) -> None:
     tables = table_names(database)
-    if "gpkg_geometry_columns" in tables:
-        query = "SELECT column_name FROM gpkg_geometry_columns WHERE table_name = ?"
-        for (column,) in database.execute(query, (name,)).fetchall():
-            database.execute(f"DROP TABLE IF EXISTS {quoted(f'rtree_{name}_{column}')}")
+    if column := geometry_column(database, name):
+        database.execute(f"DROP TABLE IF EXISTS {quoted(f'rtree_{name}_{column}')}")
     database.execute(f"DROP TABLE IF EXISTS {quoted(name)}")
     for table in _BOOKKEEPING:
         if table in tables:

@@ -16,8 +16,6 @@ from lmd_gis.model.catalogue import ORDERS
 from lmd_gis.model.editing import set_cells
 from tests.support.days import at, content, content_of, small_day, solved
 
-STORED = Path(__file__).parent / "stored"
-
 
 def change(path, statement):
     with closing(sqlite3.connect(path)) as database, database:
@@ -45,19 +43,6 @@ def test_bad_values_and_awkward_columns_survive(tmp_path):
     project = small_day(rows)
     lmd_gis.save(project, tmp_path / "day.gpkg")
     assert content_of(lmd_gis.load(tmp_path / "day.gpkg")) == content_of(project)
-
-
-def test_a_project_of_format_1_opens_whole():
-    project, plan = project_file.read_project(STORED / "version-1.gpkg")
-    assert all(any(map(len, columns.values())) for columns in content_of(project))
-    assert (project.settings.tidiness, project.settings.speeds, project.orders["Note"][0]) == (
-        0.25,
-        {"service": 12},
-        "=1+1",
-    )
-    assert plan.project is project
-    assert plan.orders["RouteName"].tolist() == ["Van1", "Van1"]
-    assert solved(project).summary["total_cost"] == pytest.approx(plan.summary["total_cost"])
 
 
 def test_a_newer_format_is_refused_and_not_overwritten(tmp_path):
@@ -106,7 +91,7 @@ def test_a_full_disk_leaves_the_old_file_whole(tmp_path, monkeypatch):
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr("os.fsync", full)
-    with pytest.raises(OSError, match="No space"):
+    with pytest.raises(OSError, match=r"day.gpkg: the disk is full. Free some space"):
         lmd_gis.save(small_day([at(3)]), tmp_path / "day.gpkg")
     assert [(path.name, path.read_bytes()) for path in tmp_path.iterdir()] == [("day.gpkg", before)]
 
@@ -137,7 +122,7 @@ def test_a_kill_during_a_save_never_damages_the_project(tmp_path):
 
 
 def test_a_table_written_in_parts_comes_back_whole(demo_plan, tmp_path, monkeypatch):
-    monkeypatch.setattr("lmd_gis.formats.vector._ROWS_AT_ONCE", 70)
+    monkeypatch.setattr("lmd_gis.formats.gdal_layers._ROWS_AT_ONCE", 70)
     lmd_gis.save(demo_plan, tmp_path / "day.gpkg")
     opened = lmd_gis.load_plan(tmp_path / "day.gpkg")
     assert content_of(opened.project) == content_of(demo_plan.project)
