@@ -6,8 +6,8 @@ import pytest
 import shapely
 
 import lmd_gis
-from lmd_gis.formats.guessing import Reading, apply_reading, guess_reading, remember_reading
-from lmd_gis.formats.reading import read_layers
+from lmd_gis.formats.readers.any_file import read_layers
+from lmd_gis.formats.readers.column_guessing import Reading, apply_reading, guess_reading, remember_reading
 from lmd_gis.model.catalogue import ORDERS
 from tests.support.days import STREETS, at, small_day
 from tests.support.servers import serving
@@ -50,7 +50,7 @@ def test_a_broken_row_is_an_error_not_a_shifted_value(tmp_path, text, cause):
 
 @pytest.mark.parametrize("name", ["a.shp", "a.dbf", "a.gpkg", "a.geojson", "a.kml", "a.xlsx", "a.zip"])
 def test_a_truncated_file_says_so(tmp_path, name):
-    from lmd_gis.formats.templates import write_template
+    from lmd_gis.formats.writers.templates import write_template
 
     path = tmp_path / name
     if name in ("a.xlsx", "a.zip"):
@@ -82,12 +82,12 @@ def test_streets_of_another_city_and_an_empty_table():
 
 def test_a_damaged_street_file(tmp_path):
     (tmp_path / "a.osm").write_bytes((STREETS / "line.osm").read_bytes()[:500])
-    (problem,) = lmd_gis.check(small_day([at(2)], streets=lmd_gis.Streets.from_file(tmp_path / "a.osm")))
-    assert "a.osm is damaged" in problem.message
+    problems = lmd_gis.check(small_day([at(2)], streets=lmd_gis.Streets.from_file(tmp_path / "a.osm")))
+    assert ["a.osm is damaged" in problem.message for problem in problems if problem.is_error] == [True]
 
 
 def test_an_archive_past_the_limit_is_refused_by_its_listing(tmp_path, monkeypatch):
-    monkeypatch.setattr("lmd_gis.formats.archives.MOST_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr("lmd_gis.formats.zip_archives.MOST_UNPACKED_BYTES", 2**20)
     monkeypatch.setattr(zipfile.ZipFile, "extractall", lambda *_: pytest.fail("It was unpacked."))
     with zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("Orders.csv", "0" * 2**22)
@@ -129,17 +129,17 @@ def test_gpx_waypoints_are_orders(tmp_path):
         '<gpx version="1.1" creator="x"><wpt lat="50" lon="8.03"><name>A</name></wpt></gpx>'
     )
     (layer,) = read_layers(tmp_path / "a.gpx")
-    orders = apply_reading(layer, guess_reading(layer), lmd_gis.Settings())[0][ORDERS]
+    orders = apply_reading(layer, guess_reading(layer, lmd_gis.Project()), lmd_gis.Project())[0][ORDERS]
     assert (orders["Name"][0], orders.geometry[0].x) == ("A", 8.03)
 
 
 def test_columns_are_guessed_and_a_correction_is_remembered(tmp_path):
     (tmp_path / "export.csv").write_text("Order No;Easting;Northing;kg;Due\n1;430000,5;5539000;2,5;03/04/2026 09:00\n")
     (layer,) = read_layers(tmp_path / "export.csv")
-    guess = guess_reading(layer)
+    guess = guess_reading(layer, lmd_gis.Project())
     assert (guess.table, guess.columns["Order No"], guess.columns["kg"]) == ("Orders", "Name", "DeliveryQuantity_1")
     remember_reading(layer, Reading("Orders", guess.columns | {"Due": "TimeWindowEnd"}, "EPSG:25832", day_first=True))
-    orders = apply_reading(layer, guess_reading(layer), lmd_gis.Settings())[0][ORDERS]
+    orders = apply_reading(layer, guess_reading(layer, lmd_gis.Project()), lmd_gis.Project())[0][ORDERS]
     assert (orders["TimeWindowEnd"][0].month, orders["DeliveryQuantity_1"][0], round(orders.geometry[0].y)) == (
         4,
         2.5,

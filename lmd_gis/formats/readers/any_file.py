@@ -1,19 +1,22 @@
 """Any file as its layers."""
 
+import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
-from lmd_gis.formats.archives import check_archive, unpacked
-from lmd_gis.formats.delimited import read_delimited
 from lmd_gis.formats.geojson import geojson_layer, read_json
 from lmd_gis.formats.layer import Layer, file_error
-from lmd_gis.formats.workbook import read_workbook
+from lmd_gis.formats.readers.sheets.delimited_text import read_delimited
+from lmd_gis.formats.readers.sheets.workbooks import is_workbook, read_workbook
+from lmd_gis.formats.zip_archives import unpacked
+from lmd_gis.safe_writing import NO_ROOM, WriteError
 
 TEXT = (".csv", ".tsv", ".txt", ".psv")
 JSON = (".geojson", ".json", ".geojsonl", ".geojsons")
-WORKBOOKS = (".xlsx", ".xlsm")
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 ARCHIVES = (".zip", ".kmz", ".shz")
-THROUGH_GDAL = (".gpkg", ".gdb", ".kml", ".gpx", ".gml", ".fgb", ".sqlite", ".mif", ".tab", ".dxf", ".ods")
+THROUGH_GDAL = (".gpkg", ".gdb", ".kml", ".gpx", ".gml", ".fgb", ".sqlite", ".mif", ".tab", ".dxf")
 SUFFIXES = (*TEXT, *JSON, *WORKBOOKS, *ARCHIVES, ".shp", ".dbf", *THROUGH_GDAL)
 
 
@@ -40,14 +43,21 @@ def read_layers(
             raise file_error(path, f"There is no such file in {path.parent.resolve()}. Check its name.")
         if path.is_file() and path.stat().st_size == 0:
             raise file_error(path, "The file is empty. Export it again, or remove it.")
-        if suffix in TEXT or (suffix == ".tab" and not path.read_bytes().lstrip().lower().startswith(b"!table")):
-            return [read_delimited(path, encoding)]
-        if suffix in WORKBOOKS:
+        if suffix in (*TEXT, *WORKBOOKS) and is_workbook(path):
             return read_workbook(path, wanted)
+        if suffix in WORKBOOKS and path.read_bytes().lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1] == b"<":
+            raise file_error(path, "It is a web page or XML under a workbook's name. Open it, and save it as .xlsx.")
+        if suffix in (*TEXT, *WORKBOOKS) or (
+            suffix == ".tab" and not path.read_bytes().lstrip().lower().startswith(b"!table")
+        ):
+            return [read_delimited(path, encoding)]
         if suffix in ARCHIVES:
             return _read_archive(path, wanted, encoding)
-        if suffix in JSON and not _is_esri(content := read_json(path)):
-            return [geojson_layer(path, content)]
+        if suffix in JSON:
+            content, doubts = read_json(path)
+            if not _is_esri(content):
+                layer = geojson_layer(path, content)
+                return [replace(layer, notes=(*doubts, *layer.notes))]
         # Only now, since loading GDAL takes a while.
         from lmd_gis.formats import vector
 
@@ -55,14 +65,16 @@ def read_layers(
             return [vector.read_esri_json(path)]
         if suffix in (".shp", ".dbf", ".shx", ".prj", ".cpg"):
             return [vector.read_shapefile(path, encoding)]
-        if suffix == ".ods":
-            check_archive(path)
         if suffix in THROUGH_GDAL:
             return vector.read_vector(path, wanted)
+    except WriteError:
+        raise
     except OSError as error:
+        if error.errno in NO_ROOM:
+            message = f"Reading {path.name} needs room in the temporary folder {tempfile.gettempdir()}."
+            raise WriteError(f"{message} Free some space there.") from error
         raise file_error(path, f"It cannot be read: {error.strerror or error}. Close it in other programs.") from None
-    remedy = "Save it as .xlsx." if suffix == ".xls" else f"Use one of {', '.join(SUFFIXES)}."
-    raise file_error(path, f"This kind of file is not read. {remedy}")
+    raise file_error(path, f"This kind of file is not read. Use one of {', '.join(SUFFIXES)}.")
 
 
 def _is_esri(content: object) -> bool:

@@ -1,34 +1,36 @@
 """From layers as read to a project's tables."""
 
-import re
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from lmd_gis.formats import dbf, older
+from lmd_gis.formats import dbf_nulls
 from lmd_gis.formats.layer import Layer
+from lmd_gis.formats.readers import older_arcgis_tables
 from lmd_gis.model.catalogue import ORDERS, OrderRule
-from lmd_gis.model.cells import Notation, cell_text, read_column
-from lmd_gis.model.cut_names import looks_cut, restore_names, restored_warning
+from lmd_gis.model.columns.reading import DayReader
+from lmd_gis.model.columns.rows import TOTAL
 from lmd_gis.model.fields import Kind, Table
+from lmd_gis.model.normalising import LONGITUDE, tidy_table, with_proper_headers
 from lmd_gis.model.problems import Problem, listed, warning
 from lmd_gis.model.settings import Settings
-from lmd_gis.model.tidying import LONGITUDE, tidy_table, with_proper_headers
-
-_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|totale|totaal):?", re.IGNORECASE)
+from lmd_gis.model.shapefile_names import looks_cut, restore_names, restored_warning
+from lmd_gis.model.stated_spans import with_spans_as_given
+from lmd_gis.model.values.cells import Notation, cell_text, read_column
 
 
 def cut_names_of(table: Table, layer: Layer, is_older: bool) -> dict[str, str]:
     if not (layer.is_dbf or looks_cut(table, layer.frame)):
         return {}
-    fields = older.older_fields(table, layer.frame.columns) if is_older else list(table.columns.values())
-    return restore_names(fields, dbf.without_false_dates(layer.frame))
+    fields = older_arcgis_tables.older_fields(table, layer.frame.columns) if is_older else list(table.columns.values())
+    return restore_names(fields, dbf_nulls.without_false_dates(layer.frame))
 
 
 def holds_older_tables(layers: Mapping[Table, Layer]) -> bool:
     return any(
-        older.is_older(layer.frame.columns) or (table is ORDERS and layer.is_dbf and "SpecialtyN" in layer.frame)
+        older_arcgis_tables.is_older(layer.frame.columns)
+        or (table is ORDERS and layer.is_dbf and "SpecialtyN" in layer.frame)
         for table, layer in layers.items()
     )
 
@@ -38,7 +40,7 @@ def interpret(layers: Mapping[Table, Layer], settings: Settings) -> tuple[dict[T
     notes = [note for layer in layers.values() for note in layer.notes]
     is_older, frames = holds_older_tables(layers), {}
     for table, layer in layers.items():
-        frame = dbf.without_false_dates(layer.frame) if layer.is_dbf else layer.frame
+        frame = dbf_nulls.without_false_dates(layer.frame) if layer.is_dbf else layer.frame
         if names := cut_names_of(table, layer, is_older):
             notes.append(restored_warning(table, names))
         frames[table] = frame = with_proper_headers(table, frame.rename(columns=names))
@@ -46,13 +48,17 @@ def interpret(layers: Mapping[Table, Layer], settings: Settings) -> tuple[dict[T
             frames[table] = frame.iloc[:-1]
             notes.append(warning(f'Its last row, "{frame["Name"].iloc[-1]}", holds sums and was skipped.', table.name))
     if is_older:
-        frames, more = older.convert(frames, settings)
+        frames, more = older_arcgis_tables.convert(frames, settings)
         notes += more
+    reader = DayReader(settings)
+    reader.read_all(frames, {table: layer.notation for table, layer in layers.items()})
+    frames, notes, settings = reader.frames, notes + reader.notes, reader.settings
     for table, frame in frames.items():
         if table in layers and layers[table].is_dbf:
-            frame, more = dbf.without_false_zeros(table, frame)
+            frame, more = dbf_nulls.without_false_zeros(table, frame)
             notes += more + _warn_of_dates(table, frame)
-        frames[table] = tidy_table(table, frame, settings, layers[table].notation if table in layers else None)
+        tidy = tidy_table(table, frame, settings, layers[table].notation if table in layers else None)
+        frames[table] = reader.marked(with_spans_as_given(table, tidy, frame))
     orders = frames.get(ORDERS, pd.DataFrame())
     if (
         not is_older
@@ -69,7 +75,7 @@ def interpret(layers: Mapping[Table, Layer], settings: Settings) -> tuple[dict[T
 
 def _ends_in_totals(table: Table, frame: pd.DataFrame) -> bool:
     """A spreadsheet's row of sums would otherwise be planned as one more order or van."""
-    if len(frame) < 3 or "Name" not in frame or not _TOTAL.fullmatch(cell_text(frame["Name"].iloc[-1]).strip()):
+    if len(frame) < 3 or "Name" not in frame or not TOTAL.fullmatch(cell_text(frame["Name"].iloc[-1]).strip()):
         return False
     numeric = [field for field in (*table.fields, LONGITUDE) if field.kind.is_numeric and field.name in frame]
     columns = (read_column(field, frame[field.name], Notation())[0] for field in numeric)

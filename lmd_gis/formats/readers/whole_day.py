@@ -1,6 +1,5 @@
 """An INPUT as a project: a folder, a project file, a GeoPackage, a geodatabase, a workbook or a zip of tables."""
 
-import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -8,31 +7,29 @@ from typing import Any
 
 import pandas as pd
 
-from lmd_gis.formats.encodings import guess_encoding, marked_encoding
-from lmd_gis.formats.interpreting import interpret
 from lmd_gis.formats.layer import Layer, file_error, table_named
-from lmd_gis.formats.older import LOST_TABLES
 from lmd_gis.formats.project_file import is_project_file, read_project
-from lmd_gis.formats.reading import data_files, read_layers
+from lmd_gis.formats.readers.any_file import data_files, read_layers
+from lmd_gis.formats.readers.layers_to_tables import interpret
+from lmd_gis.formats.readers.near_names import SETTINGS_FILE, SETTINGS_SHEET, passed_over_files, passed_over_layers
+from lmd_gis.formats.readers.older_arcgis_tables import LOST_TABLES
+from lmd_gis.formats.readers.quantity_units import clashing_units
+from lmd_gis.formats.readers.sheets.headers import known_headers
+from lmd_gis.formats.readers.typed_settings import (
+    parse_setting,
+    read_settings_file,
+    read_settings_sheet,
+    with_spans_in_time_units,
+)
 from lmd_gis.model.catalogue import ORDERS, ROUTES, TABLES
-from lmd_gis.model.cells import cell_text
 from lmd_gis.model.fields import Table, header_key
 from lmd_gis.model.problems import InputError, Problem, listed, warning
 from lmd_gis.model.project import Project
 from lmd_gis.model.settings import plain_settings, read_settings
+from lmd_gis.model.values.cells import is_null
+from lmd_gis.safe_writing import clear_abandoned
 
-SETTINGS_FILE = "settings.toml"
-SETTINGS_SHEET = "Settings"
-
-
-def parse_setting(text: str) -> Any:
-    """A value as typed on a command line or in a cell: a table of speeds, or text for the setting to read."""
-    if text.lstrip().startswith(("{", '"')):
-        try:
-            return tomllib.loads(f"value = {text}")["value"]
-        except tomllib.TOMLDecodeError:
-            pass
-    return text
+__all__ = ["SETTINGS_FILE", "SETTINGS_SHEET", "parse_setting", "read_input"]
 
 
 def read_input(path: Path, overrides: Mapping[str, Any] | None = None) -> Project:
@@ -44,24 +41,30 @@ def read_input(path: Path, overrides: Mapping[str, Any] | None = None) -> Projec
         raise InputError(f"There is no file or folder {path}. Check the path.")
     if is_project_file(path):
         project = read_project(path).project
-        settings, notes = read_settings(plain_settings(project.settings) | overrides)
+        settings, notes = read_settings(with_spans_in_time_units(plain_settings(project.settings) | overrides))
         return project.replace(
             settings=settings, streets=None if settings.streets else project.streets, _notes=tuple(notes)
         )
     is_folder = path.is_dir() and path.suffix.lower() != ".gdb"
     layers, given, notes = _read_folder(path) if is_folder else _read_container(path)
-    if isinstance(given.get("streets"), str) and given["streets"]:
-        if given["streets"].startswith(("//", "\\\\")):
-            notes.append(
-                Problem("It names a file on another computer. Give that with --streets.", "Settings", field="streets")
-            )
-            del given["streets"]
+    for key, option in (("streets", "--streets"), ("learned_speeds", "--set")):
+        if not isinstance(given.get(key), str) or is_null(given[key]):
+            continue
+        if given[key].startswith(("//", "\\\\")):
+            message = f"It names a file on another computer. Give that with {option}."
+            notes.append(Problem(message, "Settings", field=key))
+            del given[key]
         else:
-            given["streets"] = str(((path if is_folder else path.parent) / given["streets"]).resolve())
-    settings, problems = read_settings(given | overrides)
+            given[key] = _file_named(path if is_folder else path.parent, given[key])
+    settings, problems = read_settings(with_spans_in_time_units(given | overrides))
     frames, assumed = interpret(layers, settings)
     tables = {table.attribute: frame for table, frame in frames.items()}
-    return Project(**tables, settings=settings, _notes=(*problems, *notes, *assumed))
+    return Project(**tables, settings=settings, _notes=(*problems, *notes, *assumed, *clashing_units(layers)))
+
+
+def _file_named(folder: Path, name: str) -> str:
+    """Settings that were written on Windows may have backslashes."""
+    return str((folder / name.replace("\\", "/")).resolve())
 
 
 def _lost(name: str) -> list[Problem]:
@@ -74,6 +77,8 @@ def _lost(name: str) -> list[Problem]:
 
 
 def _read_folder(folder: Path) -> tuple[dict[Table, Layer], dict[str, Any], list[Problem]]:
+    # An output folder whose last write was killed may hold files of two plans.
+    clear_abandoned(folder)
     files = data_files(folder)
     notes = [note for file in files for note in _lost(file.stem)]
     layers = {}
@@ -101,12 +106,13 @@ def _read_folder(folder: Path) -> tuple[dict[Table, Layer], dict[str, Any], list
     given: dict[str, Any] = {}
     if file := next((file for file in sorted(folder.iterdir()) if file.name.casefold() == SETTINGS_FILE), None):
         try:
-            data = file.read_bytes()
-            given = tomllib.loads(data.decode(marked_encoding(data) or guess_encoding(data)))
-        except (ValueError, OSError) as error:
-            fatal.append(Problem(f"{error}. Write one key = value a line, with text in quotes.", file.name))
+            given, doubts = read_settings_file(file)
+            notes += doubts
+        except InputError as error:
+            fatal += error.problems
+    notes += passed_over_files(folder, {named for file in files if (named := table_named(file.stem))})
     if fatal:
-        raise InputError(fatal)
+        raise InputError([*fatal, *notes])
     return layers, given, notes
 
 
@@ -114,9 +120,15 @@ def one_layer(path: Path, table: Table) -> Layer:
     """The layer of a file that is named after a table."""
     layers = [layer for layer in read_layers(path) if layer.frame.shape[1]] or [Layer(path.stem, pd.DataFrame())]
     named = [layer for layer in layers if table_named(layer.name) is table]
-    if len(layers) > 1 and not named and path.suffix.lower() in (".kml", ".kmz"):
+    if path.suffix.lower() in (".kml", ".kmz"):
         # KML's folders only group the placemarks of one map.
-        return replace(layers[0], frame=pd.concat([layer.frame for layer in layers], ignore_index=True))
+        if own := [layer for layer in layers if table_named(layer.name) in (table, None)]:
+            return replace(own[0], frame=pd.concat([layer.frame for layer in own], ignore_index=True))
+    elif len(layers) > 1 and not named:
+        fitting = [layer for layer in layers if known_headers(layer.frame.columns) > 1]
+        if len(fitting) == 1 and not table_named(fitting[0].name):
+            note = warning(f"Of {listed(layer.name for layer in layers)}, only {fitting[0].name} was read.", path.name)
+            return replace(fitting[0], notes=(note, *fitting[0].notes))
     if len(named or layers) > 1:
         raise file_error(path, f"It holds {listed(layer.name for layer in layers)}. Name the one to use {table.name}.")
     return (named or layers)[0]
@@ -129,19 +141,18 @@ def _read_container(path: Path) -> tuple[dict[Table, Layer], dict[str, Any], lis
         seen.append(name)
         return table_named(name) is not None or header_key(name) == header_key(SETTINGS_SHEET)
 
-    layers, given = {}, {}
+    layers: dict[Table, Layer] = {}
+    given: dict[str, Any] = {}
+    notes: list[Problem] = []
     for layer in read_layers(path, wanted):
         if table := table_named(layer.name):
             if table in layers:
                 raise file_error(path, f"It holds {table.name} twice. Keep one.")
             layers[table] = layer
-        elif header_key(layer.name) == header_key(SETTINGS_SHEET) and list(layer.frame.columns[:2]) == [
-            "Setting",
-            "Value",
-        ]:
-            rows = zip(layer.frame["Setting"].map(cell_text), layer.frame["Value"], strict=True)
-            given = {key.strip(): parse_setting(value) if isinstance(value, str) else value for key, value in rows}
+        elif header_key(layer.name) == header_key(SETTINGS_SHEET):
+            given, notes = read_settings_sheet(layer)
     if (ORDERS not in layers and ROUTES not in layers) or not seen:
         here = listed(dict.fromkeys(filter(None, seen))) or "a single table"
         raise file_error(path, f"It holds {here}, and a day needs Orders and Routes. Give a folder or file with both.")
-    return layers, given, [note for name in dict.fromkeys(seen) for note in _lost(name)]
+    names = list(dict.fromkeys(seen))
+    return layers, given, [*notes, *(note for name in names for note in _lost(name)), *passed_over_layers(names)]

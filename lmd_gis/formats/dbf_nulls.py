@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from lmd_gis.model.catalogue import LOCATION, ROUTES
-from lmd_gis.model.dates import NO_DATE
 from lmd_gis.model.fields import Table
 from lmd_gis.model.problems import Problem, listed, warning
+from lmd_gis.model.values.dates import NO_DATE
 
 _LIMITS = ("Capacity_", "Max", "OvertimeStartTime")
 

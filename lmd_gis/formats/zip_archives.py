@@ -8,7 +8,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from lmd_gis.formats.layer import file_error
+from lmd_gis.safe_writing import NO_ROOM
 
+# Far above any day's tables, and low enough that a crafted archive cannot fill the disk.
 MOST_UNPACKED_BYTES = 2**30
 MOST_MEMBERS = 10_000
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
@@ -39,5 +41,7 @@ def unpacked(path: Path) -> Iterator[Path]:
             with zipfile.ZipFile(path) as archive:
                 archive.extractall(folder)
         except (*_DAMAGE, OSError) as error:
+            if getattr(error, "errno", None) in NO_ROOM:
+                raise
             raise file_error(path, f"It cannot be unpacked ({error}). Get it again, without a password.") from None
         yield Path(folder)

@@ -6,15 +6,16 @@ from datetime import date, datetime, time
 import numpy as np
 import pandas as pd
 
+from lmd_gis.formats.readers.older_windows import convert_windows
 from lmd_gis.model.catalogue import BREAKS, DEPOTS, ORDER_SPECIALTIES, ORDERS, QUANTITIES, ROUTE_SPECIALTIES, ROUTES
-from lmd_gis.model.cells import Notation, cell_text, is_null, read_column
-from lmd_gis.model.dates import detect_day_first
 from lmd_gis.model.fields import Field, Kind, Table, header_key
+from lmd_gis.model.normalising import find_column, texts_in
 from lmd_gis.model.problems import Problem, listed, warning
 from lmd_gis.model.settings import SECONDS_IN, Settings
-from lmd_gis.model.tidying import find_column, texts_in
+from lmd_gis.model.values.cells import Notation, cell_text, is_null, read_column
+from lmd_gis.model.values.dates import detect_day_first
 
-LOST_TABLES = ("RouteRenewals", "OrderPairs", "RouteZones", "RouteSeedPoints")
+LOST_TABLES = ("RouteZones", "RouteSeedPoints")
 
 _SIGNS = (
     "Capacities",
@@ -29,8 +30,7 @@ _CUT_SIGNS = ("LatestStar", "TimeWind_3")
 _LISTS = {"DeliveryQuantities": "DeliveryQuantity", "PickupQuantities": "PickupQuantity", "Capacities": "Capacity"}
 _WINDOWS = [f"TimeWindow{end}{number}" for number in (1, 2) for end in ("Start", "End")]
 _LOST_FIELDS = {
-    ORDERS: ("TimeWindowStart2", "TimeWindowEnd2", "MaxViolationTime2", "Revenue"),
-    DEPOTS: (*_WINDOWS, "TimeWindowStart", "TimeWindowEnd"),
+    ORDERS: ("Revenue",),
     BREAKS: ("MaxViolationTime", "MaxTravelTimeBetweenBreaks", "MaxCumulWorkTime"),
 }
 _RULES = {ORDERS: {0: 3, 3: None, 4: None, 5: None}, ROUTES: {0: 2, 1: None}}
@@ -74,10 +74,8 @@ def convert(frames: dict[Table, pd.DataFrame], settings: Settings) -> tuple[dict
                 rows = [(name, word) for name, cell in cells if not is_null(cell) for word in cell_text(cell).split()]
                 target = ORDER_SPECIALTIES if table is ORDERS else ROUTE_SPECIALTIES
                 frames[target] = pd.concat([frames.get(target), pd.DataFrame(rows, columns=[owner, "SpecialtyName"])])
-        if table is ORDERS:
-            for name in ("TimeWindowStart", "TimeWindowEnd", "MaxViolationTime"):
-                if column := find_column(frame.columns, f"{name}1"):
-                    frame[name] = frame.pop(column)
+        if table in (ORDERS, DEPOTS):
+            notes += convert_windows(table, frame, settings)
         elif table is ROUTES:
             notes += _convert_start(frame, settings)
         elif table is BREAKS:

@@ -1,0 +1,81 @@
+from dataclasses import replace
+from datetime import timedelta
+
+import geopandas as gpd
+import pandas as pd
+import pypdf
+import pytest
+
+import lmd_gis
+from tests.support.days import at, small_day, solved
+
+ORDERS = [
+    at(2) | {"Customer": "Müller & Co", "Phone": "0241 123", "Note": "<b>Ring</b>\ntwice", "DeliveryQuantity_1": 3},
+    at(8) | {"TimeWindows": "8-9; after 2pm", "DeliveryQuantity_1": 1, "DeliveryQuantity_2": 12.5},
+    at(9) | {"TimeWindowEnd": "2026-06-01T09:30:00Z", "PickupQuantity_2": 4, "AnchorRule": 2, "Note": "word " * 2000},
+]
+
+
+@pytest.fixture(scope="module")
+def plan():
+    return solved(small_day(ORDERS, settings={"quantity_names": ["parcels", "kg"], "default_service_time": 5}))
+
+
+def printed(plan, folder):
+    """Without its spaces, which depend on the font."""
+    (file,) = lmd_gis.export(plan, folder)
+    return "".join("".join(page.extract_text().split()) for page in pypdf.PdfReader(file).pages)
+
+
+def holds_in_turn(text, *parts):
+    for part in parts:
+        _, found, text = text.partition(part.replace(" ", ""))
+        assert found, part
+    return True
+
+
+def test_a_sheet_names_quantities_customers_and_windows(plan, tmp_path):
+    assert holds_in_turn(
+        printed(plan, tmp_path),
+        "Deliver parcels / kg Pick up kg",
+        "A · Müller & Co Tel. 0241 123 <b>Ring</b> twice",
+        "B 8-9 after 2pm",
+        "1 / 12.5",
+        "(cut short) by 11:30",
+        "Load parcels / kg",
+        "2 orders 4 / 12.5",
+    )
+
+
+def test_windows_given_in_utc_are_printed_on_the_driver_s_clock_or_marked(tmp_path):
+    orders = [at(2) | {"TimeWindowStart": "08:00", "TimeWindowEnd": "09:00"}, at(3) | {"TimeWindows": "9-11"}]
+    plan = solved(small_day(orders, settings={"time_zone_for_time_fields": "utc"}))
+    assert holds_in_turn(printed(plan, tmp_path), "A 10:00–11:00", "B 9-11 UTC")
+
+
+def test_a_column_that_was_not_planned_by_is_not_printed_as_the_window(plan, tmp_path):
+    older = plan.project.replace(_own_columns=plan.project._own_columns | {"Orders": frozenset({"TimeWindows"})})
+    assert "2pm" not in printed(replace(plan, project=older), tmp_path)
+
+
+def test_breaks_are_listed_at_their_times_whether_at_a_stop_or_by_the_road(plan, tmp_path):
+    left, minute = plan.orders["DepartTime"].tolist(), timedelta(minutes=1)
+    begins = [left[2] + minute, left[0] + 2 * minute, left[0], plan.routes["StartTime"][0], None]
+    breaks = pd.DataFrame({"RouteName": "Van1", "ArriveTime": begins, "OrderName": [None, None, "A", None, None]})
+    breaks["DepartTime"] = [begin and begin + minute for begin in begins]
+    road = [f"Break until {begins[n] + minute:%H:%M}, by the road {begins[n]:%H:%M}" for n in (3, 1, 0)]
+    text = printed(replace(plan, breaks=breaks), tmp_path)
+    assert holds_in_turn(text, "Load at", road[0], "1 A", ", at A", road[1], "2 B", "3 C", road[2], "End at")
+    assert text.count("Breakuntil") == 4
+
+
+def test_a_track_tells_whom_to_call(plan, tmp_path):
+    (file,) = lmd_gis.export(plan, tmp_path, "gpx")
+    mark = gpd.read_file(file, layer="waypoints").iloc[1]
+    assert (mark["name"], mark["desc"][5:]) == ("1. A · Müller & Co", ", Tel. 0241 123, <b>Ring</b> twice")
+
+
+def test_a_break_that_the_solver_puts_in_a_long_leg_is_printed(tmp_path):
+    rest = {"RouteName": "Van1", "ServiceTime": 15, "TimeWindowStart": "08:30", "TimeWindowEnd": "08:35"}
+    plan = solved(small_day([at(8.5)], settings={"maxspeed_factor": 0.1}, breaks=[rest]))
+    assert holds_in_turn(printed(plan, tmp_path), "Load at", "by the road 08:3", "1 A 09:35", "End at")
