@@ -13,19 +13,21 @@ import pandas as pd
 import pyproj
 import shapely
 
-from lmd_gis.formats.encodings import guess_encoding, marked_encoding
+from lmd_gis.formats.encodings import read_text
 from lmd_gis.formats.layer import Layer, file_error
-from lmd_gis.model.cells import cell_text, is_null
 from lmd_gis.model.problems import Problem
+from lmd_gis.model.values.cells import cell_text, is_null
+from lmd_gis.safe_writing import write_draft
 
 
-def read_json(path: Path) -> Any:
-    data = path.read_bytes()
+def read_json(path: Path) -> tuple[Any, list[Problem]]:
+    """With a warning if its encoding is in doubt."""
+    text, notes = read_text(path)
     try:
-        text = data.decode(marked_encoding(data) or guess_encoding(data))
         if path.suffix.lower() in (".geojsonl", ".geojsons"):
-            return {"features": [json.loads(line.strip("\x1e")) for line in text.splitlines() if line.strip()]}
-        return json.loads(text)
+            lines = (line.strip("\x1e \r") for line in text.split("\n"))
+            return {"features": [json.loads(line) for line in lines if line]}, notes
+        return json.loads(text), notes
     except (ValueError, RecursionError) as error:
         raise file_error(path, f"It is cut short or not valid JSON ({error}). Export it again.") from None
 
@@ -89,4 +91,4 @@ def write_geojson(frame: pd.DataFrame, path: Path) -> None:
         f'"geometry": {shape or "null"}}}'
         for shape, *row in zip(shapes, *columns, strict=True)
     )
-    path.write_text('{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n", "utf-8")
+    write_draft(path, '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n")

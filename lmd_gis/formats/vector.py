@@ -1,4 +1,4 @@
-"""The formats that GDAL reads and writes for us."""
+"""The formats that GDAL reads for us."""
 
 import re
 import shutil
@@ -6,19 +6,21 @@ import struct
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import ParseError
 
-import geopandas as gpd
 import pandas as pd
 import pyogrio
 import pyogrio.errors
 
-from lmd_gis.formats.encodings import WESTERN, decodes, guess_encoding
+from lmd_gis.formats.encodings import WESTERN, decodes, guess_decoding
+from lmd_gis.formats.geopackage import quoted
+from lmd_gis.formats.kml_folders import without_subfolders
 from lmd_gis.formats.layer import Layer, file_error
-from lmd_gis.model.cells import cell_text, is_null
 from lmd_gis.model.problems import InputError, warning
+from lmd_gis.model.values.cells import is_null
 
 # GDAL picks a driver by content, and these kinds of file only point at other files, servers or commands.
 _POINTERS = re.compile(
@@ -32,8 +34,6 @@ _ERRORS = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, ValueE
 _KML_FIELDS = ["timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"]
 # Language driver ids that say no more than "the writer's own code page".
 _VAGUE_DRIVERS = (0, 0x57)
-# GDAL holds Python's lock while it writes, and a window that autosaves must go on answering.
-_ROWS_AT_ONCE = 2000
 
 
 @contextmanager
@@ -43,7 +43,7 @@ def _reading(path: Path) -> Iterator[None]:
             yield
     except InputError:
         raise
-    except _ERRORS as error:
+    except (*_ERRORS, ParseError, RecursionError) as error:
         cause = str(error).split("; It might help")[0].replace(str(path.resolve().parent), "")
         raise file_error(
             path, f"It is damaged, cut short or not a {path.suffix} file ({cause}). Export it again."
@@ -63,9 +63,22 @@ def _refuse_pointers(path: Path) -> None:
 def _frame(source: str, **options: Any) -> pd.DataFrame:
     # As text, a time keeps its offset or its lack of one.
     frame = pyogrio.read_dataframe(source, datetime_as_string=True, on_invalid="fix", **options)
+    frame = _with_exact_integers(frame, source, options)
     return frame.drop(
         columns=[name for name in frame.columns if any(isinstance(c, bytes) for c in frame[name].tolist())]
     )
+
+
+def _with_exact_integers(frame: pd.DataFrame, source: str, options: dict[str, Any]) -> pd.DataFrame:
+    """pyogrio reads whole numbers as floats if one is null, which changes those of 17 digits and more."""
+    for name in [name for name, column in frame.items() if column.dtype == float and column.hasnans]:
+        if (frame[name].abs() >= 2**53).any():
+            chosen = {"columns": [name], "read_geometry": False, "fid_as_index": True}
+            filled = pyogrio.read_dataframe(source, where=f"{quoted(name)} IS NOT NULL", **chosen, **options)[name]
+            if filled.dtype.kind == "i":
+                rows = pyogrio.read_dataframe(source, **chosen, **options).index
+                frame[name] = filled.astype("Int64").reindex(rows).array
+    return frame
 
 
 def _as_clock_times(frame: pd.DataFrame) -> pd.DataFrame:
@@ -82,10 +95,10 @@ def _as_clock_times(frame: pd.DataFrame) -> pd.DataFrame:
 def read_vector(path: Path, wanted: Callable[[str], bool]) -> list[Layer]:
     _refuse_pointers(path)
     suffix = path.suffix.lower()
-    source = str(path.resolve())
     layers = []
     options = _OPEN_OPTIONS.get(suffix, {})
-    with _reading(path):
+    with _reading(path), without_subfolders(path) if suffix == ".kml" else nullcontext(path) as flat:
+        source = str(flat.resolve())
         names = [path.stem] if options else [name for name, _ in pyogrio.list_layers(source)]
         for name in filter(wanted, names):
             frame = _frame(source, layer=None if options else name, **options)
@@ -122,14 +135,14 @@ def read_shapefile(path: Path, encoding: str | None = None) -> Layer:
         )
     for part in parts.values():
         _refuse_pointers(part)
-    records, notes = _check_lengths(parts), []
-    if (
-        not (encoding := encoding or _stated_encoding(parts, records))
-        and parts[".dbf"].read_bytes()[29] in _VAGUE_DRIVERS
-    ):
-        encoding = guess_encoding(records)
-        if encoding not in ("utf-8", WESTERN):
-            notes.append(warning(f"It has no .cpg file, and its text was read as {encoding}.", path.name))
+    records, notes, decode = check_lengths(parts), [], None
+    encoding = encoding or _stated_encoding(parts, records)
+    if not encoding and parts[".dbf"].read_bytes()[29] in _VAGUE_DRIVERS:
+        guess = guess_decoding(records, records.split(b"  "))
+        # Latin-1 passes every byte on, for each cell to be decoded on its own.
+        is_plain = guess.encoding in ("utf-8", WESTERN)
+        encoding, decode = (guess.encoding, None) if is_plain else ("ISO-8859-1", guess.decode)
+        notes += [warning(guess.doubt, path.name)] if guess.doubt else []
     with tempfile.TemporaryDirectory() as folder, _reading(path):
         # A copy, so that a lost index can be rebuilt without writing beside the user's files.
         for suffix in parts.keys() - {".cpg"}:
@@ -139,10 +152,19 @@ def read_shapefile(path: Path, encoding: str | None = None) -> Layer:
             frame = _frame(str(Path(folder) / ("layer.shp" if ".shp" in parts else "layer.dbf")), encoding=encoding)
         finally:
             pyogrio.set_gdal_config_options({"SHAPE_RESTORE_SHX": None})
+    frame = _decoded(frame, decode) if decode else frame
     return Layer(path.stem, frame, is_dbf=True, notes=tuple(notes))
 
 
-def _check_lengths(parts: dict[str, Path]) -> bytes:
+def _decoded(frame: pd.DataFrame, decode: Callable[[bytes], str]) -> pd.DataFrame:
+    def text(cell: Any) -> Any:
+        return decode(cell.encode("latin-1")) if isinstance(cell, str) else cell
+
+    texts = [name for name, column in frame.items() if name != "geometry" and column.dtype.kind == "O"]
+    return frame.assign(**{name: frame[name].map(text) for name in texts}).rename(columns=text)
+
+
+def check_lengths(parts: dict[str, Path]) -> bytes:
     """Refuse files shorter than their headers say, which GDAL would read in part. Returns the .dbf's records."""
     for suffix in parts.keys() & {".shp", ".shx"}:
         data = parts[suffix].read_bytes()
@@ -163,49 +185,3 @@ def _stated_encoding(parts: dict[str, Path], records: bytes) -> str | None:
     name = f"iso8859-{name[4:].lstrip('-')}" if name.startswith("8859") else f"cp{name}" if name.isdigit() else name
     name = {"cp65001": "utf-8", "sjis": "cp932"}.get(name, name)
     return next((spelling for spelling in (name, name.replace("-", "")) if decodes(records, spelling)), None)
-
-
-def storable(frame: pd.DataFrame) -> pd.DataFrame:
-    """The frame with types that GDAL writes: a column of mixed things, or of times, becomes text."""
-    columns = {}
-    for name, column in frame.items():
-        if name != "geometry" and column.dtype.kind not in "fiub":
-            cells = [None if is_null(cell) and not isinstance(cell, str) else cell for cell in column.tolist()]
-            kinds = {type(cell) for cell in cells} - {type(None)}
-            if kinds and kinds <= {int, float}:
-                columns[name] = pd.Series(cells, frame.index, dtype="Int64" if kinds == {int} else float)
-            else:
-                columns[name] = pd.Series(
-                    [cell if cell is None else cell_text(cell) for cell in cells], frame.index, object
-                )
-    return frame.assign(**columns)
-
-
-def write_layer(
-    frame: pd.DataFrame, path: Path, name: str, driver: str, geometry_type: str | None = None
-) -> dict[str, str]:
-    """Add a layer, and return the true name of each column that had to be renamed because it differs only in case."""
-    names: list[str] = []
-    for column in frame.columns:
-        names.append(column)
-        while names[-1].casefold() in map(str.casefold, names[:-1]):
-            names[-1] += "_"
-    renamed = {new: old for new, old in zip(names, frame.columns, strict=True) if new != old}
-    frame = storable(frame).set_axis(names, axis="columns")
-    options: dict[str, Any] = {"encoding": "UTF-8"}
-    if driver == "GPKG":
-        taken = {column.casefold() for column in names}
-        free = [next(n for n in (word, f"{word}_lmd_gis") if n not in taken) for word in ("fid", "geom")]
-        options = {"layer_options": {"FID": free[0], "GEOMETRY_NAME": free[1]}, "dataset_options": {"VERSION": "1.3"}}
-    if isinstance(frame, gpd.GeoDataFrame):
-        kinds = frame.geom_type.dropna().unique().tolist() or [geometry_type]
-        options["geometry_type"] = kinds[0] if len(kinds) == 1 else "Unknown"
-    step = _ROWS_AT_ONCE if driver == "GPKG" else max(1, len(frame))
-    with warnings.catch_warnings(action="ignore"):
-        try:
-            for first in range(0, max(1, len(frame)), step):
-                part = frame.iloc[first : first + step]
-                pyogrio.write_dataframe(part, path, name, driver, promote_to_multi=False, append=first > 0, **options)
-        except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
-            raise OSError(str(error)) from None
-    return renamed

@@ -3,12 +3,13 @@ from urllib.parse import parse_qs, urlsplit
 
 import geopandas as gpd
 import openpyxl
+import pandas as pd
 import pytest
 
 import lmd_gis
-from lmd_gis.formats.exports import export_plan, file_stems
-from lmd_gis.formats.itinerary import itineraries, navigation_links
-from lmd_gis.formats.templates import write_template
+from lmd_gis.formats.writers.exports import export_plan, file_stems
+from lmd_gis.formats.writers.itinerary import itineraries, navigation_links
+from lmd_gis.formats.writers.templates import write_template
 from lmd_gis.model.catalogue import TABLES
 from lmd_gis.model.settings import plain_settings
 from tests.support.days import at, content, small_day, solved
@@ -38,7 +39,8 @@ def test_an_export_loads_back_as_the_same_day(demo_plan, awkward_plan, tmp_path,
         assert {name: found[name] for name in given if name != "geometry"} == {
             n: v for n, v in given.items() if n != "geometry"
         }
-    again = lmd_gis.solve(project, iterations=0, threads=1)
+    # The depot reports the vans' place, which would bind the bike too.
+    again = lmd_gis.solve(project.replace(depots=project.depots.drop(columns="SourceOID")), iterations=0, threads=1)
     assert again.summary["total_cost"] == pytest.approx(demo_plan.summary["total_cost"], abs=0.01)
 
 
@@ -47,7 +49,7 @@ def test_a_formula_stays_text_in_a_spreadsheet(awkward_plan, tmp_path):
     export_plan(awkward_plan, "csv", tmp_path)
     cell = openpyxl.load_workbook(tmp_path / "Plan.xlsx")["Orders"]["A2"]
     assert (cell.value, cell.data_type) == ("=1+1", "s")
-    with (tmp_path / "Orders.csv").open(encoding="utf-8", newline="") as stream:
+    with (tmp_path / "Orders.csv").open(encoding="utf-8-sig", newline="") as stream:
         assert not [row for row in csv.DictReader(stream) if row["Name"][0] in "=+-@"]
 
 
@@ -73,7 +75,7 @@ def test_gpx_and_kml_hold_every_stop_in_turn(awkward_plan, tmp_path, kind, layer
 def test_links_drop_no_waypoint(demo_plan):
     for route in itineraries(demo_plan):
         visited = []
-        for link in navigation_links(route, "van"):
+        for link in navigation_links(route):
             query = parse_qs(urlsplit(link.url).query)
             waypoints = query["waypoints"][0].split("|") if "waypoints" in query else []
             assert len(waypoints) <= 3
@@ -93,3 +95,12 @@ def test_a_template_has_every_field(tmp_path, suffix):
     for table in TABLES:
         assert set(project[table].columns) - {"geometry"} == set(table.inputs)
     assert project.settings == lmd_gis.Settings()
+
+
+@pytest.mark.parametrize("kind", ["csv", "geojson", "shp", "gpkg", "xlsx"])
+def test_long_numbers_keep_every_digit(tmp_path, kind):
+    day = small_day([at(2), at(3), at(4)])
+    numbers = pd.array([123456789012345679, None, 987654321098765431], "Int64")
+    plan = solved(day.replace(orders=day.orders.assign(Parcel=numbers)))
+    export_plan(plan, kind, tmp_path)
+    assert content(load_export(tmp_path, kind, plan).orders)["Parcel"] == content(plan.orders)["Parcel"]

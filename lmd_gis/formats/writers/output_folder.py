@@ -1,26 +1,26 @@
 """Writing several files into a folder without destroying any that are not ours, and the output folder of a solve."""
 
 import json
-import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 import tomli_w
 
-from lmd_gis.folders import swap_in
 from lmd_gis.formats.delimited import write_csv
 from lmd_gis.formats.geojson import write_geojson
 from lmd_gis.model.catalogue import DEPOTS, ORDERS, RESULT_TABLES, ROUTES, TABLES
 from lmd_gis.model.fields import Shape, Table
+from lmd_gis.model.learned_speeds import COPY_NAME, SpeedsFile
+from lmd_gis.model.normalising import LATITUDE, LONGITUDE, WKT
 from lmd_gis.model.plan import Plan
 from lmd_gis.model.problems import InputError, listed
-from lmd_gis.model.settings import plain_settings
-from lmd_gis.model.tidying import LATITUDE, LONGITUDE, WKT
+from lmd_gis.model.settings import Settings, plain_settings
+from lmd_gis.safe_writing import clear_abandoned, replacing_several, write_draft
 
 # Lists what was written into a folder, which is all that a later run may replace.
 MANIFEST = ".lmd-gis-files.json"
@@ -63,6 +63,7 @@ def check_folder(folder: Path, names: list[str]) -> None:
     if not blocker.is_dir():
         raise InputError(f"{blocker} is a file, so the output cannot go into it. Choose a folder.")
     if folder.exists():
+        clear_abandoned(folder)
         ours = {name.casefold() for listing in _own_files(folder).values() for name in listing}
         wanted = {name.casefold() for name in names}
         if foreign := [path.name for path in sorted(folder.iterdir()) if path.name.casefold() in wanted - ours]:
@@ -75,26 +76,15 @@ def check_folder(folder: Path, names: list[str]) -> None:
 def filling(folder: Path, kind: str) -> Iterator[Path]:
     """Yield a scratch folder. On success its files replace those that the last run of this kind left in `folder`."""
     check_folder(folder, [])
-    folder = folder.resolve()
-    nearest = next(path for path in (folder, *folder.parents) if path.exists())
-    scratch = Path(tempfile.mkdtemp(prefix=".lmd-gis-", dir=nearest))
-    try:
+    outdated: list[str] = []
+    with replacing_several(folder, outdated) as scratch:
         yield scratch
         names = sorted(path.name for path in scratch.iterdir())
-        listing = _own_files(folder)
         check_folder(folder, names)
-        folder.mkdir(parents=True, exist_ok=True)
-        earlier = listing.get(kind, [])
-        (folder / MANIFEST).write_text(json.dumps(listing | {kind: sorted({*earlier, *names})}), "utf-8")
-        for name in names:
-            swap_in(scratch / name, folder / name)
-        others = {name for other, listed_names in listing.items() if other != kind for name in listed_names}
-        for name in set(earlier) - set(names) - others:
-            if (folder / name).is_file():
-                (folder / name).unlink()
-        (folder / MANIFEST).write_text(json.dumps(listing | {kind: names}), "utf-8")
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+        listing = _own_files(folder)
+        others = {name for other, its_names in listing.items() if other != kind for name in its_names}
+        outdated += [name for name in listing.get(kind, []) if name not in others]
+        write_draft(scratch / MANIFEST, json.dumps(listing | {kind: names}))
 
 
 def _file_name(table: Table) -> str:
@@ -114,6 +104,17 @@ def write_output_folder(plan: Plan, folder: Path) -> None:
             else:
                 write_geojson(plan[table], path)
         write_geojson(plan.routes[plan.routes.geometry.notna()], scratch / "Routes.geojson")
-        (scratch / "summary.json").write_text(json.dumps(plan.summary, indent=2, ensure_ascii=False) + "\n", "utf-8")
-        settings = {key: value for key, value in plain_settings(plan.project.settings).items() if key != "crs"}
-        (scratch / "settings.toml").write_text(tomli_w.dumps(settings), "utf-8")
+        write_draft(scratch / "summary.json", json.dumps(plan.summary, indent=2, ensure_ascii=False) + "\n")
+        write_draft(scratch / "settings.toml", tomli_w.dumps(output_settings(plan.project.settings)))
+        copy_learned_speeds(plan.project.settings, scratch)
+
+
+def output_settings(settings: Settings) -> dict[str, Any]:
+    """Outputs are in longitude and latitude, and have their own copy of any learned speeds."""
+    values = {key: value for key, value in plain_settings(settings).items() if key != "crs"}
+    return values | ({"learned_speeds": COPY_NAME} if settings.learned_speeds else {})
+
+
+def copy_learned_speeds(settings: Settings, folder: Path) -> None:
+    if isinstance(settings.learned_speeds, SpeedsFile):
+        write_draft(folder / COPY_NAME, settings.learned_speeds.content)

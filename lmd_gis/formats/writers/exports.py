@@ -9,18 +9,18 @@ import pandas as pd
 from lmd_gis.formats import DRIVER_FORMATS
 from lmd_gis.formats.delimited import write_csv
 from lmd_gis.formats.geojson import write_geojson
-from lmd_gis.formats.inputs import SETTINGS_SHEET
-from lmd_gis.formats.itinerary import itineraries, navigation_links
-from lmd_gis.formats.outputs import filling, flat, written_tables
-from lmd_gis.formats.project_file import GEOMETRY_TYPES
-from lmd_gis.formats.tracks import write_gpx, write_kml
+from lmd_gis.formats.readers.whole_day import SETTINGS_SHEET
 from lmd_gis.formats.workbook import write_workbook
+from lmd_gis.formats.writers.clock_times import Clocks
+from lmd_gis.formats.writers.gpx_kml import write_gpx, write_kml
+from lmd_gis.formats.writers.itinerary import itineraries, navigation_links
+from lmd_gis.formats.writers.output_folder import copy_learned_speeds, filling, flat, output_settings, written_tables
+from lmd_gis.formats.writers.shapefile_limits import cut_text_warnings, fitted
 from lmd_gis.model.catalogue import DIRECTION_LINES
-from lmd_gis.model.cells import cell_text
-from lmd_gis.model.cut_names import NAME_LENGTH, clash_groups
 from lmd_gis.model.fields import Table
 from lmd_gis.model.plan import Plan
-from lmd_gis.model.settings import OPTIONS, Settings, plain_settings
+from lmd_gis.model.problems import Problem
+from lmd_gis.model.settings import OPTIONS, Settings, setting_text
 
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)
 
@@ -37,10 +37,8 @@ def file_stems(names: Iterable[str]) -> Iterator[str]:
 
 
 def settings_sheet(settings: Settings) -> pd.DataFrame:
-    values = {name: value for name, value in plain_settings(settings).items() if name != "crs"}
-    if "speeds" in values:
-        values["speeds"] = "{ " + ", ".join(f"{name} = {speed:g}" for name, speed in values["speeds"].items()) + " }"
-    rows = [(name, cell_text(values.get(name)), option.help) for name, option in OPTIONS.items()]
+    values = output_settings(settings)
+    rows = [(name, setting_text(values.get(name)), option.help) for name, option in OPTIONS.items()]
     return pd.DataFrame(rows, columns=["Setting", "Value", "Meaning"])
 
 
@@ -50,24 +48,30 @@ def export_plan(plan: Plan, kind: str, folder: Path, routes: Iterable[str] | Non
         if kind in DRIVER_FORMATS:
             _write_for_drivers(plan, kind, scratch, routes)
         elif kind == "xlsx":
-            sheets = {
-                table.name: flat(table, plan[table]) for table in written_tables(plan) if table is not DIRECTION_LINES
-            }
-            write_workbook(sheets | {SETTINGS_SHEET: settings_sheet(plan.project.settings)}, scratch / "Plan.xlsx")
+            _write_as_workbook(plan, scratch / "Plan.xlsx")
         else:
             for table in written_tables(plan):
                 _write_table(table, plan[table], kind, scratch)
         return sorted(path.name for path in scratch.iterdir())
 
 
+def export_warnings(plan: Plan, kind: str) -> list[Problem]:
+    """What a format loses of the plan."""
+    tables = [table for table in written_tables(plan) if kind == "shp" and "geometry" in plan[table]]
+    return [problem for table in tables for problem in cut_text_warnings(table, plan[table])]
+
+
+def _write_as_workbook(plan: Plan, path: Path) -> None:
+    clocks, tables = Clocks(plan), [table for table in written_tables(plan) if table is not DIRECTION_LINES]
+    sheets = {table.name: flat(table, clocks.without_offsets(table)) for table in tables}
+    write_workbook(sheets | {SETTINGS_SHEET: settings_sheet(plan.project.settings)}, path, is_utc=clocks.is_utc)
+    copy_learned_speeds(plan.project.settings, path.parent)
+
+
 def _write_for_drivers(plan: Plan, kind: str, folder: Path, routes: Iterable[str] | None) -> None:
     chosen = itineraries(plan, routes)
     if kind == "links":
-        rows = [
-            (route.name, *link)
-            for route in chosen
-            for link in navigation_links(route, plan.project.settings.travel_mode)
-        ]
+        rows = [(route.name, *link) for route in chosen for link in navigation_links(route)]
         write_csv(pd.DataFrame(rows, columns=["RouteName", "Stops", "Link"]), folder / "NavigationLinks.csv")
         return
     for route, stem in zip(chosen, file_stems(route.name for route in chosen), strict=True):
@@ -79,22 +83,11 @@ def _write_table(table: Table, frame: pd.DataFrame, kind: str, folder: Path) -> 
     if kind == "geojson" and has_shapes:
         write_geojson(frame, folder / f"{table.name}.geojson")
     elif kind in ("csv", "geojson") or (kind == "shp" and not has_shapes):
-        write_csv(flat(table, frame), folder / f"{table.name}.csv")
+        write_csv(flat(table, frame), folder / f"{table.name}.csv", for_spreadsheet=kind == "csv")
     else:
-        from lmd_gis.formats.vector import write_layer
+        from lmd_gis.formats.gdal_layers import write_geopackage_layer, write_shapefile
 
         if kind == "gpkg":
-            write_layer(frame, folder / "Plan.gpkg", table.name, "GPKG", GEOMETRY_TYPES[table.shape])
+            write_geopackage_layer(frame, folder / "Plan.gpkg", table.name, table)
         else:
-            path = folder / f"{table.name}.shp"
-            write_layer(_for_cut_names(table, frame), path, table.name, "ESRI Shapefile", GEOMETRY_TYPES[table.shape])
-
-
-def _for_cut_names(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
-    """In the order of the fields, with every field that clashes with one present, so that cut names read back right."""
-    groups = clash_groups(list(table.columns.values()))
-    present = set(frame.columns)
-    for name in frame.columns.intersection(list(table.columns)):
-        present |= {field.name for field in groups.get(name[:NAME_LENGTH].casefold(), ())}
-    ordered = [name for name in table.columns if name in present]
-    return frame.reindex(columns=[*ordered, *frame.columns.difference(ordered, sort=False)])
+            write_shapefile(fitted(table, frame), folder / f"{table.name}.shp", table.shape)

@@ -4,9 +4,10 @@ import html
 import re
 from datetime import UTC
 from pathlib import Path
-from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from lmd_gis.formats.itinerary import Itinerary, Stop
+from lmd_gis.formats.writers.itinerary import Itinerary, Stop
+from lmd_gis.safe_writing import write_draft
 from lmd_gis.streets.source import CREDIT
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -20,16 +21,16 @@ def _add(parent: Element, tag: str, **children: str) -> Element:
 
 
 def _title(stop: Stop) -> str:
-    return f"{stop.number}. {stop.name}" if stop.number else stop.name
+    return f"{stop.number}. {stop.title}" if stop.number else f"Reload at {stop.name}" if stop.is_reload else stop.name
 
 
 def _description(stop: Stop) -> str:
-    return ", ".join(filter(None, (f"{stop.arrive:%H:%M}", stop.address)))
+    return ", ".join(filter(None, (f"{stop.arrive:%H:%M}", stop.errand, stop.address, stop.phone, stop.note)))
 
 
 def _write(root: Element, path: Path) -> None:
     indent(root)
-    ElementTree(root).write(path, "utf-8", xml_declaration=True)
+    write_draft(path, tostring(root, "utf-8", xml_declaration=True))
 
 
 def write_gpx(itinerary: Itinerary, path: Path) -> None:

@@ -5,18 +5,17 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
-from lmd_gis.folders import replacing
-from lmd_gis.formats.exports import settings_sheet
-from lmd_gis.formats.inputs import SETTINGS_SHEET
-from lmd_gis.formats.outputs import flat
-from lmd_gis.formats.project_file import GEOMETRY_TYPES
-from lmd_gis.formats.vector import write_layer
+from lmd_gis.formats.gdal_layers import write_geopackage_layer
+from lmd_gis.formats.readers.whole_day import SETTINGS_SHEET
 from lmd_gis.formats.workbook import write_workbook
+from lmd_gis.formats.writers.exports import settings_sheet
+from lmd_gis.formats.writers.output_folder import flat
 from lmd_gis.model.catalogue import TABLES
 from lmd_gis.model.fields import Table
+from lmd_gis.model.normalising import WGS84
 from lmd_gis.model.problems import InputError
 from lmd_gis.model.settings import Settings
-from lmd_gis.model.tidying import WGS84
+from lmd_gis.safe_writing import replacing
 
 
 def _blank(table: Table) -> pd.DataFrame:
@@ -34,4 +33,4 @@ def write_template(path: Path) -> None:
             write_workbook(sheets | {SETTINGS_SHEET: settings_sheet(Settings())}, draft, with_help=True)
         else:
             for table in TABLES:
-                write_layer(_blank(table), draft, table.name, "GPKG", GEOMETRY_TYPES[table.shape])
+                write_geopackage_layer(_blank(table), draft, table.name, table)

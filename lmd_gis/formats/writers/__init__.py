@@ -1,0 +1,1 @@
+"""From a plan to files for people and for other programs."""
