@@ -1,8 +1,9 @@
 import pytest
 
 import lmd_gis
-from lmd_gis.dispatch.detours import explain_leg
+from lmd_gis.dispatch.explain.detours import explain_leg
 from tests.support.days import at, planned, small_day, solved
+from tests.support.streets import shortcut
 
 
 @pytest.mark.parametrize(
@@ -10,14 +11,16 @@ from tests.support.days import at, planned, small_day, solved
     [
         ("oneway.osm", at(4.02, 0.2), [], 0, "is one-way the other way"),
         ("block.osm", at(3.5), [at(3) | {"Name": "Crane"}], 0, "Crane closes"),
+        (shortcut({"vehicle:conditional": "no @ (09:00-10:00)"}), at(2.5), [], 0, "is not open all day"),
+        (shortcut(gate={"barrier": "gate", "locked": "yes"}), at(2.5), [], 0, "has a private gate"),
         ("block.osm", at(3.5), [at(3) | {"Name": "Crane"}], 1, "From A to Depot"),
         ("block.osm", at(1.5) | {"CurbApproach": 2}, [], 0, "reach A with the stop on its left"),
         ("block.osm", at(3.5) | {"CurbApproach": 1}, [], 1, "leave A with the stop on its right"),
     ],
 )
 def test_a_detour_is_explained(streets, order, barriers, position, cause):
-    _, (_, job, schedules) = planned(small_day([order], streets=streets, point_barriers=barriers))
-    leg = explain_leg(job, schedules[0], position)
+    _, (_, prepared, schedules) = planned(small_day([order], streets=streets, point_barriers=barriers))
+    leg = explain_leg(prepared, schedules[0], position)
     assert cause in leg.text
     for end in (0, -1):
         assert leg.shortcut.coords[end] == pytest.approx(leg.driven.coords[end], abs=1e-6)

@@ -2,8 +2,8 @@ import pytest
 import shapely
 
 import lmd_gis
-from lmd_gis.dispatch.rearranging import adopt, compare, try_move
-from lmd_gis.dispatch.remedies import find_remedies
+from lmd_gis.dispatch.edit.moves import adopt, compare, try_move
+from lmd_gis.dispatch.edit.remedies import find_remedies
 from lmd_gis.model import editing
 from lmd_gis.model.catalogue import ORDERS
 from lmd_gis.progress import Progress
@@ -42,13 +42,15 @@ from tests.support.days import at, planned, small_day, solved
     ],
 )
 def test_an_order_that_is_out_has_a_reason_and_a_verified_remedy(order, route, code, reason, remedy):
-    planner, (plan, job, schedules) = planned(small_day([at(2) | {"DeliveryQuantity_1": 1}, at(8.5) | order], [route]))
+    planner, (plan, prepared, schedules) = planned(
+        small_day([at(2) | {"DeliveryQuantity_1": 1}, at(8.5) | order], [route])
+    )
     assert plan.orders["ViolatedConstraint_1"][1] == code
     assert reason in plan.orders["Reason"][1]
-    found = find_remedies(planner, job, schedules, 1, Progress())[0]
+    found = find_remedies(planner, prepared, schedules, 1, Progress())[0]
     assert remedy in found.text
-    assert adopt(found.job, found.schedules).plan.routes["BrokenRules"].isna().all()
-    assert solved(found.job.survey.project).summary["unassigned"] == 0
+    assert adopt(found.prepared, found.schedules).plan.routes["BrokenRules"].isna().all()
+    assert solved(found.prepared.located.project).summary["unassigned"] == 0
 
 
 def test_the_cheapest_of_equal_remedies_comes_first():
@@ -60,15 +62,20 @@ def test_the_cheapest_of_equal_remedies_comes_first():
 
 def test_a_move_tells_its_cost_and_marks_what_it_breaks():
     project = small_day([at(2) | {"DeliveryQuantity_1": 2}, at(4)], [{}, {"FixedCost": 10, "Capacity_1": 1}])
-    _, (plan, job, schedules) = planned(project)
-    move = try_move(job, schedules, [0], 1)
+    _, (plan, prepared, schedules) = planned(project)
+    move = try_move(prepared, schedules, [0], 1)
     assert move.added_cost == pytest.approx(13, abs=0.01)
     assert move.broken_rules == ("Van2: it carries 2 of quantity 1, over its capacity of 1.",)
-    moved = adopt(job, move.schedules).plan
+    moved = adopt(prepared, move.schedules).plan
     assert "over its capacity" in moved.routes["BrokenRules"][1]
     assert compare(plan, moved).moved == ["A"]
-    assert adopt(job, try_move(job, schedules, [0], 0, before=2).schedules).plan.orders["Sequence"].tolist() == [2, 1]
-    assert "Van1 could take it" in adopt(job, try_move(job, schedules, [0], None).schedules).plan.orders["Reason"][0]
+    assert adopt(prepared, try_move(prepared, schedules, [0], 0, before=2).schedules).plan.orders[
+        "Sequence"
+    ].tolist() == [2, 1]
+    assert (
+        "Van1 could take it"
+        in adopt(prepared, try_move(prepared, schedules, [0], None).schedules).plan.orders["Reason"][0]
+    )
 
 
 def test_a_replan_disturbs_less_than_a_new_solve(demo_plan):

@@ -8,16 +8,19 @@ import numpy as np
 import shapely
 
 from lmd_gis.kernels.legs import TICKS_PER_METER
-from lmd_gis.model.catalogue import BARRIERS, DEPOTS, ORDERS, RESTRICTION, ROUTES, Curb
+from lmd_gis.model.catalogue import BARRIERS, RESTRICTION, Curb
 from lmd_gis.model.problems import listed
 from lmd_gis.paths.router import EITHER_HEADING
-from lmd_gis.planning.tracks import Tracks
-from lmd_gis.planning.translation import Job
-from lmd_gis.planning.wording import Wording
-from lmd_gis.solver.evaluator import Schedule
-from lmd_gis.streets.network import Network
+from lmd_gis.planning.prepare.located_day import LocatedDay
+from lmd_gis.planning.prepare.solver_input import PreparedDay
+from lmd_gis.planning.reasons.wording import Wording
+from lmd_gis.planning.report.route_paths import KindPaths, paths_of
+from lmd_gis.solver.evaluator.schedule import Schedule
+from lmd_gis.streets.network.edges import Network
 
+# A way must be shorter by both before an eye would pick it out on the map.
 _NOTICEABLE_SHARE, _NOTICEABLE_METERS = 1.15, 40.0
+# In edges. A turn restriction through ways seldom spans more.
 _LONGEST_BAN = 8
 
 
@@ -32,7 +35,9 @@ class _End(NamedTuple):
     curb: int
     edge: int
     offset: float
-    heading: int
+    heading: int  # its pose's
+    # What it would take to turn round here, in ticks, if that is weighed against driving on and the vehicle drives on.
+    spared_turn: int
 
 
 class _Way(NamedTuple):
@@ -44,24 +49,25 @@ class _Way(NamedTuple):
     ends: np.ndarray
 
 
-def explain_leg(job: Job, schedule: Schedule, position: int) -> Leg | None:
-    """The leg to the order at a position, or past the last one to the end depot. None if nothing is driven."""
-    origin, target = (_end_at(job, schedule, stop) for stop in (position, position + 1))
-    distance = schedule.distance[position]
+def explain_leg(prepared: PreparedDay, schedule: Schedule, position: int) -> Leg | None:
+    """The leg that leaves the stop at a position, the start being 0. None if nothing is driven."""
+    route_paths = paths_of(prepared, schedule.route)
+    origin, target = (_end_at(prepared, route_paths, stop) for stop in (position, position + 1))
+    distance = schedule.stops[position + 1].distance
     if origin is None or target is None or not distance:
         return None
-    network, wording = job.survey.roadway.network, Wording(job)
-    driven = Tracks(job, [schedule.route]).leg_lines()[position]
+    network, wording = route_paths.located.roadway.network, Wording(prepared)
+    driven = route_paths.leg_lines()[position]
     text = f"From {origin.name} to {target.name} it drives {wording.length(distance)}."
     reach = (distance / TICKS_PER_METER - _NOTICEABLE_METERS) / _NOTICEABLE_SHARE
     way = _shortest_ignoring_rules(network, origin, target, max(reach, 0))
     if way is None:
         return Leg(f"{text} No way is much shorter.", driven, None)
     causes = [
-        *_wrong_heading(network, origin, way.backwards[0], "leave"),
+        *_wrong_heading(wording, network, origin, way.backwards[0], "leave"),
         *_street_rules(network, way),
-        *_barriers(job, way),
-        *_wrong_heading(network, target, way.backwards[-1], "reach"),
+        *_barriers(route_paths.located, way),
+        *_wrong_heading(wording, network, target, way.backwards[-1], "reach"),
     ]
     because = listed(dict.fromkeys(causes), most=4) or "it is slower, by its streets' speeds and its turns"
     length = wording.length(np.abs(way.ends - way.begins).sum() * TICKS_PER_METER)
@@ -69,18 +75,18 @@ def explain_leg(job: Job, schedule: Schedule, position: int) -> Leg | None:
     return Leg(f"{text} A way of {length} is not taken: {because}.", driven, shortcut)
 
 
-def _end_at(job: Job, schedule: Schedule, stop: int) -> _End | None:
+def _end_at(prepared: PreparedDay, route_paths: KindPaths, stop: int) -> _End | None:
     """Stops count from the start depot. None for a virtual depot."""
-    day, route = job.survey.day, schedule.route
-    if 0 < stop <= len(route.orders):
-        table, row = ORDERS, job.order_rows[route.orders[stop - 1]]
-    elif name := day[ROUTES]["EndDepotName" if stop else "StartDepotName"][job.route_rows[route.vehicle]]:
-        table, row = DEPOTS, day[DEPOTS]["Name"].tolist().index(name)
-    else:
+    day, route = prepared.day, route_paths.routes[0]
+    if (found := prepared.row_of(route.vehicle, route.stops[stop])) is None:
         return None
-    edge, offset = job.survey.places[table][["edge", "offset"]][row].item()
-    heading = job.paths.poses["heading"][route.poses[stop]]
-    return _End(day[table]["Name"][row], day[table]["CurbApproach"][row], edge, offset, heading)
+    table, row = found
+    edge, offset = route_paths.located.places[table][["edge", "offset"]][row].item()
+    pose = route_paths.pose_set.poses[route.poses[stop]]
+    onward = route_paths.paths[stop:]
+    drives_on = not any(path.turning for path in onward[:1]) and any(len(path.pieces) for path in onward)
+    spared_turn = int(pose["turn_leg"]) >> 32 if drives_on and pose["turn_impedance"] else 0
+    return _End(day[table]["Name"][row], day[table]["CurbApproach"][row], edge, offset, pose["heading"], spared_turn)
 
 
 def _shortest_ignoring_rules(network: Network, origin: _End, target: _End, reach: float) -> _Way | None:
@@ -119,21 +125,32 @@ def _street_rules(network: Network, way: _Way) -> Iterator[str]:
     directed = (2 * way.edges + way.backwards).tolist()
     for index, step in enumerate(directed):
         edge, backwards = divmod(step, 2)
-        if not network.open[edge, backwards]:
+        if network.hours[edge, backwards]:
+            yield f"{_street(network, edge)} is not open all day"
+        elif not network.open[edge, backwards]:
             yield f"{_street(network, edge)} is one-way the other way"
-        elif network.weight[edge] > 1 and 0 < index < len(directed) - 1:
-            kind = "for local access only" if network.weight[edge] > 2 else "an alley, driveway or parking aisle"
+        elif network.weights[edge, backwards] > 1 and 0 < index < len(directed) - 1:
+            kind = (
+                "for local access only"
+                if network.weights[edge, backwards] > 2
+                else "an alley, driveway or parking aisle"
+            )
             yield f"{_street(network, edge)} is {kind}"
     bans = set(network.bans)
     for index, (before, after) in enumerate(pairwise(directed)):
-        if network.node_closed[network.ends[after // 2, after % 2]]:
+        node = network.ends[after // 2, after % 2]
+        if network.node_hours[node]:
+            yield f"a barrier on {_street(network, after // 2)} is not open all day"
+        elif network.node_closed[node]:
             yield f"a bollard blocks {_street(network, after // 2)}"
+        elif network.node_guarded[node]:
+            yield f"{_street(network, after // 2)} has a private gate"
         if any(tuple(directed[first : index + 2]) in bans for first in range(max(0, index - _LONGEST_BAN), index + 1)):
             yield f"the turn from {_street(network, before // 2)} into {_street(network, after // 2)} is banned"
 
 
-def _barriers(job: Job, way: _Way) -> Iterator[str]:
-    roadway, day = job.survey.roadway, job.survey.day
+def _barriers(located: LocatedDay, way: _Way) -> Iterator[str]:
+    roadway, day = located.roadway, located.day
     driven = dict(zip(way.edges.tolist(), np.sort(np.column_stack([way.begins, way.ends])).tolist(), strict=True))
     for table in BARRIERS:
         for row, spans in enumerate(roadway.covered[table]):
@@ -143,10 +160,12 @@ def _barriers(job: Job, way: _Way) -> Iterator[str]:
                     yield f"{day[table]['Name'][row] or 'a barrier'} {verb} {_street(roadway.network, span.edge)}"
 
 
-def _wrong_heading(network: Network, end: _End, backwards: bool, verb: str) -> Iterator[str]:
+def _wrong_heading(wording: Wording, network: Network, end: _End, backwards: bool, verb: str) -> Iterator[str]:
     if end.heading in (EITHER_HEADING, backwards) or not network.open[end.edge].all():
         return
     if end.curb == Curb.NO_TURNING:
         yield f"the vehicle may not turn round at {end.name}"
+    elif end.spared_turn:
+        yield f"turning round at {end.name} would take {wording.span(end.spared_turn)}"
     elif end.curb != Curb.EITHER:
         yield f"it must {verb} {end.name} with the stop on its {'right' if end.curb == Curb.RIGHT else 'left'}"

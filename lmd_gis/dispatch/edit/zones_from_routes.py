@@ -8,6 +8,7 @@ from lmd_gis.model.editing import add_rows, free_names, set_cells
 from lmd_gis.model.plan import Plan, stops_by_route
 from lmd_gis.model.project import Project
 
+# About a block, so that tomorrow's orders next door to the outermost ones are in a zone too.
 _MARGIN_DEGREES = 0.001
 
 

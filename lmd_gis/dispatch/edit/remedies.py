@@ -1,0 +1,155 @@
+"""The smallest changes that would let an unassigned order in."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from lmd_gis.dispatch.edit.moves import schedule_all, with_partners, without_orders
+from lmd_gis.dispatch.edit.stop_nearby import park_nearby
+from lmd_gis.dispatch.live.under_way import is_under_way, trips_held_until
+from lmd_gis.dispatch.texts import step_length
+from lmd_gis.model.catalogue import ORDERS, ROUTE_RENEWALS, ROUTES
+from lmd_gis.model.editing import add_rows, set_cells
+from lmd_gis.model.problems import listed
+from lmd_gis.planning.planner import Planner
+from lmd_gis.planning.prepare.solver_input import PreparedDay
+from lmd_gis.planning.reasons.breach import Breach
+from lmd_gis.planning.reasons.rule_table import RULES
+from lmd_gis.planning.reasons.unassigned import is_reached
+from lmd_gis.planning.reasons.wording import Wording
+from lmd_gis.planning.sequences import carried_over
+from lmd_gis.progress import Progress
+from lmd_gis.solver.evaluator.schedule import Schedule, evaluate
+from lmd_gis.solver.evaluator.violations import Rule
+from lmd_gis.solver.instance import ROUTE_CLOSED
+from lmd_gis.solver.what_if import arrange, closest_insertions
+
+# Trial schedules are cheap. Easing one prepares the day again for each change, so only the closest few are eased.
+_TRIALS, _MOST_TRIED = 120, 6
+# More remedies than this are not read, and one with more changes is no longer a small one.
+_MOST_REMEDIES, _MOST_CHANGES = 3, 4
+_RESET_BY_A_TRIP = (Rule.CAPACITY, Rule.INBOUND, Rule.OUTBOUND)
+
+
+class Remedy(NamedTuple):
+    """In `prepared`, the changed project's day, the evaluator finds no broken rule on the route that it names."""
+
+    text: str
+    prepared: PreparedDay
+    schedules: dict[int, Schedule]
+
+
+def find_remedies(
+    planner: Planner, prepared: PreparedDay, schedules: dict[int, Schedule], row: int, progress: Progress
+) -> list[Remedy]:
+    if row not in prepared.order_rows or not len(prepared.route_rows):
+        return []
+    order, first_change = int(np.flatnonzero(prepared.order_rows == row)[0]), []
+    vehicles = np.arange(len(prepared.route_rows))
+    if not is_reached(prepared.instance, order, vehicles):
+        project, walks = park_nearby(prepared, [row], progress)
+        if row not in walks:
+            return []
+        prepared = planner.prepare(project, progress)
+        if row not in prepared.order_rows:
+            return []
+        schedules = schedule_all(
+            prepared, {vehicle: schedule.route.sequence for vehicle, schedule in schedules.items()}
+        )
+        first_change = [f"if it stops {step_length(walks[row], project.settings)} away"]
+    cost = sum(schedule.cost for schedule in schedules.values())
+    schedules = without_orders(prepared.instance, schedules, with_partners(prepared.instance, [order]))
+    trials = closest_insertions(prepared.instance, schedules, order, vehicles, _TRIALS)[:_MOST_TRIED]
+    finder = _Finder(planner, prepared, schedules, cost, order, first_change, progress)
+    broken = {found.rule for trial in trials for found in trial.violations}
+    is_worth_a_trip = trials[0].violations and not broken.isdisjoint(_RESET_BY_A_TRIP)
+    trips = list(islice(finder.with_reloading(), 1)) if is_worth_a_trip and not prepared.day.settings.strict else []
+    eased = filter(None, map(finder.on_its_route, trials))
+    return [*islice(eased, _MOST_REMEDIES - len(trips)), *trips]
+
+
+@dataclass(frozen=True)
+class _Finder:
+    planner: Planner
+    prepared: PreparedDay
+    schedules: dict[int, Schedule]
+    cost: float  # of the plan, which may serve the other order of its pair though `schedules` do not
+    order: int
+    phrases: list[str]  # for what `prepared` has changed already
+    progress: Progress
+
+    def on_its_route(self, trial: Schedule) -> Remedy | None:
+        vehicle = trial.route.vehicle
+        is_too_late = any(found.rule is Rule.INBOUND for found in trial.violations)
+        if is_too_late and is_under_way(self.prepared, self.schedules.get(vehicle)):
+            return None
+        return self._eased(self.prepared, trial, [*self.phrases])
+
+    def with_reloading(self) -> Iterator[Remedy]:
+        """On the vehicles that may carry it and may not yet reload where they start, the first back first."""
+        prepared, instance = self.prepared, self.prepared.instance
+        orders = with_partners(instance, [self.order])
+        routes = prepared.day[ROUTES].iloc[prepared.route_rows]
+        is_able = np.isin(instance.barred[instance.orders["group"][orders]], [0, ROUTE_CLOSED]).all(axis=0)
+        is_able &= (np.maximum(instance.delivery, instance.pickup)[self.order] <= instance.capacity).all(axis=1)
+        is_able &= routes["StartDepotName"].notna().to_numpy()
+        renewing = prepared.renewals["vehicle"].to_numpy()
+        is_able[renewing[routes["StartDepotName"].to_numpy()[renewing] == prepared.renewals["DepotName"]]] = False
+        able = [schedule for vehicle, schedule in self.schedules.items() if is_able[vehicle]]
+        for schedule in sorted(able, key=lambda schedule: schedule.end)[:_MOST_TRIED]:
+            if remedy := self._reloading(schedule, orders):
+                yield remedy
+
+    def _reloading(self, schedule: Schedule, orders: list[int]) -> Remedy | None:
+        prepared, vehicle = self.prepared, schedule.route.vehicle
+        route, own = prepared.day[ROUTES].iloc[prepared.route_rows[vehicle]], prepared.instance.vehicles[vehicle]
+        cells = {"RouteName": route["Name"], "DepotName": route["StartDepotName"]}
+        cells["ServiceTime"] = prepared.span(own["loading"] + own["unloading"]) or None
+        project, has_left = (
+            add_rows(prepared.located.project, ROUTE_RENEWALS, [cells]),
+            is_under_way(prepared, schedule),
+        )
+        if has_left and (
+            held := trips_held_until(prepared, schedule, prepared.instance.orders["inbound"][orders].max())
+        ):
+            project = set_cells(project, ORDERS, held)
+        changed = self.planner.prepare(project, self.progress)
+        known = evaluate(changed.instance, carried_over(schedule.route, prepared, changed))
+        if has_left:
+            in_turn = sorted(orders, key=lambda order: changed.instance.orders["role"][order])
+            added = changed.instance.vehicles["end_renewal"][vehicle] - 1
+            trial = arrange(changed.instance, vehicle, [*known.route.sequence, ~added, *in_turn])
+        else:
+            (trial,) = closest_insertions(
+                changed.instance, {vehicle: known}, self.order, np.array([vehicle]), _MOST_TRIED
+            )
+        if trial.route.sequence == trial.route.orders:
+            return None
+        return self._eased(changed, trial, [*self.phrases, f"if it may reload at {route['StartDepotName']}"])
+
+    def _eased(self, prepared: PreparedDay, trial: Schedule, phrases: list[str]) -> Remedy | None:
+        vehicle = trial.route.vehicle
+        # One change can uncover the next: a later start can make the route miss a window.
+        while trial.violations:
+            self.progress.report("Looking for remedies")
+            first = trial.violations[0]
+            easing = RULES[first.rule].remedy(Breach(Wording(prepared), first, vehicle))
+            if easing is None or len(phrases) == _MOST_CHANGES:
+                return None
+            prepared = self.planner.prepare(easing[0], self.progress)
+            phrases.append(easing[1])
+            trial = arrange(prepared.instance, vehicle, trial.route.sequence)
+        # Times are counted from the earliest start, which a change may have moved.
+        schedules = {
+            other: evaluate(prepared.instance, carried_over(schedule.route, self.prepared, prepared))
+            for other, schedule in self.schedules.items()
+        }
+        schedules[vehicle] = trial
+        added = sum(each.cost for each in schedules.values()) - self.cost
+        name = prepared.route_names[vehicle]
+        return Remedy(
+            f"{name} could take it {listed(phrases) or 'as things are'} (cost {added:+,.2f}).", prepared, schedules
+        )

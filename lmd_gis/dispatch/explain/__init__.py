@@ -1,0 +1,1 @@
+"""Saying what a plan does, and why."""

@@ -1,0 +1,225 @@
+"""What a thing on the map is, in words."""
+
+from collections.abc import Sequence
+from datetime import date, time
+
+from lmd_gis.dispatch.plan_view import PlanView
+from lmd_gis.dispatch.texts import VEHICLE_KINDS, clock_text, length_text, span_text, window_text
+from lmd_gis.dispatch.windows import WINDOW_FIELDS, window_of
+from lmd_gis.model.catalogue import (
+    BARRIERS,
+    DEPOTS,
+    END_VISIT,
+    ORDER_PAIRS,
+    ORDERS,
+    PINNING_RULES,
+    POINT_BARRIERS,
+    RENEWAL_VISIT,
+    ROUTES,
+    START_VISIT,
+    ZONES,
+    Curb,
+    RouteRule,
+    Status,
+)
+from lmd_gis.model.depot_calls import DepotCall
+from lmd_gis.model.fields import Kind, Table
+from lmd_gis.model.problems import counted, listed
+from lmd_gis.model.settings import amount_text, si_factor, unit_symbol
+from lmd_gis.model.values.cells import cell_text, is_null
+from lmd_gis.model.values.numbers import figure
+
+_CALL_VERBS = {START_VISIT: "Start", END_VISIT: "End", RENEWAL_VISIT: "Reload"}
+# As many as a tooltip can show without hiding the map.
+_MOST_LINES = 8
+
+
+def title_of(plan_view: PlanView, table: Table, row: int) -> str:
+    name = plan_view.names(table)[row]
+    return str(name) if name else f"{table.noun.capitalize()} in row {row + 1}"
+
+
+def describe(plan_view: PlanView, table: Table, row: int) -> list[str]:
+    """A few lines, without the name."""
+    if table is ORDERS:
+        return _order(plan_view, row)
+    if table is ROUTES:
+        return _route(plan_view, row)
+    if table in BARRIERS:
+        return [f"{table.noun.capitalize()}: {_effect(plan_view, table, row)}", *_when_active(plan_view, table, row)]
+    if table is ZONES:
+        users = plan_view.names(ROUTES)[plan_view.given(ROUTES, "ZoneName") == plan_view.names(table)[row]]
+        return [f"Zone of {listed(users, most=5)}" if len(users) else "Zone. Give it to a route under ZoneName."]
+    if table is DEPOTS:
+        return _depot(plan_view, row)
+    if table is ORDER_PAIRS and row in plan_view.pairs:
+        first, second = (title_of(plan_view, ORDERS, order) for order in plan_view.pairs[row])
+        return [f"Collected at {first} and brought to {second}", *_ride(plan_view, row)]
+    return [table.noun.capitalize()]
+
+
+def _hours(plan_view: PlanView, depot: str) -> list[str]:
+    if "TimeWindows" not in plan_view.project._for_planning(DEPOTS):
+        return []
+    written = plan_view.given(DEPOTS, "TimeWindows")[plan_view.names(DEPOTS) == depot][:1]
+    return [f"Open {hours}" for text in written if (hours := window_of({"TimeWindows": text}))]
+
+
+def _reload_times(plan_view: PlanView, route: int, depot: str) -> str:
+    return listed([clock_text(call.begin) for call in plan_view.reloads_of(route) if call.depot == depot], most=6)
+
+
+def _depot(plan_view: PlanView, row: int) -> list[str]:
+    name = plan_view.names(DEPOTS)[row]
+    lines = ["Depot", *_hours(plan_view, name)]
+    for route in plan_view.stops:
+        if any(call.depot == name for call in plan_view.reloads_of(route)):
+            lines.append(f"{plan_view.names(ROUTES)[route]} reloads here at {_reload_times(plan_view, route, name)}")
+    return lines[:_MOST_LINES] + [f"and {len(lines) - _MOST_LINES} more"] * (len(lines) > _MOST_LINES)
+
+
+def call_title(call: DepotCall) -> str:
+    return f"{_CALL_VERBS[call.kind]} at {call.depot}"
+
+
+def describe_call(plan_view: PlanView, call: DepotCall) -> list[str]:
+    """A visit to a depot, without its title."""
+    lines = [f"Arrives {clock_text(call.arrive)}, done {clock_text(call.depart)}", *_hours(plan_view, call.depot)]
+    lines += [f"Waits until {clock_text(call.begin)}"] * (call.begin > call.arrive)
+    for verb, amounts in (("Unloads", call.unloaded), ("Loads", call.loaded)):
+        if amounts:
+            lines.append(f"{verb} {listed(amount_text(figure(a), plan_view.settings, n) for n, a in amounts)}")
+    return lines
+
+
+def pair_text(plan_view: PlanView, order: int) -> str:
+    """Empty for an order that is in no pair."""
+    if (partner := plan_view.partners.get(order)) is None:
+        return ""
+    return f"{'Collect for' if partner.is_second else 'Bring from'} {title_of(plan_view, ORDERS, partner.row)}"
+
+
+def moved_text(plan_view: PlanView, rows: Sequence[int]) -> str:
+    """What goes when some orders are moved."""
+    moved = plan_view.with_partners(rows)
+    if len(rows) > 1:
+        return counted(len(moved), "order")
+    return " with its partner ".join(title_of(plan_view, ORDERS, row) for row in moved)
+
+
+def _ride(plan_view: PlanView, pair: int) -> list[str]:
+    (first, second), settings = plan_view.pairs[pair], plan_view.settings
+    parts = []
+    if plan_view.route_of[first] == plan_view.route_of[second] >= 0:
+        ride = plan_view.result(ORDERS, "ArriveTime")[second] - plan_view.result(ORDERS, "DepartTime")[first]
+        if ride.total_seconds() >= 0:
+            parts.append(f"ride for {span_text(ride.total_seconds() / si_factor(Kind.DURATION, settings), settings)}")
+    if (longest := plan_view.numbers(ORDER_PAIRS, "MaxTransitTime", planned=False)[pair]) >= 0:
+        parts.append(f"may ride for {span_text(longest, plan_view.project.settings)}")
+    return [f"The goods {', and '.join(parts)}"] if parts else []
+
+
+def _order(plan_view: PlanView, row: int) -> list[str]:
+    def given(name: str) -> object:
+        return plan_view.given(ORDERS, name)[row]
+
+    def result(name: str) -> object:
+        return plan_view.result(ORDERS, name)[row]
+
+    lines, route = [plan_view.addresses[row]], int(plan_view.route_of[row])
+    if window := window_of({name: given(name) for name in WINDOW_FIELDS}):
+        lines.append(f"Window{'s' * (';' in window)} {window}")
+    if row in plan_view.partners:
+        lines += [pair_text(plan_view, row), *_ride(plan_view, plan_view.partners[row].pair)]
+    if route >= 0:
+        side = "right" if result("ArriveCurbApproach") == Curb.RIGHT else "left"
+        turns = ", and it turns round there" if result("ArriveCurbApproach") != result("DepartCurbApproach") else ""
+        stop = plan_view.stops[route].index(row) + 1
+        trip = f", trip {plan_view.trip_of[row]}" if plan_view.reloads_of(route) else ""
+        lines.append(f"{plan_view.names(ROUTES)[route]}{trip}, stop {stop}, at {clock_text(result('ArriveTime'))}")
+        lines.append(f"The stop is on the vehicle's {side}{turns}")
+        for name, words in (("ViolationTime", "Late by {}"), ("WaitTime", "Waits {}")):
+            if isinstance(value := result(name), float) and value > 0:
+                lines.append(words.format(span_text(value, plan_view.settings)))
+        if row in plan_view.barely_on_time:
+            lines.append(f"Only just on time: {spare_text(plan_view, row)}")
+    elif plan_view.excluded[row]:
+        lines.append(f"Left out with the excluded route {given('RouteName')}")
+    elif plan_view.plan:
+        lines.append(f"Unassigned. {result('Reason') or 'It is newer than the plan.'}")
+    if result("Status") == Status.MOVED_OFF_A_CLOSED_STREET:
+        lines.append("Moved off a street that is closed or cut off")
+    if result("MatchedAddress"):
+        lines.append(f"Placed at {result('MatchedAddress')} (match {cell_text(result('MatchScore'))} of 100)")
+    if given("AssignmentRule") in PINNING_RULES:
+        lines.append(f"Pinned to {given('RouteName')}")
+    return [line for line in lines if line]
+
+
+def spare_text(plan_view: PlanView, row: int) -> str:
+    """Of an order that is barely on time. Minutes are rounded down, so as to promise no more than there is."""
+    minutes = int(plan_view.barely_on_time[row] // 60)
+    return f"{minutes or 'under 1'} min to spare"
+
+
+def route_figures(plan_view: PlanView, row: int) -> str:
+    duration, distance = (plan_view.result(ROUTES, name)[row] for name in ("TotalTime", "TotalDistance"))
+    stops = counted(len(plan_view.stops[row]), "stop")
+    stops += f" · {counted(len(reloads), 'reload')}" if (reloads := plan_view.reloads_of(row)) else ""
+    return f"{stops} · {span_text(duration, plan_view.settings)} · {length_text(distance, plan_view.settings)}"
+
+
+def route_state(plan_view: PlanView, row: int) -> str:
+    rule = plan_view.given(ROUTES, "AssignmentRule")[row]
+    return "Excluded" if rule == RouteRule.EXCLUDED else "Locked" if rule == RouteRule.CLOSED else ""
+
+
+def _route(plan_view: PlanView, row: int) -> list[str]:
+    return [*_route_day(plan_view, row), *_vehicle(plan_view, row)]
+
+
+def _vehicle(plan_view: PlanView, row: int) -> list[str]:
+    """Nothing for a van among vans that does not reload."""
+    lines = [VEHICLE_KINDS[plan_view.travel_modes[row]]] if plan_view.has_other_vehicles else []
+    if reloads := plan_view.reloads_of(row):
+        for depot in dict.fromkeys(call.depot for call in reloads):
+            lines.append(f"Reloads at {depot} at {_reload_times(plan_view, row, depot)}")
+    elif depots := plan_view.reloads_at.get(row):
+        lines.append(f"May come back to reload at {listed(depots, 'or')}")
+    return lines
+
+
+def _route_day(plan_view: PlanView, row: int) -> list[str]:
+    if row not in plan_view.stops:
+        return [route_state(plan_view, row) or ("Not used" if plan_view.plan else "Not planned yet")]
+    start, end, cost, broken = (
+        plan_view.result(ROUTES, n)[row] for n in ("StartTime", "EndTime", "TotalCost", "BrokenRules")
+    )
+    lines = [route_figures(plan_view, row), f"{window_text(start, end)}, cost {cost:,.2f}", route_state(plan_view, row)]
+    return [line for line in (*lines, broken and f"Breaks a rule: {broken}.") if line]
+
+
+def _when_active(plan_view: PlanView, table: Table, row: int) -> list[str]:
+    fields = plan_view.project._for_planning(table)
+    ends = [
+        f"{word} {cell_text(value)}"
+        for word, name in (("from", "ActiveFrom"), ("until", "ActiveUntil"))
+        if name in fields and isinstance(value := plan_view.given(table, name)[row], date | time)
+    ]
+    return [f"Active {' '.join(ends)}"] if ends else []
+
+
+def _effect(plan_view: PlanView, table: Table, row: int) -> str:
+    if is_null(kind := plan_view.given(table, "BarrierType")[row]) or kind == 0:
+        whole = table is POINT_BARRIERS and plan_view.given(table, "FullEdge")[row] == 1
+        return "closes its street from junction to junction" if whole else "closed"
+    names = [name for name in table.inputs if name.startswith(("Additional", "Scaled"))]
+    values = {name: plan_view.given(table, name)[row] for name in names}
+    parts = [
+        f"{name.removeprefix('Scaled').removesuffix('Factor').lower()} × {cell_text(value)}"
+        if name.startswith("Scaled")
+        else f"+{cell_text(value)} {unit_symbol(table.inputs[name].kind, plan_view.project.settings) or 'cost'}"
+        for name, value in values.items()
+        if not is_null(value)
+    ]
+    return ", ".join(parts) or "changes nothing yet"

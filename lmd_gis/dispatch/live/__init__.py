@@ -1,0 +1,1 @@
+"""A day whose vehicles have left."""
