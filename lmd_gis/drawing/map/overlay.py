@@ -8,22 +8,36 @@ import numpy as np
 from qtpy.QtCore import QLineF, QPointF, Qt
 from qtpy.QtGui import QColor, QPainter
 
-from lmd_gis.dispatch.detours import Leg
-from lmd_gis.gui.document import Selection
-from lmd_gis.gui.map import symbols
-from lmd_gis.gui.map.scene import POINT_TABLES, SHAPE_TABLES, Reference, Scene
-from lmd_gis.gui.map.strokes import Strokes, chevrons, marks_along, pen_of, shifted, visible_runs
-from lmd_gis.gui.map.viewport import Viewport
-from lmd_gis.gui.theme import SELECTED, Theme, faded
-from lmd_gis.model.catalogue import BARRIERS, DEPOTS, LINE_BARRIERS, ORDERS, POINT_BARRIERS, ROUTES, ZONES, Status
+from lmd_gis.dispatch.explain.detours import Leg
+from lmd_gis.drawing.map import symbols
+from lmd_gis.drawing.map.scene import POINT_TABLES, SHAPE_TABLES, Reference, Scene
+from lmd_gis.drawing.map.selection import Selection
+from lmd_gis.drawing.map.strokes import Strokes, chevrons, marks_along, pen_of, shifted, visible_runs
+from lmd_gis.drawing.map.viewport import Viewport
+from lmd_gis.drawing.theme import SELECTED, Theme, faded
+from lmd_gis.model.catalogue import (
+    BARRIERS,
+    DEPOTS,
+    LINE_BARRIERS,
+    ORDER_PAIRS,
+    ORDERS,
+    POINT_BARRIERS,
+    ROUTES,
+    ZONES,
+    Status,
+)
 from lmd_gis.model.fields import Table
 
 BEARING_PIXELS = 34
 REFERENCE_COLOR = "#8e6fc0"
+# In metres a pixel. From further away, kerb sides cannot be told apart, and names would cover each other.
 _CLOSE_UP_METERS, _NAMES_METERS = 1.3, 6.0
+# From further away, or among more orders, symbols merge, and drawing them in full only costs time.
 _SEPARATE_METERS, _CROWD = 3.0, 2000
 _DIMMED = 0.32
 _NUMBERED_RADIUS = 8.5
+# More links than this would hide the routes.
+_FEW_PAIRS = 20
 
 
 @dataclass(frozen=True)
@@ -35,6 +49,8 @@ class Look:
     leg: Leg | None = None
     # Show nothing of the other routes, as on a driver's sheet.
     alone: bool = False
+    # The streets have the colours then, so routes are thin and plain.
+    over_speeds: bool = False
 
 
 class Overlay:
@@ -68,6 +84,8 @@ class Overlay:
         if names:
             pixels = np.vstack(list(self._pixels.values()))
             names(pixels[self.view.sees(pixels)])
+        if self._shows(ORDERS):
+            self._pairs()
         for table in filter(self._shows, POINT_TABLES[::-1]):
             self._points(table)
         for at, name, color in self._captions:
@@ -87,20 +105,22 @@ class Overlay:
     def _outlines(self, table: Table) -> None:
         strokes = self.scene.outlines[table].on_screen(self.view)
         theme = self.theme
-        closes = self.scene.closes(table)
+        closes, is_idle = self.scene.closes(table), self.scene.is_idle(table)
         for row in np.unique(strokes.owners).tolist():
             own = strokes.owned_by(row)
-            color = theme.faint if table is ZONES else theme.error if closes[row] else theme.warning
+            color = theme.faint if table is ZONES or is_idle[row] else theme.error if closes[row] else theme.warning
             if table is not LINE_BARRIERS:
                 own.fill(self.painter, faded(color, 0.04 if table is ZONES else 0.09))
             if row in self.look.selection.of(table):
                 own.stroke(self.painter, pen_of(faded(SELECTED, 0.8), 7))
             style = Qt.PenStyle.DashLine if table is ZONES else Qt.PenStyle.SolidLine
+            style = Qt.PenStyle.DotLine if is_idle[row] else style
             own.stroke(self.painter, pen_of(color, 3 if table is LINE_BARRIERS else 1.5, style))
-            name = self.scene.outcome.names(table)[row]
+            name = self.scene.plan_view.names(table)[row]
             if name and (np.ptp(own.points, axis=0).max() > 130 or self.view.meters_per_pixel < _NAMES_METERS / 2):
                 top = own.points[own.points[:, 1] < own.points[:, 1].min() + 12]
-                self._captions.append((QPointF(top[:, 0].mean(), top[:, 1].min() - 9), name, color))
+                caption = f"{name} (not active)" if is_idle[row] else name
+                self._captions.append((QPointF(top[:, 0].mean(), top[:, 1].min() - 9), caption, color))
 
     def _covered(self) -> None:
         width = float(np.clip(6 / self.view.meters_per_pixel, 2.5, 7))
@@ -129,24 +149,71 @@ class Overlay:
 
     def _routes(self) -> None:
         lines = self.scene.route_lines.on_screen(self.view, coarseness=1.5)
-        meters = self.view.meters_per_pixel
         width, offsets = self.scene.lanes(self.view, bool(self.focus))
+        width = min(width, 1.4) if self.look.over_speeds else width
         for route in sorted(lines.owners.tolist(), key=lambda route: route in self.focus):
             is_dimmed = bool(self.focus) and route not in self.focus
-            if is_dimmed and self.look.alone:
+            if is_dimmed and (self.look.alone or self.look.over_speeds):
                 continue
-            runs = visible_runs(shifted(lines.owned_by(route).points, offsets[route]), self.view)
-            color = self.theme.route_color(route)
-            if is_dimmed:
-                runs.stroke(self.painter, pen_of(_mixed(color, QColor(self.theme.land), _DIMMED + 0.08), width * 0.8))
-                continue
-            if meters < 12:
-                runs.stroke(self.painter, pen_of(self.theme.base, width + 1.4))
-            runs.stroke(self.painter, pen_of(color, width))
-            if meters < (14 if self.focus else 3.5):
-                arrows = chevrons(*marks_along(runs, 85, self.view)[:2], width * 0.5 + 2)
-                arrows.stroke(self.painter, pen_of(self.theme.base, 3.8))
-                arrows.stroke(self.painter, pen_of(color, 1.9))
+            color = QColor(self.theme.text) if self.look.over_speeds else self.theme.route_color(route)
+            if self.focus == [route] and self.scene.plan_view.reloads_of(route):
+                self._trips(route, offsets[route], color, width)
+            else:
+                self._line(shifted(lines.owned_by(route).points, offsets[route]), color, width, is_dimmed)
+
+    def _trips(self, route: int, offset: float, color: QColor, width: float) -> None:
+        """Every other trip is hollow, and those of the selected orders stand out."""
+        lines, trip_of = self.scene.trip_lines(route), self.scene.plan_view.trip_of
+        chosen = {trip_of[row] for row in self.look.selection.of(ORDERS) if row in trip_of} or set(
+            lines.owners.tolist()
+        )
+        shown = lines.on_screen(self.view, coarseness=1.5)
+        for trip in sorted(shown.owners.tolist(), key=lambda trip: trip in chosen):
+            self._line(shifted(shown.owned_by(trip).points, offset), color, width, trip not in chosen, trip % 2 == 0)
+        rows = np.array(self.scene.stops[route])
+        trips = np.array([trip_of[row] for row in rows.tolist()])
+        for trip in sorted(chosen):
+            # At the stop that is furthest from the other trips' stops, so that it is clear which one is meant.
+            own, others = (self._pixels[ORDERS][rows[is_in]] for is_in in (trips == trip, trips != trip))
+            if len(others) and len(own := own[self.view.sees(own)]):
+                x, y = own[np.linalg.norm(own[:, None] - others, axis=2).min(axis=1).argmax()]
+                self._captions.append((QPointF(x, y - 18), f"Trip {trip}", self.theme.text))
+
+    def _line(self, points: np.ndarray, color: QColor, width: float, is_dimmed: bool, is_hollow: bool = False) -> None:
+        runs, meters = visible_runs(points, self.view), self.view.meters_per_pixel
+        if is_dimmed:
+            runs.stroke(self.painter, pen_of(_mixed(color, QColor(self.theme.land), _DIMMED + 0.08), width * 0.8))
+            return
+        if meters < 12:
+            runs.stroke(self.painter, pen_of(self.theme.base, width + 1.4))
+        runs.stroke(self.painter, pen_of(color, width + is_hollow))
+        if is_hollow:
+            runs.stroke(self.painter, pen_of(self.theme.base, width * 0.45))
+        if meters < (14 if self.focus else 3.5):
+            arrows = chevrons(*marks_along(runs, 85, self.view)[:2], width * 0.5 + 2)
+            arrows.stroke(self.painter, pen_of(self.theme.base, 3.8))
+            arrows.stroke(self.painter, pen_of(color, 1.9))
+
+    def _pairs(self) -> None:
+        """Those of the selection and of its routes or, with none in front, all if they are few."""
+        pairs, selection, routes = self.scene.plan_view.pairs, self.look.selection, self.scene.visits[0]
+        chosen = {*selection.of(ORDER_PAIRS), *self.scene.plan_view.pairs_among(selection.of(ORDERS))}
+        shows_all = not self.focus and len(pairs) <= _FEW_PAIRS
+        for row, ends in pairs.items():
+            pixels = self._pixels[ORDERS][list(ends)]
+            if (shows_all or row in chosen or routes[ends[0]] in self.focus) and np.isfinite(pixels).all():
+                first, second = (QPointF(*end) for end in pixels.tolist())
+                symbols.pair_link(self.painter, first, second, _NUMBERED_RADIUS + 1, self.theme, 1.8 + (row in chosen))
+
+    def _reloads(self, depot: str, at: QPointF) -> None:
+        """In the colour of the route that reloads here, if there is just one."""
+        plan_view = self.scene.plan_view
+        in_front = () if self.scene.draft is not None else self.focus or plan_view.stops
+        routes = [route for route in in_front for call in plan_view.reloads_of(route) if call.depot == depot]
+        if routes:
+            color = self.theme.route_color(routes[0]) if len(set(routes)) == 1 else QColor(self.theme.faint)
+            symbols.reload(self.painter, at + QPointF(19, -2), 8, color, self.theme)
+            symbols.count_badge(self.painter, at + QPointF(31, -13), len(routes), self.theme)
 
     def _points(self, table: Table) -> None:
         points, theme = self.scene.points[table], self.theme
@@ -164,19 +231,23 @@ class Overlay:
             self._orders(pixels, rows, selected)
             return
         closes = self.scene.closes(table) if table is POINT_BARRIERS else None
+        is_idle = self.scene.is_idle(table)
         for row in rows.tolist():
-            at, name = QPointF(*pixels[row]), self.scene.outcome.names(table)[row]
+            at, name = QPointF(*pixels[row]), self.scene.plan_view.names(table)[row]
             if row in selected:
                 symbols.halo(self.painter, at, 16, theme)
             if closes is None:
                 symbols.depot(
                     self.painter, at, theme, points.status[row] in (Status.NOT_LOCATED, Status.ON_A_CLOSED_STREET)
                 )
+                self._reloads(name, at)
             else:
-                symbols.barrier(self.painter, at, closes[row], theme, 8 if self.view.meters_per_pixel < 12 else 6)
+                radius = 8 if self.view.meters_per_pixel < 12 else 6
+                symbols.barrier(self.painter, at, closes[row], theme, radius, is_idle[row])
             below = at + QPointF(0, 19)
             if name and (table is DEPOTS or self._has_room_for_a_name(below)):
-                symbols.caption(self.painter, below, name, theme.text, theme)
+                caption, color = (f"{name} (not active)", theme.faint) if is_idle[row] else (name, theme.text)
+                symbols.caption(self.painter, below, caption, color, theme)
 
     def _has_room_for_a_name(self, at: QPointF) -> bool:
         """A barrier's name must not hide the very orders that it affects."""
@@ -266,7 +337,7 @@ class Overlay:
         taken: dict[tuple[float, float], list[tuple[int, float, float]]] = {}
         if len(rows) > 700:
             return set()
-        is_selected = np.isin(rows, self.look.selection.of(ORDERS))
+        is_selected = np.isin(rows, self.scene.plan_view.with_partners(self.look.selection.of(ORDERS)))
         for row in rows[np.lexsort((self.scene.visits[1][rows], ~is_selected))].tolist():
             x, y = pixels[row].tolist()
             near = (taken.get((x // gap + dx, y // gap + dy), ()) for dx in (-1, 0, 1) for dy in (-1, 0, 1))

@@ -1,21 +1,25 @@
 """What the map shows of a project and its plan, as arrays in the world. It never changes, so any thread may read it."""
 
+from bisect import bisect_right
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import groupby
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from qtpy.QtCore import QPointF
 
-from lmd_gis.dispatch.outcome import Outcome
-from lmd_gis.gui.document import Selection
-from lmd_gis.gui.map.strokes import Strokes
-from lmd_gis.gui.map.viewport import Viewport, to_degrees, to_world
+from lmd_gis.dispatch.plan_view import PlanView
+from lmd_gis.drawing.map.selection import Selection
+from lmd_gis.drawing.map.strokes import Strokes
+from lmd_gis.drawing.map.viewport import Viewport, to_degrees, to_world
 from lmd_gis.model.catalogue import (
     BARRIERS,
     DEPOTS,
     LINE_BARRIERS,
+    ORDER_PAIRS,
     ORDERS,
     POINT_BARRIERS,
     POLYGON_BARRIERS,
@@ -23,12 +27,13 @@ from lmd_gis.model.catalogue import (
     ZONES,
     Status,
 )
-from lmd_gis.model.cells import none_where
 from lmd_gis.model.fields import Table
-from lmd_gis.model.tidying import fits_degrees
-from lmd_gis.planning.survey import Survey
-from lmd_gis.streets.locating import RIGHT
+from lmd_gis.model.normalising import fits_degrees
+from lmd_gis.model.values.cells import none_where
+from lmd_gis.planning.prepare.located_day import LocatedDay
+from lmd_gis.streets.network.locating import RIGHT
 
+# A little more than a stop's symbol, so that a near miss still picks it.
 _PICKING_PIXELS = 11
 POINT_TABLES = (DEPOTS, POINT_BARRIERS, ORDERS)
 SHAPE_TABLES = (ZONES, POLYGON_BARRIERS, LINE_BARRIERS)
@@ -60,20 +65,27 @@ class Reference(NamedTuple):
         return np.vstack([self.points, self.strokes.points])
 
 
+def _traced(kind: LocatedDay, spans: list) -> np.ndarray:
+    edges, begins, ends = np.array(spans).T
+    points, owners = kind.roadway.network.trace(edges.astype(int), begins, ends)
+    return np.asarray(shapely.linestrings(points, indices=owners))
+
+
 class Scene:
     def __init__(
-        self, outcome: Outcome, survey: Survey | None, draft: Mapping[str, tuple[list[int], Any]] | None = None
+        self, plan_view: PlanView, located: LocatedDay | None, draft: Mapping[str, tuple[list[int], Any]] | None = None
     ) -> None:
-        self.outcome, self.project, self.draft = outcome, outcome.project, draft
-        self.survey = survey if survey and survey.is_located else None
-        self.keeps_left = bool(self.survey and self.survey.locator.keeps_left)
+        self.plan_view, self.project, self.draft = plan_view, plan_view.project, draft
+        self.located = located if located and located.is_located else None
+        self._trip_lines: dict[int, Strokes] = {}
+        self.keeps_left = bool(self.located and self.located.locator.keeps_left)
 
     def shapes(self, table: Table) -> np.ndarray:
         shapes = self.project[table].geometry.to_numpy()
         return none_where(~(fits_degrees(shapes) & shapely.bounds(shapes).any(axis=1)), shapes)
 
-    def _is_surveyed(self, table: Table) -> bool:
-        return self.survey is not None and len(self.survey.project[table]) == len(self.project[table])
+    def _is_located(self, table: Table) -> bool:
+        return self.located is not None and len(self.located.project[table]) == len(self.project[table])
 
     @cached_property
     def points(self) -> dict[Table, Points]:
@@ -85,44 +97,53 @@ class Scene:
         on_street = np.full_like(own, np.nan)
         kerb = np.full_like(own, np.nan)
         status = np.zeros(len(own), int)
-        if self.survey and self._is_surveyed(table):
-            network = self.survey.roadway.network
-            places = self.survey.roadway.barrier_places if table is POINT_BARRIERS else self.survey.places[table]
-            surveyed = self.survey.day[table][["x", "y"]].to_numpy()
-            own = np.where(np.isnan(own), surveyed, own)
+        if self.located and self._is_located(table):
+            geocoded = self.located.day[table][["x", "y"]].to_numpy()
+            own = np.where(np.isnan(own), geocoded, own)
             # A point that has just been moved has no place on the street yet.
-            same = ~(np.abs(own - surveyed) > 0).any(axis=1)
-            found = np.flatnonzero((places["edge"] >= 0) & same)
-            edges, offsets = places["edge"][found], places["offset"][found]
-            across = np.radians(
-                network.azimuth(edges, offsets - 1, offsets + 1) + np.where(places["side"][found] == RIGHT, 90, -90)
-            )
-            on_street[found] = network.position(edges, offsets)
-            kerb[found] = np.column_stack([np.sin(across), np.cos(across)])
-            status = places["status"] * same
-        return Points(to_world(own), to_world(on_street), kerb, self.outcome.numbers(table, "Bearing", False), status)
+            same = ~(np.abs(own - geocoded) > 0).any(axis=1)
+            knows_routes = table is ORDERS and self.located.each_kind and self._is_located(ROUTES)
+            shown = self.located.shown_kinds(table, self.plan_view.route_of if knows_routes else None)
+            for index, kind in enumerate(self.located.kinds):
+                network, places, is_own = kind.roadway.network, kind.places_of(table), same & (shown == index)
+                found = np.flatnonzero((places["edge"] >= 0) & is_own)
+                edges, offsets = places["edge"][found], places["offset"][found]
+                across = np.radians(
+                    network.azimuth(edges, offsets - 1, offsets + 1) + np.where(places["side"][found] == RIGHT, 90, -90)
+                )
+                on_street[found] = network.position(edges, offsets)
+                kerb[found] = np.column_stack([np.sin(across), np.cos(across)])
+                status[is_own] = places["status"][is_own]
+        return Points(to_world(own), to_world(on_street), kerb, self.plan_view.numbers(table, "Bearing", False), status)
 
     @cached_property
     def outlines(self) -> dict[Table, Strokes]:
         return {table: Strokes.of(self.shapes(table)) for table in SHAPE_TABLES}
 
     def closes(self, table: Table) -> np.ndarray:
-        return ~(self.outcome.numbers(table, "BarrierType", False) > 0)
+        return ~(self.plan_view.numbers(table, "BarrierType", False) > 0)
+
+    def is_idle(self, table: Table) -> np.ndarray:
+        """Which rows are barriers whose time misses the working day."""
+        if self.located and table in BARRIERS and self._is_located(table):
+            return ~self.located.day[table]["active"].to_numpy()
+        return np.zeros(len(self.project[table]), bool)
 
     @cached_property
     def covered(self) -> dict[bool, tuple[Strokes, np.ndarray]]:
         """For closures and for slowdowns: the stretches of street that they act on, and the spots."""
         found: dict[bool, list] = {True: [], False: []}
-        for table in filter(self._is_surveyed, BARRIERS):
-            assert self.survey is not None
-            for closes, spans in zip(self.closes(table).tolist(), self.survey.roadway.covered[table], strict=True):
-                found[closes] += [span for span in spans if span.end > span.begin or table is LINE_BARRIERS]
+        for kind in self.located.kinds if self.located else ():
+            for table in filter(self._is_located, BARRIERS):
+                for closes, spans in zip(self.closes(table).tolist(), kind.roadway.covered[table], strict=True):
+                    found[closes] += [(kind, span) for span in spans if span.end > span.begin or table is LINE_BARRIERS]
         result = {}
-        for closes, spans in found.items():
-            if spans and self.survey:
-                edges, begins, ends = np.array(spans).T
-                points, owners = self.survey.roadway.network.trace(edges.astype(int), begins, ends)
-                lines = shapely.linestrings(points, indices=owners)
+        for closes, owned in found.items():
+            if owned:
+                _, begins, ends = np.array([span for _, span in owned]).T
+                lines = np.concatenate(
+                    [_traced(kind, [span for _, span in own]) for kind, own in groupby(owned, itemgetter(0))]
+                )
                 spots = shapely.get_coordinates(shapely.get_point(lines[begins == ends], 0))
                 result[closes] = Strokes.of(lines[begins < ends]), to_world(spots)
         return result
@@ -130,16 +151,30 @@ class Scene:
     @cached_property
     def stops(self) -> dict[int, list[int]]:
         if self.draft is None:
-            return self.outcome.stops
-        return {row: self.draft[name][0] for row, name in enumerate(self.outcome.names(ROUTES)) if name in self.draft}
+            return self.plan_view.stops
+        return {row: self.draft[name][0] for row, name in enumerate(self.plan_view.names(ROUTES)) if name in self.draft}
 
     @cached_property
     def route_lines(self) -> Strokes:
         if self.draft is None:
-            return Strokes.of(self.outcome.result(ROUTES, "geometry"))
+            return Strokes.of(self.plan_view.result(ROUTES, "geometry"))
         return Strokes.of(
-            np.array([self.draft.get(name, (None, None))[1] for name in self.outcome.names(ROUTES)], object)
+            np.array([self.draft.get(name, (None, None))[1] for name in self.plan_view.names(ROUTES)], object)
         )
+
+    def trip_lines(self, route: int) -> Strokes:
+        """A route's line in parts, each owned by the number of its trip."""
+        plan = self.plan_view.plan
+        if route not in self._trip_lines and plan is not None:
+            name = self.plan_view.names(ROUTES)[route]
+            lines = plan.direction_lines[plan.direction_lines["RouteName"] == name]
+            begins = lines["DirectionPointID"].map(plan.direction_points.set_index("ObjectID")["ArrivalTime"])
+            reloaded = [call.depart for call in self.plan_view.reloads_of(route)]
+            trips = np.array([1 + bisect_right(reloaded, begin) for begin in begins], int)
+            points, steps = shapely.get_coordinates(lines.geometry.to_numpy(), return_index=True)
+            numbers, starts = np.unique(trips[steps], return_index=True)
+            self._trip_lines[route] = Strokes(to_world(points), np.append(starts, len(points)), numbers)
+        return self._trip_lines[route]
 
     @cached_property
     def visits(self) -> tuple[np.ndarray, np.ndarray]:
@@ -154,8 +189,10 @@ class Scene:
         """Which orders must stand out."""
         status, is_final = self.points[ORDERS].status, self.draft is None
         lost = np.isin(status, [Status.NOT_LOCATED, Status.ON_A_CLOSED_STREET])
-        left = (self.visits[0] < 0) & (lost | (self.outcome.plan is not None or not is_final)) & ~self.outcome.excluded
-        late = np.isin(np.arange(len(status)), self.outcome.late) & is_final
+        left = (
+            (self.visits[0] < 0) & (lost | (self.plan_view.plan is not None or not is_final)) & ~self.plan_view.excluded
+        )
+        late = np.isin(np.arange(len(status)), self.plan_view.late) & is_final
         return {"unassigned": left, "late": late, "moved": status == Status.MOVED_OFF_A_CLOSED_STREET}
 
     def extent(self, table: Table | None = None, rows: tuple[int, ...] | None = None) -> np.ndarray:
@@ -163,12 +200,14 @@ class Scene:
         if table is None:
             points = np.vstack([self.points[t].own for t in (ORDERS, DEPOTS)])
             lost = np.concatenate([self.points[t].status for t in (ORDERS, DEPOTS)]) == Status.NOT_LOCATED
-            plan = self.outcome.plan
+            plan = self.plan_view.plan
             driven = to_world(plan.routes.geometry.bounds.dropna().to_numpy()) if plan else np.empty((0, 2))
             return np.vstack([points if lost.all() else points[~lost], driven])
         chosen = list(range(len(self.project[table])) if rows is None else rows)
         if table in POINT_TABLES:
             return self.points[table].own[chosen]
+        if table is ORDER_PAIRS:
+            return self.points[ORDERS].own[[order for row in chosen for order in self.plan_view.pairs.get(row, ())]]
         if table is ROUTES:
             orders = [row for route in chosen for row in self.stops.get(route, ())]
             return np.vstack([self.route_lines.owned_by(chosen).points, self.points[ORDERS].own[orders]])
@@ -176,7 +215,7 @@ class Scene:
 
     def focus(self, selection: Selection) -> list[int]:
         """The routes that a selection brings to the front."""
-        routes = [] if self.draft else self.outcome.routes_in(selection.table, selection.rows)
+        routes = [] if self.draft else self.plan_view.routes_in(selection.table, selection.rows)
         return [route for route in routes if route in self.stops]
 
     def lanes(self, view: Viewport, has_focus: bool) -> tuple[float, np.ndarray]:
@@ -201,10 +240,14 @@ class Scene:
         if best:
             return best[1:]
         for table in (*SHAPE_TABLES[::-1], ROUTES):
-            strokes = self.route_lines if table is ROUTES else self.outlines[table]
-            aside = self.lanes(view, bool(self.focus(selection)))[1] * view.scale if table is ROUTES else None
-            if table.name not in hidden and (row := strokes.nearest(world, reach * 0.7, aside)) is not None:
-                return table, [row]
+            layers, aside = [self.route_lines if table is ROUTES else self.outlines[table]], None
+            if table is ROUTES:
+                focus = self.focus(selection)
+                layers.insert(0, layers[0].take(np.flatnonzero(np.isin(layers[0].owners, focus))))
+                aside = self.lanes(view, bool(focus))[1] * view.scale
+            for strokes in layers if table.name not in hidden else ():
+                if (row := strokes.nearest(world, reach * 0.7, aside)) is not None:
+                    return table, [row]
         if POLYGON_BARRIERS.name not in hidden:
             inside = shapely.intersects_xy(self.shapes(POLYGON_BARRIERS), *to_degrees(world)[0])
             return (POLYGON_BARRIERS, [int(inside.argmax())]) if inside.any() else None

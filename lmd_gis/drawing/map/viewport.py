@@ -7,6 +7,7 @@ import numpy as np
 from qtpy.QtCore import QPointF, QRectF
 
 RADIUS = 6_378_137.0
+# In metres a pixel: from one doorway to the whole world.
 _FINEST, _COARSEST = 0.04, 80_000.0
 
 

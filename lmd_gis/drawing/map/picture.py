@@ -8,13 +8,13 @@ from qtpy.QtCore import QLineF, QPointF, QRectF, Qt
 from qtpy.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPixmap
 
 from lmd_gis.dispatch.texts import IMPERIAL_UNITS
-from lmd_gis.gui.map.basemap import Basemap
-from lmd_gis.gui.map.overlay import Look, Overlay
-from lmd_gis.gui.map.scene import Scene
-from lmd_gis.gui.map.strokes import pen_of
-from lmd_gis.gui.map.symbols import font_of
-from lmd_gis.gui.map.viewport import Viewport
-from lmd_gis.gui.theme import Theme, faded
+from lmd_gis.drawing.map.basemap import Basemap
+from lmd_gis.drawing.map.overlay import Look, Overlay
+from lmd_gis.drawing.map.scene import Scene
+from lmd_gis.drawing.map.strokes import pen_of
+from lmd_gis.drawing.map.symbols import font_of
+from lmd_gis.drawing.map.viewport import Viewport
+from lmd_gis.drawing.theme import Theme, faded
 from lmd_gis.model.settings import METERS_IN
 from lmd_gis.streets.source import CREDIT
 

@@ -9,7 +9,7 @@ import shapely
 from qtpy.QtCore import QByteArray, QDataStream, Qt
 from qtpy.QtGui import QColor, QPainter, QPainterPath, QPen
 
-from lmd_gis.gui.map.viewport import Viewport, to_world
+from lmd_gis.drawing.map.viewport import Viewport, to_world
 from lmd_gis.streets.geometry import ranges, starts_of
 
 # How QDataStream holds one element of a QPainterPath.

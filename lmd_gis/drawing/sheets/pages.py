@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-from qtpy.QtCore import QLineF, QMarginsF, QRectF, Qt
+from qtpy.QtCore import QBuffer, QLineF, QMarginsF, QRectF, Qt
 from qtpy.QtGui import QColor, QFont, QFontMetricsF, QImage, QPageLayout, QPageSize, QPainter, QPdfWriter
 
-from lmd_gis.gui.map.strokes import pen_of
+from lmd_gis.drawing.map.strokes import pen_of
+from lmd_gis.safe_writing import write_draft
 from lmd_gis.streets.source import CREDIT
 
 PAPERS = {"a4": QPageSize.PageSizeId.A4, "letter": QPageSize.PageSizeId.Letter}
+TICK_BOX = "☐"
 _MARGIN, _FOOTER, _PADDING, _TEXT_SIZE = 36, 18, 2.5, 9
 
 
@@ -29,7 +31,9 @@ def _font(size: int, bold: bool) -> QFont:
 
 class Pages:
     def __init__(self, path: Path, paper: str, title: str) -> None:
-        self._writer = QPdfWriter(str(path))
+        # Through memory, since Qt says nothing when a write to a file fails.
+        self._path, self._buffer = path, QBuffer()
+        self._writer = QPdfWriter(self._buffer)
         self._writer.setResolution(72)
         self._writer.setTitle(title)
         self._writer.setCreator("lmd-gis")
@@ -42,14 +46,16 @@ class Pages:
         self.painter = QPainter()
 
     def __enter__(self) -> Self:
-        if not self.painter.begin(self._writer):
-            raise OSError("The PDF cannot be written. Check that the folder is writable and the disk not full.")
+        self._buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+        self.painter.begin(self._writer)
         self.painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.LosslessImageRendering)
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, error_type: type | None, *_: object) -> None:
         self.painter.end()
         del self.painter, self._writer
+        if error_type is None:
+            write_draft(self._path, bytes(self._buffer.data().data()))
 
     def begin_part(self, name: str) -> None:
         """On a new page, with its own name and page numbers in the footer."""
@@ -88,6 +94,11 @@ class Pages:
     def _height(self, text: str, width: float, size: int = _TEXT_SIZE, bold: bool = False) -> float:
         metrics = QFontMetricsF(_font(size, bold), self._writer)
         return metrics.boundingRect(QRectF(0, 0, width, 1e4), Qt.TextFlag.TextWordWrap, text or " ").height()
+
+    def column_width(self, cells: Sequence[str]) -> float:
+        """At which none of them wraps, even in bold."""
+        metrics = QFontMetricsF(_font(_TEXT_SIZE, True), self._writer)
+        return max(metrics.horizontalAdvance(line) for cell in cells for line in cell.split("\n")) + 3 * _PADDING
 
     def heading(self, text: str, size: int = 12, aside: str = "", room: float = 60) -> None:
         """`room` keeps it with what follows."""
@@ -136,7 +147,7 @@ class Pages:
         if row.shaded:
             self.painter.fillRect(QRectF(0, top, self.width, height), QColor("#e8e8e8"))
         for cell, width in zip(row.cells, widths, strict=True):
-            if cell == "☐":
+            if cell == TICK_BOX:
                 self.painter.setPen(pen_of("black", 0.6))
                 self.painter.drawRect(QRectF(left + _PADDING, top + _PADDING + 1.5, 8, 8))
             else:

@@ -3,8 +3,8 @@
 from qtpy.QtCore import QPointF, QRectF, Qt
 from qtpy.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPolygonF
 
-from lmd_gis.gui.map.strokes import pen_of
-from lmd_gis.gui.theme import SELECTED, Theme, faded, ink_on
+from lmd_gis.drawing.map.strokes import pen_of
+from lmd_gis.drawing.theme import SELECTED, Theme, faded, ink_on
 
 
 def font_of(pixels: int, bold: bool = False) -> QFont:
@@ -71,9 +71,43 @@ def depot(painter: QPainter, at: QPointF, theme: Theme, is_lost: bool = False) -
     )
 
 
-def barrier(painter: QPainter, at: QPointF, closes: bool, theme: Theme, radius: float = 8.0) -> None:
+def reload(painter: QPainter, at: QPointF, radius: float, color: QColor, theme: Theme) -> None:
+    """An arrow that goes round, on a tile."""
+    painter.setPen(pen_of(theme.base, 1))
+    painter.setBrush(color)
+    painter.drawRoundedRect(QRectF(at.x() - radius, at.y() - radius, 2 * radius, 2 * radius), 3, 3)
+    bend = radius * 0.5
+    painter.setPen(pen_of(ink_on(color), radius * 0.19))
+    painter.drawArc(QRectF(at.x() - bend, at.y() - bend, 2 * bend, 2 * bend), 60 * 16, 280 * 16)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(ink_on(color))
+    painter.drawPolygon(_polygon(at, radius, (0.72, -0.08), (0.06, -0.16), (0.56, -0.74)))
+
+
+def pair_link(painter: QPainter, first: QPointF, second: QPointF, gap: float, theme: Theme, width: float = 1.8) -> None:
+    """A bowed arrow, which cannot be taken for a street. It stops `gap` short of its second end."""
+    step = second - first
+    path = QPainterPath(first)
+    path.quadTo((first + second) / 2 + QPointF(step.y(), -step.x()) * 0.2, second)
+    if path.length() <= gap:
+        return
+    share = path.percentAtLength(path.length() - gap)
+    painter.strokePath(path, pen_of(faded(theme.base, 0.85), width + 2.2))
+    painter.strokePath(path, pen_of(theme.text, width, Qt.PenStyle.DotLine))
+    painter.save()
+    painter.translate(path.pointAtPercent(share))
+    painter.rotate(-path.angleAtPercent(share))
+    painter.setPen(pen_of(theme.base, 1))
+    painter.setBrush(QColor(theme.text))
+    painter.drawPolygon(_polygon(QPointF(), 3 + width * 1.4, (0, 0), (-2, -0.85), (-2, 0.85)))
+    painter.restore()
+
+
+def barrier(
+    painter: QPainter, at: QPointF, closes: bool, theme: Theme, radius: float = 8.0, is_idle: bool = False
+) -> None:
     painter.setPen(pen_of(theme.base, 1.3))
-    painter.setBrush(QColor(theme.error if closes else theme.warning))
+    painter.setBrush(QColor(theme.faint if is_idle else theme.error if closes else theme.warning))
     if closes:
         painter.drawEllipse(at, radius, radius)
         painter.fillRect(

@@ -7,9 +7,9 @@ import numpy as np
 from qtpy.QtCore import QPointF
 from qtpy.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath
 
-from lmd_gis.gui.map.strokes import Strokes, chevrons, marks_along, pen_of
-from lmd_gis.gui.map.viewport import Viewport, to_world
-from lmd_gis.gui.theme import Theme, faded
+from lmd_gis.drawing.map.strokes import Strokes, chevrons, marks_along, pen_of
+from lmd_gis.drawing.map.viewport import Viewport, to_world
+from lmd_gis.drawing.theme import Theme, faded
 from lmd_gis.streets.scenery import Shapes
 
 # For each class of line: its width in metres, its least width in pixels, and the most metres per pixel that show it.
@@ -25,7 +25,9 @@ _LINES = {
 }
 _STREETS = ("service", "minor", "secondary", "primary", "motorway")
 _NAMED_BELOW = {"motorway": 14, "primary": 12, "secondary": 7, "minor": 3.2, "service": 1.2}
+# In metres a pixel. From further away a house is a speck, and an arrow wider than its street.
 _BUILDINGS_BELOW, _ARROWS_BELOW = 6.0, 1.6
+# In pixels: a line of text, and far enough apart that one street's name does not crowd out the others.
 _LABEL_CELL, _SAME_NAME_PIXELS = 14, 320
 
 

@@ -2,10 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from qtpy.QtGui import QColor, QPalette
-from qtpy.QtWidgets import QApplication
-
-from lmd_gis.folders import bundled
+from qtpy.QtGui import QColor
 
 # Marks the selection in every theme.
 SELECTED = "#ffd400"
@@ -29,6 +26,8 @@ class Theme:
     scenery: dict[str, str]
     # From the colour-blind-safe sets of Okabe and Ito and of Paul Tol, without the red that marks trouble.
     routes: tuple[str, ...]
+    # From slow to fast, each further from the land in lightness than the last.
+    speeds: tuple[str, ...]
 
     def route_color(self, row: int) -> QColor:
         return QColor(self.routes[row % len(self.routes)])
@@ -90,6 +89,7 @@ LIGHT = Theme(
         "#117733",
         "#882255",
     ),
+    speeds=("#e8b923", "#f28e2b", "#e2563f", "#c02a72", "#822aa8", "#3b35b0", "#0b1a4a"),
 )
 DARK = Theme(
     name="dark",
@@ -130,6 +130,7 @@ DARK = Theme(
         "#8fc961",
         "#c9a27e",
     ),
+    speeds=("#6f6224", "#a86c26", "#e05c45", "#f06fb0", "#c49bfa", "#9cc4ff", "#dffaff"),
 )
 PRINT = replace(
     LIGHT,
@@ -154,30 +155,3 @@ def ink_on(color: QColor) -> QColor:
     """Black or white, whichever reads better on a colour."""
     luminance = 0.2126 * color.redF() ** 2.2 + 0.7152 * color.greenF() ** 2.2 + 0.0722 * color.blueF() ** 2.2
     return QColor("#111111" if luminance > 0.27 else "#ffffff")
-
-
-def apply_theme(application: QApplication, theme: Theme) -> None:
-    role, palette = QPalette.ColorRole, QPalette(QColor(theme.window))
-    for color, roles in (
-        (theme.window, (role.Window, role.Button)),
-        (theme.base, (role.Base, role.ToolTipBase)),
-        (theme.stripe, (role.AlternateBase,)),
-        (theme.text, (role.WindowText, role.Text, role.ButtonText, role.ToolTipText)),
-        (theme.faint, (role.PlaceholderText,)),
-        (theme.accent, (role.Highlight, role.Link, role.Accent)),
-        (ink_on(QColor(theme.accent)).name(), (role.HighlightedText,)),
-    ):
-        for each in roles:
-            palette.setColor(each, QColor(color))
-    for each in (role.WindowText, role.Text, role.ButtonText):
-        palette.setColor(QPalette.ColorGroup.Disabled, each, faded(theme.faint, 0.7))
-    if application.property("theme") is None:
-        application.setStyle("Fusion")
-    if application.property("theme") != theme.name:
-        application.setProperty("theme", theme.name)
-        application.setPalette(palette)
-        sheet = bundled("resources", "style.qss").read_text("utf-8")
-        colors = vars(theme) | {"on_accent": ink_on(QColor(theme.accent)).name()}
-        for name in ("window", "base", "border", "text", "faint", "on_accent", "accent", "error", "warning"):
-            sheet = sheet.replace(f"@{name}", colors[name])
-        application.setStyleSheet(sheet)

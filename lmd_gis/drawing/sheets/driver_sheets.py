@@ -1,35 +1,35 @@
 """Drivers' sheets as PDF, in black and white."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import cast
 
 import segno
 from qtpy.QtCore import QRectF, Qt
 from qtpy.QtGui import QImage
 
-from lmd_gis.dispatch.outcome import Outcome
-from lmd_gis.dispatch.texts import clock_text, length_text, span_text, step_length, window_text
-from lmd_gis.formats.exports import file_stems
-from lmd_gis.formats.itinerary import Itinerary, Stop, itineraries, navigation_links
-from lmd_gis.formats.outputs import filling
-from lmd_gis.gui.document import Selection
-from lmd_gis.gui.map.basemap import Basemap
-from lmd_gis.gui.map.overlay import Look
-from lmd_gis.gui.map.picture import draw_map
-from lmd_gis.gui.map.scene import Scene
-from lmd_gis.gui.map.viewport import Viewport
-from lmd_gis.gui.printing.pages import PAPERS, Pages, Row
-from lmd_gis.gui.theme import PRINT
-from lmd_gis.model.catalogue import ARRIVE, ORDERS, ROUTES, ZONES, Curb
-from lmd_gis.model.cells import cell_text
-from lmd_gis.model.numbers import figure
+from lmd_gis.dispatch.plan_view import PlanView
+from lmd_gis.dispatch.texts import VEHICLE_KINDS, clock_text, length_text, span_text, step_length, window_text
+from lmd_gis.drawing.map.basemap import Basemap
+from lmd_gis.drawing.map.overlay import Look
+from lmd_gis.drawing.map.picture import draw_map
+from lmd_gis.drawing.map.scene import Scene
+from lmd_gis.drawing.map.selection import Selection
+from lmd_gis.drawing.map.viewport import Viewport
+from lmd_gis.drawing.sheets.pages import PAPERS, Pages, Row
+from lmd_gis.drawing.sheets.stop_tables import StopTables
+from lmd_gis.drawing.theme import PRINT
+from lmd_gis.formats.writers.exports import file_stems
+from lmd_gis.formats.writers.itinerary import Itinerary, itineraries, navigation_links
+from lmd_gis.formats.writers.output_folder import filling
+from lmd_gis.model.catalogue import ARRIVE, ORDERS, ROUTES, ZONES
 from lmd_gis.model.plan import Plan, directions_of
 from lmd_gis.model.problems import InputError, counted, listed
 from lmd_gis.streets.scenery import packed_scenery, unpack_scenery
+from lmd_gis.streets.source import Streets
 
 _MAP_POINTS, _MAP_PIXELS_PER_POINT, _MAP_SHARPNESS = 330, 1.7, 2.0
-_FOR_THE_DRIVER = ("customer", "contact", "phone", "note", "notes", "comment")
 _CODES_PER_ROW, _CODE_POINTS = 5, 78
 
 
@@ -45,7 +45,7 @@ class SheetOptions:
 
 
 def write_sheets(plan: Plan, folder: Path, routes: Iterable[str] | None, options: SheetOptions) -> list[str]:
-    chosen, streets = itineraries(plan, routes), plan.project.streets
+    chosen, streets = itineraries(plan, routes), cast(Streets | None, plan.project.streets)
     writer = _Sheets(plan, Basemap(unpack_scenery(packed_scenery(streets))) if streets else None, options)
     files = dict(zip(file_stems(route.name for route in chosen), ([route] for route in chosen), strict=True))
     files = {"Sheets": chosen} if options.one_file and len(chosen) > 1 else files
@@ -57,10 +57,6 @@ def write_sheets(plan: Plan, folder: Path, routes: Iterable[str] | None, options
     return [f"{stem}.pdf" for stem in files]
 
 
-def _amounts(amounts: dict[int, float], numbers: Sequence[int]) -> str:
-    return " / ".join(figure(amounts.get(number, 0)) for number in numbers) if amounts else ""
-
-
 class _Sheets:
     def __init__(self, plan: Plan, basemap: Basemap | None, options: SheetOptions) -> None:
         self.plan = plan
@@ -68,7 +64,7 @@ class _Sheets:
         self.options = options
         self.settings = plan.project.settings
         # Drawn from the plan's own tables, which hold the places found for addresses.
-        self.scene = Scene(Outcome(plan.project.replace(orders=plan.orders, depots=plan.depots), plan), None)
+        self.scene = Scene(PlanView(plan.project.replace(orders=plan.orders, depots=plan.depots), plan), None)
 
     def write(self, pages: Pages, route: Itinerary) -> None:
         totals = route.totals
@@ -76,22 +72,22 @@ class _Sheets:
         pages.begin_part(f"{route.name}, {totals['StartTime']:%Y-%m-%d}")
         pages.heading(route.name, size=20, aside=f"{totals['StartTime']:%A %d %B %Y}")
         figures = [window_text(totals["StartTime"], totals["EndTime"]), counted(len(orders), "stop")]
+        figures += [counted(max(route.trips), "trip")] if max(route.trips) > 1 else []
         figures += [span_text(totals["TotalTime"], self.settings), length_text(totals["TotalDistance"], self.settings)]
+        figures += [] if route.travel_mode == "van" else [VEHICLE_KINDS[route.travel_mode]]
         pages.paragraph("  ·  ".join(figures))
         if totals["BrokenRules"]:
             pages.paragraph(f"This route breaks a rule: {totals['BrokenRules']}.", bold=True)
         pages.picture(self._map(route, pages.width), _MAP_POINTS)
-        numbers = sorted(
-            {number for stop in orders for kind in ("Delivery", "Pickup") for number in stop.amounts(kind)}
-        )
-        self._stops(pages, route, numbers)
-        self._loading_list(pages, orders, numbers)
+        tables = StopTables(pages, route, self.settings)
+        tables.write_stops()
+        tables.write_loading_lists()
         self._codes(pages, route)
         if self.options.directions:
             self._directions(pages, route)
 
     def _map(self, route: Itinerary, width: float) -> QImage:
-        row = self.scene.outcome.names(ROUTES).tolist().index(route.name)
+        row = self.scene.plan_view.names(ROUTES).tolist().index(route.name)
         across, down = (round(points * _MAP_PIXELS_PER_POINT) for points in (width, _MAP_POINTS))
         view = Viewport(0, 0, 1, across, down, _MAP_SHARPNESS).fitted(
             self.scene.extent(ORDERS, tuple(self.scene.stops[row])), padding=26
@@ -99,63 +95,8 @@ class _Sheets:
         look = Look(PRINT, Selection(ROUTES, (row,)), frozenset({ZONES.name}), alone=True)
         return draw_map(view, self.basemap, self.scene, look).convertToFormat(QImage.Format.Format_Grayscale8)
 
-    def _stops(self, pages: Pages, route: Itinerary, numbers: list[int]) -> None:
-        rests = self.plan.breaks[(self.plan.breaks["RouteName"] == route.name) & self.plan.breaks["OrderName"].notna()]
-        timed = [(stop.arrive, self._stop_row(stop, numbers)) for stop in route.stops]
-        for rest in rests.to_dict("records"):
-            text = f"Break until {clock_text(rest['DepartTime'])}, at {rest['OrderName']}"
-            at = next(
-                index
-                for index, (_, row) in enumerate(timed)
-                if row.cells[1] and row.cells[2].split("\n")[0] == rest["OrderName"]
-            )
-            timed.insert(
-                at + 1,
-                (rest["ArriveTime"], Row(["", "", text, "", clock_text(rest["ArriveTime"]), "", "", ""], shaded=True)),
-            )
-        header = ["", "No.", "Stop and address", "Window", "Arrive", "Side", "Deliver", "Pick up"]
-        amounts = max(46, 27 * min(len(numbers), 3))
-        pages.table("Stops", header, [16, 26, 0, 66, 42, 32, amounts, amounts], [row for _, row in timed])
-
-    def _stop_row(self, stop: Stop, numbers: list[int]) -> Row:
-        row = stop.row
-        if stop.number is None:
-            text = (
-                f"Load at {stop.name}, leave {clock_text(row['DepartTime'])}"
-                if row["VisitType"] == 1
-                else f"End at {stop.name}"
-            )
-            return Row(["", "", text, "", clock_text(stop.arrive), "", "", ""], shaded=True)
-        notes = [cell_text(value) for name, value in row.items() if name.casefold() in _FOR_THE_DRIVER]
-        return Row(
-            [
-                "☐",
-                str(stop.number),
-                "\n".join([stop.name, " · ".join(filter(None, (stop.address, *notes)))]).strip(),
-                window_text(row.get("TimeWindowStart"), row.get("TimeWindowEnd")),
-                clock_text(stop.arrive) + ("\nlate" if row["ViolationTime"] > 0 else ""),
-                "right" if row["ArriveCurbApproach"] == Curb.RIGHT else "left",
-                *(_amounts(stop.amounts(kind), numbers) for kind in ("Delivery", "Pickup")),
-            ]
-        )
-
-    def _loading_list(self, pages: Pages, orders: list[Stop], numbers: list[int]) -> None:
-        carried = [stop for stop in orders if stop.amounts("Delivery") or not stop.amounts("Pickup")]
-        rows = [
-            Row(["☐", str(stop.number), stop.name, stop.address, _amounts(stop.amounts("Delivery"), numbers)])
-            for stop in carried[::-1]
-        ]
-        total = {number: sum(stop.amounts("Delivery").get(number, 0) for stop in carried) for number in numbers}
-        rows.append(Row(["", "", counted(len(carried), "order"), "", _amounts(total, numbers)], shaded=True))
-        pages.table(
-            "Loading list: the last stop goes in first",
-            ["", "No.", "Order", "Address", "Load"],
-            [16, 26, 130, 0, 120],
-            rows,
-        )
-
     def _codes(self, pages: Pages, route: Itinerary) -> None:
-        links = navigation_links(route, self.settings.travel_mode)
+        links = navigation_links(route)
         cell = pages.width / _CODES_PER_ROW
         pages.heading("Navigation", room=_CODE_POINTS + 50)
         pages.paragraph(

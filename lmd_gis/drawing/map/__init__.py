@@ -1,0 +1,1 @@
+"""What the map shows, and how that is painted."""

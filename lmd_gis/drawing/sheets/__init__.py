@@ -1,0 +1,1 @@
+"""Drivers' sheets as PDF."""
