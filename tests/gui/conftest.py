@@ -15,3 +15,14 @@ def block(ui):
     )
     ui.show(plan.project, plan)
     return ui
+
+
+@pytest.fixture
+def remedy_offered(ui):
+    """B is out of the van's reach, and is selected under Unassigned."""
+    plan = solved(small_day([at(2), at(8.5)], [{"MaxTotalTime": 4.5}]))
+    ui.show(plan.project, plan)
+    ui.tab(ui.workspace.unassigned)
+    ui.click_item(ui.workspace.unassigned.list, 1)
+    ui.settle()
+    return ui

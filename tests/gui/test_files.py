@@ -3,7 +3,7 @@ from qtpy.QtCore import QTimer
 from qtpy.QtTest import QTest
 
 import lmd_gis
-from lmd_gis.gui import recovery
+from lmd_gis.gui.files import recovery
 from lmd_gis.gui.start import StartScreen
 from lmd_gis.model.catalogue import DEPOTS, ORDERS, POINT_BARRIERS
 from tests.support.days import STREETS, at, content_of, small_day, solved
@@ -27,7 +27,7 @@ def test_a_day_from_a_street_file_and_nothing_else(ui, tmp_path):
         ui.click(at(km + 0.4, 0.15))
     ui.keys("Esc")
     ui.settle()
-    ui.press("Add vans", ui.window.banner)
+    ui.press("Add vans", ui.workspace.banner)
     QTest.keyClicks(ui.dialog().count, "2")
     QTest.keyClicks(ui.dialog().editors["Capacity_1"], "5\r")
     ui.settle()
@@ -39,9 +39,13 @@ def test_a_day_from_a_street_file_and_nothing_else(ui, tmp_path):
     ui.save_as(tmp_path / "monday")
     saved = content_of(ui.document.project)
     ui.keys("Ctrl+N")
-    ui.window.files.open(ui.window.files.recent[0])
+    ui.window.files.adding.open(ui.window.files.chooser.recent[0])
     ui.settle()
-    assert (content_of(ui.document.project), ui.document.title, ui.document.is_out_of_date) == (saved, "monday", False)
+    assert (content_of(ui.document.project), ui.document.day.title, ui.document.is_out_of_date) == (
+        saved,
+        "monday",
+        False,
+    )
     ui.keys("Ctrl+P")
     ui.press("Export", ui.dialog())
     ui.settle()
@@ -76,28 +80,28 @@ def test_a_dropped_table_is_previewed_corrected_and_remembered(block, tmp_path):
 
 
 def test_any_layer_can_be_a_reference_and_a_bad_file_says_why(block, tmp_path):
-    state = block.document.state
     (tmp_path / "ponds.csv").write_text('WKT,depth\n"POLYGON ((8.02 50, 8.03 50, 8.03 50.01, 8.02 50))",3\n')
     block.drop(tmp_path / "ponds.csv")
     block.pick(block.dialog().table_box, "Only")
     QTest.mouseClick(block.dialog().confirm, LEFT)
-    assert [reference.name for reference in block.canvas.references] == ["ponds (reference)"]
+    assert [reference.name for reference in block.canvas.layers.references] == ["ponds (reference)"]
     (tmp_path / "masts.csv").write_text("x,y,height\n8.02,50.001,30\n")
     block.drop(tmp_path / "masts.csv")
     block.pick(block.dialog().table_box, "Only")
     QTest.mouseClick(block.dialog().confirm, LEFT)
-    assert block.canvas.references[-1].name == "masts (reference)"
+    assert block.canvas.layers.references[-1].name == "masts (reference)"
+    state = block.document.version
     (tmp_path / "broken.geojson").write_text('{"features": [')
     block.drop(tmp_path / "broken.geojson")
     assert "cut short" in block.banner
-    assert block.document.state is state
+    assert block.document.version is state
 
 
 def test_streets_are_downloaded_around_the_orders_on_request(block, qtbot, tmp_path, monkeypatch):
     monkeypatch.setattr("lmd_gis.streets.cache.cache_folder", lambda kind: tmp_path / kind)
     with serving(overpass_of(block.document.project.streets)) as (url, seen):
         block.show(block.document.project.replace(streets=None))
-        block.press("Download", block.window.banner)
+        block.press("Download", block.workspace.banner)
         block.dialog().overpass.setText(url)
         assert seen == []
         QTest.mouseClick(block.dialog().confirm, LEFT)
@@ -107,12 +111,12 @@ def test_streets_are_downloaded_around_the_orders_on_request(block, qtbot, tmp_p
 
 
 def test_closing_asks_about_unsaved_changes(block, tmp_path):
-    block.document.path = tmp_path / "day.gpkg"
+    block.document.day.path = tmp_path / "day.gpkg"
     block.document.set_cells(ORDERS, {(0, "ServiceTime"): 9})
     answer(block, "Cancel")
     assert not block.window.close()
     answer(block, "Save")
-    assert block.window.files.may_discard()
+    assert block.window.files.saving.may_discard()
     assert lmd_gis.load(tmp_path / "day.gpkg").orders["ServiceTime"][0] == 9
 
 
@@ -139,7 +143,15 @@ def test_a_bad_setting_in_a_file_is_mended_in_the_dialog(ui, tmp_path):
         settings.write(f"tidyness = 1\nstreets = '{STREETS / 'line.osm'}'\n")
     ui.drop(tmp_path)
     assert "tidyness" in ui.banner
-    ui.press("Show", ui.window.banner)
+    ui.press("Show", ui.workspace.banner)
     ui.press("OK", ui.dialog())
     ui.settle()
     assert ui.banner == "Ready to plan."
+
+
+def test_a_child_process_that_died_is_reported_in_its_own_words(block, capsys):
+    error = ChildProcessError('"Preparing streets" did not finish. Its process crashed (SIGSEGV).')
+    block.window.report_unexpected(ChildProcessError, error, None)
+    block.settle()
+    assert str(error) in block.banner
+    assert "ChildProcessError" not in block.banner + capsys.readouterr().err

@@ -11,10 +11,12 @@ from qtpy.QtCore import QLockFile, QObject, QTimer
 
 from lmd_gis.folders import state_folder
 from lmd_gis.formats.project_file import write_project
-from lmd_gis.gui.document import State
-from lmd_gis.gui.session import Session
-from lmd_gis.gui.workers import Lane
+from lmd_gis.gui.session.background import Background, Needs, Request
+from lmd_gis.gui.session.derived import Derived
+from lmd_gis.gui.session.document import UNTITLED
+from lmd_gis.gui.session.version import Version
 
+# A crash costs no more than a few edits, and a large day is not written out after each.
 _AFTER_MILLISECONDS = 20_000
 
 
@@ -55,47 +57,50 @@ def orphans() -> list[Orphan]:
             except (OSError, ValueError):
                 note = {}
             path = Path(note["path"]) if note.get("path") else None
-            found.append(
-                Orphan(file, note.get("title", "Untitled"), path, datetime.fromtimestamp(file.stat().st_mtime))
-            )
+            found.append(Orphan(file, note.get("title", UNTITLED), path, datetime.fromtimestamp(file.stat().st_mtime)))
     return sorted(found, key=lambda orphan: orphan.saved_at, reverse=True)
 
 
 class Autosave(QObject):
-    def __init__(self, session: Session, lane: Lane) -> None:
-        super().__init__(session)
-        self.session, self.document, self.lane = session, session.document, lane
+    def __init__(self, derived: Derived, background: Background) -> None:
+        super().__init__(background)
+        self.derived, self.background, self.document = derived, background, background.document
         self.file = _folder() / f"{uuid.uuid4().hex}.gpkg"
         self._lock = _lock(self.file)
-        self._written: State | None = None
+        self._written: Version | None = None
         self._timer = QTimer(self, singleShot=True, interval=_AFTER_MILLISECONDS)
         self._timer.timeout.connect(self.now)
         self.document.changed.connect(lambda: self._timer.isActive() or self._timer.start())
 
     def now(self, replacing: Path | None = None) -> None:
         """`replacing` is a recovered autosave, which goes once this one holds its work."""
+        version = self.document.version
         if not self.document.is_modified:
             self.clear()
-        elif self.document.state is not self._written:
-            self._written = self.document.state
-            project, plan = self.session.with_streets()
-            note = {"title": self.document.title, "path": str(self.document.path or "")}
+        elif version is not self._written:
+            self._written = version
+            project = self.derived.with_streets(version)
+            note = {"title": version.day.title, "path": str(version.day.path or "")}
 
             def write(_: object) -> None:
                 self.file.parent.mkdir(parents=True, exist_ok=True)
                 self._lock.tryLock(0)
+                write_project(self.file, project, version.plan, draws_streets=False)
                 self.file.with_suffix(".json").write_text(json.dumps(note), "utf-8")
-                write_project(self.file, project, plan, draws_streets=False)
                 if replacing:
                     discard(replacing)
 
-            self.lane.submit(
-                write, lambda _: None, lambda error: self.session.notify(f"Autosave failed: {error}", "warning")
-            )
+            self.background.submit(Request(version, Needs.NOTHING, write, lambda _: None, self._fail))
 
     def clear(self) -> None:
         self._written = None
-        self.lane.submit(lambda _: discard(self.file), lambda _: None)
+        self.background.submit(
+            Request(self.document.version, Needs.NOTHING, lambda _: discard(self.file), lambda _: None)
+        )
+
+    def _fail(self, error: BaseException) -> None:
+        self._written = None
+        self.background.notices.say(f"Autosave failed: {error}", "warning")
 
     def close(self) -> None:
         """After the lane has ended."""

@@ -6,9 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from qtpy.QtCore import QObject, Qt, Signal
+from qtpy.QtCore import QEventLoop, QObject, Qt, Signal
 
 from lmd_gis.progress import Cancelled, Progress
+
+# Cancelled work ends at its next report. Work that takes longer to get there is not worth holding up a quit for.
+_CLOSING_SECONDS = 5.0
 
 
 @dataclass(eq=False)
@@ -66,10 +69,18 @@ class Lane(QObject):
             if topic in (None, task.topic):
                 task.drop()
 
-    def close(self, seconds: float = 5.0) -> None:
+    def close(self) -> None:
         self.drop()
         self._queue.put(None)
-        self._thread.join(seconds)
+        self._thread.join(_CLOSING_SECONDS)
+
+    def wait_until(self, is_done: Callable[[], bool]) -> None:
+        """Keep the window drawn, but hold back the user's input, until the results delivered make something true."""
+        loop = QEventLoop()
+        self.busy_changed.connect(loop.quit)
+        while not is_done():
+            loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+        self.busy_changed.disconnect(loop.quit)
 
     def _run(self) -> None:
         while (task := self._queue.get()) is not None:

@@ -1,0 +1,44 @@
+"""What a window works on, without its widgets: the document, and the work that is done on it in the background."""
+
+from qtpy.QtCore import QObject, Signal
+
+from lmd_gis.drawing.theme import LIGHT, Theme
+from lmd_gis.gui.session.background import Background
+from lmd_gis.gui.session.change_queue import ChangeQueue
+from lmd_gis.gui.session.derived import Derived
+from lmd_gis.gui.session.document import Document
+from lmd_gis.gui.session.explaining import Explaining
+from lmd_gis.gui.session.first_compile import FirstCompile
+from lmd_gis.gui.session.hand_edits import HandEdits
+from lmd_gis.gui.session.notices import Notices
+from lmd_gis.gui.session.solving import Solving
+from lmd_gis.gui.worker_lanes import Lane
+from lmd_gis.planning.planner import Planner
+
+
+class Session(QObject):
+    """Joins the parts, and does no work of its own."""
+
+    theme_changed = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.theme = LIGHT
+        self.document = Document(self)
+        self.notices = Notices(self)
+        self.planner = Planner(isolated=True)
+        self._first_compile = FirstCompile(self)
+        self.planning = Background(self.document, self.notices, Lane(self))
+        self.changes = ChangeQueue(self.planning)
+        self.derived = Derived(self.planning, self.planner, self._first_compile)
+        self.solving = Solving(self.changes, self.derived)
+        self.hand_edits = HandEdits(self.changes, self.derived, self.solving)
+        self.explaining = Explaining(self.derived, self.solving)
+
+    def set_theme(self, theme: Theme) -> None:
+        self.theme = theme
+        self.theme_changed.emit()
+
+    def close(self) -> None:
+        self._first_compile.close()
+        self.planning.close()
