@@ -31,23 +31,23 @@ def test_pan_and_zoom_keep_the_place_under_the_pointer(block):
         Qt.ScrollPhase.NoScrollPhase,
         False,
     )
-    scale = block.canvas.view.scale
+    scale = block.canvas.camera.view.scale
     QApplication.sendEvent(block.canvas, wheel)
-    assert block.canvas.view.scale < 0.7 * scale
+    assert block.canvas.camera.view.scale < 0.7 * scale
     assert (block.pixel(at(4, 0.5)) - point).manhattanLength() <= 2
     block.drag(block.canvas, point, point + QPoint(60, 30))
     assert (block.pixel(at(4, 0.5)) - point - QPoint(60, 30)).manhattanLength() <= 2
     block.keys("Ctrl+0")
-    assert block.canvas.view.scale == pytest.approx(scale)
+    assert block.canvas.camera.view.scale == pytest.approx(scale)
 
 
 def test_selecting_a_route_dims_the_other_and_a_hidden_layer_goes(block):
     first, second = block.session.theme.routes[:2]
     assert min(pixels_in(block, first), pixels_in(block, second)) > 100
-    block.click(at(4, 0.5) if block.canvas.thing_at(QPointF(block.pixel(at(4, 0.5)))) else at(2, 0.5))
+    block.click(at(4, 0.5) if block.canvas.camera.thing_at(QPointF(block.pixel(at(4, 0.5)))) else at(2, 0.5))
     assert block.document.selection.of(ROUTES) == (1,)
     assert (pixels_in(block, first), pixels_in(block, second) > 100) == (0, True)
-    before, layers = pixels_in(block, second), block.window.layers
+    before, layers = pixels_in(block, second), block.workspace.layers
     block.tab(layers)
     QTest.mouseClick(
         layers.viewport(), LEFT, pos=layers.visualItemRect(layers.topLevelItem(2)).topLeft() + QPoint(9, 9)
@@ -56,16 +56,16 @@ def test_selecting_a_route_dims_the_other_and_a_hidden_layer_goes(block):
 
 
 def test_click_box_and_lasso_share_one_selection_with_the_table(block):
-    block.tab(block.window.tables)
+    block.tab(block.workspace.tables)
     block.click(at(1.5, -0.1))
     block.click(at(5, -0.1), CONTROL)
-    assert block.window.tables.grid.chosen()[0] == [0, 3]
+    assert block.workspace.tables.grid.chosen()[0] == [0, 3]
     block.drag(block.canvas, block.pixel(at(1, 0.2)), block.pixel(at(3.5, -0.25)), modifiers=SHIFT)
     assert block.document.selection.of(ORDERS) == (0, 1)
     block.tool("lasso")
     block.drag(block.canvas, *(block.pixel(at(*p)) for p in ((2.5, 1.25), (5.3, 1.25), (5.2, -0.25), (4.6, -0.25))))
     assert block.document.selection.of(ORDERS) == (2, 3)
-    assert block.window.tables.grid.chosen()[0] == [2, 3]
+    assert block.workspace.tables.grid.chosen()[0] == [2, 3]
     block.click(at(5, -0.1), button=Qt.MouseButton.RightButton)
     assert "breaks a rule" in block.choose("Assign to", "Van1")
     assert set(block.document.plan.orders["RouteName"]) == {"Van1"}
@@ -91,9 +91,9 @@ def test_points_are_added_moved_turned_and_deleted(block, table):
 
 
 def test_a_drag_on_an_unselected_order_pans(block):
-    state = block.document.state
+    state = block.document.version
     block.drag(block.canvas, block.pixel(at(1.5, -0.1)), block.pixel(at(2, 0.3)))
-    assert block.document.state is state
+    assert block.document.version is state
 
 
 @pytest.mark.parametrize("table", [LINE_BARRIERS, POLYGON_BARRIERS, ZONES], ids=str)
@@ -124,8 +124,8 @@ def test_a_closure_reroutes_at_once_and_outdates_the_plan(block):
     block.settle()
     assert block.document.is_out_of_date
     assert "out of date" in block.banner
-    assert block.session.outcome.plan.summary["total_distance"] > before + 1
-    block.press("Re-plan", block.window.banner)
+    assert block.session.derived.plan_view.plan.summary["total_distance"] > before + 1
+    block.press("Re-plan", block.workspace.banner)
     block.settle()
     assert not block.document.is_out_of_date
     assert "moved to another route. Cost" in block.banner
@@ -140,10 +140,10 @@ def test_hovering_tells_what_a_thing_is_in_plain_text(block):
 
 def test_the_search_box_finds_orders_and_addresses(ui, demo):
     ui.show(demo)
-    QTest.keyClicks(ui.window.search, "h-120\r")
+    QTest.keyClicks(ui.workspace.search, "h-120\r")
     assert ui.document.selection.of(ORDERS) == (19,)
-    ui.window.search.clear()
-    QTest.keyClicks(ui.window.search, "Sofiamkatu 4\r")
+    ui.workspace.search.clear()
+    QTest.keyClicks(ui.workspace.search, "Sofiamkatu 4\r")
     ui.settle()
     ui.press("Add an order here")
     assert ui.document.project.orders["Address"].iloc[-1].startswith("Sofiankatu 4")
@@ -155,7 +155,7 @@ def test_tiles_come_only_on_request_and_a_block_is_not_kept(block, qtbot, tmp_pa
     image, buffer = QImage(256, 256, QImage.Format.Format_RGB32), QBuffer()
     image.fill(QColor("#00ffff"))
     image.save(buffer, "PNG")
-    assert block.canvas.tiles is None
+    assert block.canvas.layers.tiles is None
     with serving(lambda request: (status, {}, bytes(buffer.data().data()))) as (url, seen):
         counts = []
         for _ in range(2):
@@ -166,24 +166,24 @@ def test_tiles_come_only_on_request_and_a_block_is_not_kept(block, qtbot, tmp_pa
                 lambda: "refused" in block.banner if status == 403 else pixels_in(block, "#00ffff") > 50_000,
                 timeout=20_000,
             )
-            qtbot.waitUntil(lambda: not block.canvas.tiles._pending)
+            qtbot.waitUntil(lambda: not block.canvas.layers.tiles._pending)
             counts.append(len(seen))
             block.window.commands["tiles"].trigger()
-            block.window.banner.announce(None)
+            block.workspace.banner.news.dismiss.click()
     assert all("lmd-gis/" in request for request in seen)
     assert (counts[1] == counts[0]) == (status == 200)
 
 
 def test_a_click_picks_the_route_that_is_drawn_there_and_explains_its_leg(block):
     shared = at(1, 0)
-    block.canvas.point_out((shared["Longitude"], shared["Latitude"]))
+    block.canvas.camera.point_out((shared["Longitude"], shared["Latitude"]))
     for route, leaving in ((1, True), (0, True), (1, False)):
         block.keys("Esc")
-        aside = round(block.canvas.scene.lanes(block.canvas.view, has_focus=False)[1][route])
+        aside = round(block.canvas.layers.scene.lanes(block.canvas.camera.view, has_focus=False)[1][route])
         block.click(block.pixel(shared) + QPoint(0, aside if leaving else -aside))
         block.settle()
         assert block.document.selection.of(ROUTES) == (route,)
-        assert "From Depot to" in block.window.inspector.story.text()
+        assert "From Depot to" in block.workspace.inspector.story.text()
 
 
 def test_the_whole_day_includes_a_detour_beyond_its_stops(ui):

@@ -1,1 +1,1 @@
-"""The map: what it shows, how that is drawn, and the tools that act on it."""
+"""The map widget, and the tools that act on it."""

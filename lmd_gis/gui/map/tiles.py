@@ -19,12 +19,13 @@ from qtpy.QtNetwork import (
 )
 
 from lmd_gis import __version__
+from lmd_gis.drawing.map.viewport import RADIUS, Viewport
 from lmd_gis.folders import cache_folder
-from lmd_gis.gui.map.viewport import RADIUS, Viewport
 
 DEFAULT_URL = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 POLICY = "https://operations.osmfoundation.org/policies/tiles/"
 _WORLD = 2 * math.pi * RADIUS
+# The deepest level that OpenStreetMap serves, a few screens of tiles, and the days that its usage policy asks for.
 _DEEPEST_ZOOM, _KEPT_IN_MEMORY, _DAYS_IF_UNSTATED = 19, 300, 7
 
 Key = tuple[int, int, int]

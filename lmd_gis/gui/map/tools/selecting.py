@@ -6,23 +6,26 @@ import numpy as np
 import shapely
 from qtpy.QtCore import QLineF, QPointF, Qt
 from qtpy.QtGui import QColor, QPainter
-from qtpy.QtWidgets import QToolTip
 
-from lmd_gis.dispatch.describing import describe, title_of
-from lmd_gis.gui.map import symbols
-from lmd_gis.gui.map.canvas import Canvas
-from lmd_gis.gui.map.overlay import BEARING_PIXELS
-from lmd_gis.gui.map.scene import POINT_TABLES, SHAPE_TABLES
-from lmd_gis.gui.map.strokes import Strokes, pen_of
-from lmd_gis.gui.map.tools import Tool
-from lmd_gis.gui.map.vertices import Vertices
-from lmd_gis.gui.map.viewport import to_degrees, to_world
-from lmd_gis.gui.widgets import tip
+from lmd_gis.dispatch.explain.descriptions import describe, title_of
+from lmd_gis.drawing.map import symbols
+from lmd_gis.drawing.map.overlay import BEARING_PIXELS
+from lmd_gis.drawing.map.scene import POINT_TABLES, SHAPE_TABLES
+from lmd_gis.drawing.map.strokes import Strokes, pen_of
+from lmd_gis.drawing.map.viewport import to_degrees, to_world
+from lmd_gis.gui.map.camera import Camera
+from lmd_gis.gui.map.tools.tool import Tool
+from lmd_gis.gui.map.tools.vertices import Vertices
 from lmd_gis.model.catalogue import ORDERS, ROUTES
-from lmd_gis.model.cells import none_where
 from lmd_gis.model.problems import counted
+from lmd_gis.model.values.cells import none_where
 
+# About twice a handle's drawn radius, so that it need not be hit exactly.
 _HANDLE_PIXELS = 8
+# More would make a tooltip that covers the map.
+_MOST_DESCRIBED = 4
+# These are drawn on the window's thread at each move of the mouse, and more would make it lag.
+_MOST_HANDLES = 400
 _ADDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.MetaModifier
 
 
@@ -30,8 +33,8 @@ class LassoTool(Tool):
     name = "lasso"
     hint = "Drag around orders to select them; with Ctrl, to add them. Then right-click to assign them to a route."
 
-    def __init__(self, canvas: Canvas) -> None:
-        super().__init__(canvas)
+    def __init__(self, camera: Camera) -> None:
+        super().__init__(camera)
         self.outline: list[QPointF] = []
 
     def begin_drag(self, at: QPointF) -> bool:
@@ -45,23 +48,22 @@ class LassoTool(Tool):
 
     def end_drag(self, at: QPointF) -> None:
         self.select_inside([*self.outline, at])
-        self.put_away()
+        self.finished.emit()
 
     def select_inside(self, outline: list[QPointF]) -> None:
         """The orders inside, or if there are none, the depots or barriers."""
         if len(outline) < 3:
             return
-        area = shapely.make_valid(shapely.Polygon([self.canvas.view.world_at(point) for point in outline]))
+        area = shapely.make_valid(shapely.Polygon([self.camera.view.world_at(point) for point in outline]))
         for table in POINT_TABLES[::-1]:
-            rows = np.flatnonzero(shapely.intersects_xy(area, *self.canvas.scene.points[table].own.T))
-            if len(rows) and table.name not in self.canvas.hidden:
+            rows = np.flatnonzero(shapely.intersects_xy(area, *self.layers.scene.points[table].own.T))
+            if len(rows) and table.name not in self.layers.hidden:
                 kept = self.document.selection.of(table) if self.modifiers & _ADDING else ()
                 self.document.select(table, [*kept, *rows])
                 return
         self.document.select(ORDERS)
 
     def paint(self, painter: QPainter) -> None:
-        super().paint(painter)
         if self.is_dragging and self.outline:
             self.paint_sketch(painter, self.outline, is_closed=True, with_handles=False)
 
@@ -71,8 +73,8 @@ class SelectTool(LassoTool):
     hint = "Click to select, drag a selected point to move it, Shift-drag for a box. Right-click for more."
     cursor = Qt.CursorShape.ArrowCursor
 
-    def __init__(self, canvas: Canvas) -> None:
-        super().__init__(canvas)
+    def __init__(self, camera: Camera) -> None:
+        super().__init__(camera)
         self._gesture = ""
         self._vertex = 0
         self._edited: Vertices | None = None
@@ -81,10 +83,10 @@ class SelectTool(LassoTool):
     def _lone_point(self) -> tuple[QPointF, float] | None:
         """Where the one selected point is, and its bearing."""
         table, rows = self.document.selection.table, self.document.selection.rows
-        if len(rows) != 1 or table not in POINT_TABLES or table.name in self.canvas.hidden:
+        if len(rows) != 1 or table not in POINT_TABLES or table.name in self.layers.hidden:
             return None
-        points = self.canvas.scene.points[table]
-        x, y = self.canvas.view.to_pixels(points.own[rows[0]])
+        points = self.layers.scene.points[table]
+        x, y = self.camera.view.to_pixels(points.own[rows[0]])
         return None if math.isnan(x) else (QPointF(x, y), float(points.bearing[rows[0]]))
 
     def _bearing_handle(self) -> QPointF | None:
@@ -95,19 +97,19 @@ class SelectTool(LassoTool):
 
     def _vertices(self) -> Vertices | None:
         table, rows = self.document.selection.table, self.document.selection.rows
-        if len(rows) != 1 or table not in SHAPE_TABLES or table.name in self.canvas.hidden:
+        if len(rows) != 1 or table not in SHAPE_TABLES or table.name in self.layers.hidden:
             return None
-        shape = self.canvas.scene.shapes(table)[rows[0]]
+        shape = self.layers.scene.shapes(table)[rows[0]]
         return Vertices.of(shape) if shape is not None and shapely.get_dimensions(shape) > 0 else None
 
     def _handle_at(self, degrees: np.ndarray, at: QPointF) -> int | None:
-        gaps = np.hypot(*(self.canvas.view.to_pixels(to_world(degrees)) - [at.x(), at.y()]).T)
+        gaps = np.hypot(*(self.camera.view.to_pixels(to_world(degrees)) - [at.x(), at.y()]).T)
         return int(gaps.argmin()) if len(gaps) and gaps.min() <= _HANDLE_PIXELS else None
 
     def begin_drag(self, at: QPointF) -> bool:
         handle = self._bearing_handle()
         vertices = self._vertices()
-        thing = self.canvas.thing_at(at)
+        thing = self.camera.thing_at(at)
         self._gesture, self.outline = "", []
         if self.modifiers & Qt.KeyboardModifier.ShiftModifier:
             self._gesture = "box"
@@ -127,16 +129,19 @@ class SelectTool(LassoTool):
         Tool.move(self, at)
         if self.pressed_at is not None:
             return
-        thing = self.canvas.thing_at(at)
-        if thing != self._hovered:
-            self._hovered, text = thing, ""
+        thing = self.camera.thing_at(at)
+        speeds = self.layers.speeds if thing is None or thing[0] not in POINT_TABLES else None
+        street = speeds.text_at(self.camera.view, at) if speeds else ""
+        if (thing, street) != self._hovered:
+            self._hovered, text = (thing, street), ""
             if thing:
-                outcome, (table, rows) = self.canvas.scene.outcome, thing
+                plan_view, (table, rows) = self.layers.scene.plan_view, thing
                 text = "\n\n".join(
-                    "\n".join([title_of(outcome, table, row), *describe(outcome, table, row)]) for row in rows[:4]
+                    "\n".join([title_of(plan_view, table, row), *describe(plan_view, table, row)])
+                    for row in rows[:_MOST_DESCRIBED]
                 )
-                text += f"\n\nand {len(rows) - 4} more here" if len(rows) > 4 else ""
-            QToolTip.showText(self.canvas.mapToGlobal(at.toPoint()), tip(text), self.canvas)
+                text += f"\n\nand {len(rows) - _MOST_DESCRIBED} more here" if len(rows) > _MOST_DESCRIBED else ""
+            self.tip_wanted.emit(at, "\n\n".join(filter(None, (street, text))))
 
     def _box(self, at: QPointF) -> list[QPointF]:
         start = self.pressed_at or at
@@ -149,11 +154,11 @@ class SelectTool(LassoTool):
     def _moved_shapes(self, at: QPointF) -> np.ndarray:
         table = self.document.selection.table
         rows = list(self.document.selection.rows)
-        view = self.canvas.view
-        shapes = self.canvas.scene.shapes(table)[rows]
+        view = self.camera.view
+        shapes = self.layers.scene.shapes(table)[rows]
         shift = view.world_at(at) - view.world_at(self.pressed_at or at)
         if table in POINT_TABLES:
-            own = self.canvas.scene.points[table].own[rows]
+            own = self.layers.scene.points[table].own[rows]
             shapes = none_where(np.isnan(own[:, 0]), shapely.points(to_degrees(np.nan_to_num(own))))
         return shapely.transform(shapes, lambda points: to_degrees(to_world(points) + shift).round(7))
 
@@ -164,14 +169,14 @@ class SelectTool(LassoTool):
         elif self._gesture == "bearing" and rows:
             self.document.set_cells(table, {(rows[0], "Bearing"): self._bearing_to(at)}, "Turn the bearing")
         elif self._gesture == "vertex" and self._edited and rows:
-            shape = self._edited.moved(self._vertex, self.canvas.view.degrees_at(at)).shape
+            shape = self._edited.moved(self._vertex, self.camera.view.degrees_at(at)).shape
             self.document.set_cells(table, {(rows[0], "geometry"): shape}, f"Reshape the {table.noun}")
         elif self._gesture == "move" and rows:
             cells = {(row, "geometry"): shape for row, shape in zip(rows, self._moved_shapes(at), strict=True) if shape}
             self.document.set_cells(table, cells, f"Move {counted(len(rows), table.noun)}")
 
     def click(self, at: QPointF) -> None:
-        vertices, thing = self._vertices(), self.canvas.thing_at(at)
+        vertices, thing = self._vertices(), self.camera.thing_at(at)
         if vertices and self._handle_at(vertices.corners, at) is not None:
             return
         if thing is None:
@@ -185,7 +190,7 @@ class SelectTool(LassoTool):
         else:
             # Further clicks step through the orders at one position.
             following = rows.index(present[0]) + 1 if len(present) == 1 and present[0] in rows else 0
-            x, y = self.canvas.view.degrees_at(at).tolist()
+            x, y = self.camera.view.degrees_at(at).tolist()
             self.document.select(table, [rows[following % len(rows)]], (x, y) if table is ROUTES else None)
 
     def double_click(self, at: QPointF, modifiers: Qt.KeyboardModifier) -> None:
@@ -195,8 +200,8 @@ class SelectTool(LassoTool):
                 self.document.set_cells(
                     selection.table, {(selection.rows[0], "geometry"): fewer.shape}, "Remove a corner"
                 )
-        elif self.canvas.thing_at(at) is None:
-            self.canvas.set_view(self.canvas.view.zoomed(2, at))
+        elif self.camera.thing_at(at) is None:
+            self.camera.zoom(2, at)
         else:
             self.press(at, modifiers)
 
@@ -211,15 +216,14 @@ class SelectTool(LassoTool):
         return key == Qt.Key.Key_Escape
 
     def paint(self, painter: QPainter) -> None:
-        Tool.paint(self, painter)
-        theme, view, at = self.canvas.session.theme, self.canvas.view, self.at
+        theme, view, at = self.layers.session.theme, self.camera.view, self.at
         gesture = self._gesture if self.is_dragging else ""
         table = self.document.selection.table
         lone = self._lone_point()
         if gesture == "box" and at:
             self.paint_sketch(painter, self._box(at), is_closed=True, with_handles=False)
         elif gesture == "bearing" and at and lone:
-            tolerance = self.canvas.scene.outcome.numbers(table, "BearingTol", False)[self.document.selection.rows[0]]
+            tolerance = self.layers.scene.plan_view.numbers(table, "BearingTol", False)[self.document.selection.rows[0]]
             self.paint_ghost(
                 painter, table, lone[0], self._bearing_to(at), 30.0 if math.isnan(tolerance) else tolerance
             )
@@ -228,7 +232,9 @@ class SelectTool(LassoTool):
         elif gesture == "move" and at:
             shapes = self._moved_shapes(at)
             Strokes.of(shapes).on_screen(view).stroke(painter, pen_of(theme.accent, 2))
-            for index, point in enumerate(shapely.get_coordinates(shapes)[:300] if table in POINT_TABLES else ()):
+            for index, point in enumerate(
+                shapely.get_coordinates(shapes)[:_MOST_HANDLES] if table in POINT_TABLES else ()
+            ):
                 if index:
                     symbols.stop(painter, view.pixel_of(point), 5, QColor(theme.accent), theme)
                 else:
@@ -247,10 +253,10 @@ class SelectTool(LassoTool):
             painter.drawEllipse(handle, 4.5, 4.5)
 
     def _paint_vertices(self, painter: QPainter, vertices: Vertices) -> None:
-        theme, view = self.canvas.session.theme, self.canvas.view
+        theme, view = self.layers.session.theme, self.camera.view
         if self.is_dragging:
             Strokes.of(np.array([vertices.shape])).on_screen(view).stroke(painter, pen_of(theme.accent, 2))
         for degrees, radius, color in ((vertices.middles, 3, theme.faint), (vertices.corners, 4.5, theme.accent)):
             pixels = view.to_pixels(to_world(degrees))
-            for x, y in pixels[view.sees(pixels)][:400].tolist():
+            for x, y in pixels[view.sees(pixels)][:_MOST_HANDLES].tolist():
                 symbols.stop(painter, QPointF(x, y), radius, QColor(color), theme)
