@@ -2,18 +2,19 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 from qtpy.QtCore import QLocale
 from qtpy.QtWidgets import QCheckBox, QComboBox, QFileDialog, QFormLayout, QLineEdit, QWidget
 
+from lmd_gis.drawing.sheets.driver_sheets import SheetOptions, write_sheets
 from lmd_gis.formats import DRIVER_FORMATS
-from lmd_gis.formats.exports import export_plan
+from lmd_gis.formats.writers.exports import export_plan, export_warnings
 from lmd_gis.gui.dialogs.form import Form
-from lmd_gis.gui.printing.sheets import SheetOptions, write_sheets
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import button, configured, label, row
 from lmd_gis.model.catalogue import ROUTES
-from lmd_gis.model.problems import InputError, listed
+from lmd_gis.model.problems import InputError, Problem, listed
 
 _KINDS = {
     "pdf": "Drivers' sheets (PDF)",
@@ -28,6 +29,11 @@ _KINDS = {
 }
 
 
+class Exported(NamedTuple):
+    names: list[str]
+    warnings: list[Problem]
+
+
 class ExportDialog(Form):
     """`run` gets the work to do in the background, and the folder that it fills."""
 
@@ -37,11 +43,11 @@ class ExportDialog(Form):
         session: Session,
         kind: str,
         folder: Path,
-        run: Callable[[Callable[[], list[str]], Path], None],
+        run: Callable[[Callable[[], Exported], Path], None],
     ) -> None:
         super().__init__(parent, "Export the plan", "Export")
-        outcome, selection = session.outcome, session.document.selection
-        self.plan, self.run = outcome.plan, run
+        plan_view, selection = session.derived.plan_view, session.document.selection
+        self.plan, self.run = plan_view.plan, run
         self.kind = QComboBox()
         self.routes = QComboBox()
         self.paper = QComboBox()
@@ -50,7 +56,9 @@ class ExportDialog(Form):
             self.kind.addItem(text, key)
         self.routes.addItem("All", None)
         if chosen := [
-            outcome.names(ROUTES)[r] for r in outcome.routes_in(selection.table, selection.rows) if r in outcome.stops
+            plan_view.names(ROUTES)[r]
+            for r in plan_view.routes_in(selection.table, selection.rows)
+            if r in plan_view.stops
         ]:
             self.routes.addItem(listed(chosen, most=3), chosen)
         self.paper.addItems(["A4", "Letter"])
@@ -67,7 +75,7 @@ class ExportDialog(Form):
         ):
             self.form.addRow(text, editor)
         self.form.addRow("Folder", row(self.folder, button("Choose…", self._choose)))
-        is_broken = any(outcome.result(ROUTES, "BrokenRules"))
+        is_broken = any(plan_view.result(ROUTES, "BrokenRules"))
         note = (
             "Some routes break a rule."
             if is_broken
@@ -95,12 +103,11 @@ class ExportDialog(Form):
             raise InputError("Choose a folder.")
         routes = self.routes.currentData() if kind in DRIVER_FORMATS else None
         options = SheetOptions(self.paper.currentText().lower(), self.directions.isChecked(), self.one_file.isChecked())
-        self.run(
-            lambda: (
-                write_sheets(plan, folder, routes, options)
-                if kind == "pdf"
-                else export_plan(plan, kind, folder, routes)
-            ),
-            folder,
-        )
+
+        def work() -> Exported:
+            if kind == "pdf":
+                return Exported(write_sheets(plan, folder, routes, options), [])
+            return Exported(export_plan(plan, kind, folder, routes), export_warnings(plan, kind))
+
+        self.run(work, folder)
         return True

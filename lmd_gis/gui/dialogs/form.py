@@ -5,10 +5,12 @@ from typing import Any
 from qtpy.QtWidgets import QDialog, QDialogButtonBox, QLayout, QWidget
 
 from lmd_gis.gui.widgets import column, label
-from lmd_gis.model.cells import Notation, read_cell
+from lmd_gis.model.catalogue import QUANTITIES
 from lmd_gis.model.fields import Field
 from lmd_gis.model.problems import InputError
+from lmd_gis.model.project import Project
 from lmd_gis.model.settings import SECONDS_IN, Settings
+from lmd_gis.model.values.cells import Notation, read_cell
 
 
 class Form(QDialog):
@@ -44,6 +46,17 @@ class Form(QDialog):
                 self.accept()
         except InputError as error:
             self.complain(str(error))
+
+
+def quantity_titles(word: str, project: Project) -> dict[int, str]:
+    """For each quantity that a day uses, by its number, the title of an entry."""
+    names = project.settings.quantity_names or ()
+    numbers = [
+        n
+        for n in QUANTITIES
+        if n <= len(names) or {f"DeliveryQuantity_{n}", f"PickupQuantity_{n}"} & set(project.orders.columns)
+    ] or [1]
+    return {n: word if numbers == [1] or any(names[n - 1 : n]) else f"{word} {n}" for n in numbers}
 
 
 def read_entry(title: str, field: Field, text: str, settings: Settings) -> Any:

@@ -5,38 +5,54 @@ from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
+from qtpy.QtCore import Qt
 from qtpy.QtWidgets import (
     QAbstractItemView,
     QComboBox,
     QFormLayout,
     QLineEdit,
+    QPlainTextEdit,
     QRadioButton,
     QTableWidget,
     QTableWidgetItem,
     QWidget,
 )
 
-from lmd_gis.formats.guessing import Reading, apply_reading, guess_columns, guess_reading, remember_reading, targets_of
 from lmd_gis.formats.layer import Layer
+from lmd_gis.formats.readers.column_guessing import (
+    Reading,
+    ReadLayer,
+    apply_reading,
+    guess_columns,
+    guess_reading,
+    remember_reading,
+)
 from lmd_gis.gui.dialogs.form import Form
+from lmd_gis.gui.dialogs.stop_time import lacks_service_times, with_minutes_per_stop
 from lmd_gis.gui.map.canvas import Canvas
-from lmd_gis.gui.map.scene import Reference
 from lmd_gis.gui.widgets import configured, label, row
 from lmd_gis.model import editing
-from lmd_gis.model.catalogue import ORDERS, TABLE_NAMED, TABLES
-from lmd_gis.model.cells import cell_text
-from lmd_gis.model.checking import TableCheck
+from lmd_gis.model.catalogue import ORDERS, QUANTITIES, TABLE_NAMED, TABLES
+from lmd_gis.model.column_targets import MAY_REPEAT, PARTS, targets_of
 from lmd_gis.model.fields import Table
-from lmd_gis.model.problems import InputError, Problem, counted
+from lmd_gis.model.problems import InputError, Problem, counted, listed
+from lmd_gis.model.settings import Settings, amount_text
+from lmd_gis.model.validation.one_table import TableCheck
+from lmd_gis.model.values.cells import cell_text
+from lmd_gis.model.values.numbers import figure
 
+# What fits the dialog, and what can be checked again at once after each choice.
 _PREVIEW_ROWS, _CHECKED_ROWS = 8, 2000
+_VERDICT_HEIGHT, _MOST_WARNINGS = 130, 50
+# The banner has room for these, and the dialog has shown them all.
+_MOST_SAID = 2
 _KEEP = "(keep as it is)"
 
 
 class ImportDialog(Form):
     def __init__(self, parent: QWidget, canvas: Canvas, path: Path, layers: list[Layer]) -> None:
         super().__init__(parent, f"Add {path.name}", "Add")
-        self.canvas, self.document, self.layers = canvas, canvas.document, layers
+        self.canvas, self.document, self.layers = canvas, canvas.session.document, layers
         self.layer_box = QComboBox()
         self.table_box = QComboBox()
         self.dates = QComboBox()
@@ -54,11 +70,15 @@ class ImportDialog(Form):
         self.append = configured(QRadioButton("Add to the rows there"), checked=True)
         self.replace = QRadioButton("Replace them")
         self.preview = configured(QTableWidget(), editTriggers=QAbstractItemView.EditTrigger.NoEditTriggers)
-        self.verdict = label(style="faint")
+        self.verdict = configured(QPlainTextEdit(), readOnly=True, maximumHeight=_VERDICT_HEIGHT)
+        self.minutes = configured(QLineEdit(), placeholderText="none", maximumWidth=80)
+        self.minutes_row = QWidget()
+        asking = label("minutes at each stop. No column gives a service time.", wraps=False)
+        self.minutes_row.setLayout(row(self.minutes, asking, None))
         self.preview.verticalHeader().hide()
         self.preview.setWordWrap(False)
         self.mappings: dict[str, QComboBox] = {}
-        form = QFormLayout()
+        form = self.form = QFormLayout()
         for text, editor in (
             ("Layer", self.layer_box),
             ("These are", self.table_box),
@@ -67,15 +87,19 @@ class ImportDialog(Form):
         ):
             form.addRow(text, editor)
         form.addRow("Rows", row(self.append, self.replace, None))
+        form.addRow("Time per stop", self.minutes_row)
         self.lay_out(
             form, label("Above each column, choose the field that it holds.", "faint"), self.preview, self.verdict
         )
-        self.resize(900, 560)
+        self.resize(1000, 660)
         self.layer_box.activated.connect(self._guess)
         self.table_box.activated.connect(
-            lambda: self._show_columns(guess_columns(self.table, self.layer) if self.table else {})
+            lambda: self._show_columns(
+                guess_columns(self.table, self.layer, self.document.project) if self.table else {}
+            )
         )
         self.dates.activated.connect(self._check)
+        self.replace.toggled.connect(self._check)
         self.crs.editingFinished.connect(self._check)
         self._guess()
 
@@ -89,12 +113,12 @@ class ImportDialog(Form):
 
     def reading(self) -> Reading:
         columns = {header: box.currentText() for header, box in self.mappings.items() if box.currentIndex() > 0}
-        if twice := [name for name, count in Counter(columns.values()).items() if count > 1]:
+        if twice := [name for name, count in Counter(columns.values()).items() if count > 1 and name not in MAY_REPEAT]:
             raise InputError(f"Two columns are set to {twice[0]}. Keep one.")
         return Reading(self.table_box.currentData(), columns, self.crs.text().strip() or None, self.dates.currentData())
 
     def _guess(self) -> None:
-        guess = guess_reading(self.layer)
+        guess = guess_reading(self.layer, self.document.project)
         stated = getattr(self.layer.frame, "crs", None)
         if len(self.layers) > 1:
             self.confirm.setText(f"Add layer {self.layer_box.currentIndex() + 1} of {len(self.layers)}")
@@ -118,6 +142,8 @@ class ImportDialog(Form):
         for index, (header, values) in enumerate(frame.items()):
             box = self.mappings[header] = configured(QComboBox(), enabled=table is not None, maxVisibleItems=24)
             box.addItems([_KEEP, *(targets_of(table) if table else ())])
+            for at in range(box.count()):
+                box.setItemData(at, PARTS.get(box.itemText(at)), Qt.ItemDataRole.ToolTipRole)
             box.setCurrentText(chosen.get(header, _KEEP))
             box.activated.connect(self._check)
             self.preview.setCellWidget(0, index, box)
@@ -128,12 +154,13 @@ class ImportDialog(Form):
             choice.setEnabled(table is not None and len(self.document.project[table]) > 0)
         self._check()
 
-    def _read(self, most_rows: int | None = None) -> tuple[dict[Table, pd.DataFrame], list[Problem]]:
+    def _read(self, most_rows: int | None = None) -> ReadLayer:
         layer = self.layer
-        frames, notes = apply_reading(
+        frames, notes, settings = apply_reading(
             layer if most_rows is None else replace(layer, frame=layer.frame.head(most_rows)),
             self.reading(),
-            self.document.project.settings,
+            self.document.project,
+            self.replace.isChecked(),
         )
         table = self.table or next(iter(frames))
         frame = frames[table]
@@ -143,60 +170,69 @@ class ImportDialog(Form):
             )
         if self.table and "Name" in table.inputs and "Name" not in frame:
             frames[table] = frame.assign(Name=editing.free_names(self.document.project, table, len(frame)))
-        return frames, notes
+        return ReadLayer(frames, notes, settings)
 
     def _check(self) -> None:
         try:
-            frames, notes = self._read(_CHECKED_ROWS)
+            frames, notes, settings = self._read(_CHECKED_ROWS)
         except InputError as error:
             self.verdict.clear()
             self.complain(str(error))
             return
         table = self.table
+        # The setting `columns` has had its say in the choices above the columns.
         problems = [
             *notes,
-            *(TableCheck(table, frames[table], self.document.project.settings).problems if table else ()),
+            *(TableCheck(table, frames[table], settings.replace(columns=None)).problems if table else ()),
         ]
+        self.form.setRowVisible(self.minutes_row, table is ORDERS and lacks_service_times(frames[ORDERS], settings))
         errors = [problem for problem in problems if problem.is_error]
         self.complain(
             f"{counted(len(errors), 'error')}, which you can mend after adding. The first: {errors[0]}"
             if errors
             else ""
         )
-        self.verdict.setText("\n".join([problem.message[:300] for problem in problems if not problem.is_error][:2]))
+        sentences = [_summary(table, frames[table], settings)] if table else []
+        sentences += [_sentence(problem) for problem in problems if not problem.is_error][:_MOST_WARNINGS]
+        is_partial = len(self.layer.frame) > _CHECKED_ROWS
+        heading = [f"Of the first {_CHECKED_ROWS:,} rows:"] if is_partial and table else []
+        self.verdict.setPlainText("\n".join(heading + sentences))
 
     def apply(self) -> bool:
-        frames, notes = self._read()
+        frames, notes, settings = self._read()
         project = self.document.project
         table = self.table
         if table is None:
-            shapes = next(iter(frames.values())).geometry
-            if shapes.isna().all():
+            frame = next(iter(frames.values()))
+            if frame.geometry.isna().all():
                 raise InputError("It has no shapes or coordinates to show. Choose a table for it instead.")
-            name = f"{self.layer.name} (reference)"
-            others = (each for each in self.canvas.references if each.name != name)
-            self.canvas.set_references((*others, Reference.of(name, shapes.to_numpy())))
+            self.document.add_reference(f"{self.layer.name} (reference)", frame[frame.geometry.notna()])
         else:
             if broken := [note for note in notes if note.is_error]:
                 raise InputError(broken)
+            if self.form.isRowVisible(self.minutes_row) and self.minutes.text().strip():
+                settings = with_minutes_per_stop(settings, self.minutes.text())
+            if settings != project.settings:
+                project = project.replace(settings=settings, _notes=project._notes)
+            replaced = [each for each in frames if self.replace.isChecked() or not len(project[each])]
             for each, frame in frames.items():
-                is_new = self.replace.isChecked() or not len(project[each])
+                is_new = each in replaced
                 project = (
                     project.replace(**{each.attribute: frame}) if is_new else editing.add_rows(project, each, frame)
                 )
             remember_reading(self.layer, self.reading())
-            sentences = [note.message for note in notes]
+            sentences = [_sentence(note) for note in notes[:_MOST_SAID]]
             brings_all_orders = table is ORDERS and len(project.orders) == len(frames[table])
             if brings_all_orders and (dated := editing.dated_by_its_orders(project)) is not project:
                 project = dated
                 sentences.append(
                     f"The plan's date is now {dated.settings.earliest_route_start_date}, as in the windows."
                 )
-            self.document.apply(f"Add {self.layer.name}", project)
+            self.document.apply(f"Add {self.layer.name}", project, replaced)
             self.document.select(table)
-            self.canvas.zoom_when_located()
+            self.canvas.camera.zoom_when_located()
             if sentences:
-                self.canvas.session.notify(" ".join(sentences), "warning" if notes else "info")
+                self.canvas.session.notices.say(" ".join(sentences), "warning" if notes else "info")
         # A file of several layers stays open for the next.
         following = self.layer_box.currentIndex() + 1
         if following < len(self.layers):
@@ -204,3 +240,28 @@ class ImportDialog(Form):
             self.buttons.button(self.buttons.StandardButton.Cancel).setText("Close")
             self._guess()
         return following == len(self.layers)
+
+
+def _sentence(problem: Problem) -> str:
+    return f"{problem.field}: {problem.message}" if problem.field else problem.message
+
+
+def _summary(table: Table, frame: pd.DataFrame, settings: Settings) -> str:
+    """Such as "12 orders; 5 with a time window; 40 parcels and 310 kg to deliver"."""
+    parts = [counted(len(frame), table.noun)]
+    if table is ORDERS and (timed := int(frame.filter(regex="^TimeWindow(s|Start|End)$").notna().any(axis=1).sum())):
+        parts.append(f"{timed:,} with a time window")
+    for prefix, words in (
+        ("DeliveryQuantity", "to deliver"),
+        ("PickupQuantity", "to pick up"),
+        ("Capacity", "of room"),
+    ):
+        columns = {
+            n: frame[f"{prefix}_{n}"]
+            for n in QUANTITIES
+            if f"{prefix}_{n}" in table.inputs and f"{prefix}_{n}" in frame
+        }
+        sums = {n: pd.to_numeric(column, errors="coerce").sum() for n, column in columns.items()}
+        if loads := [amount_text(figure(total), settings, n) for n, total in sums.items() if total]:
+            parts.append(f"{listed(loads)} {words}")
+    return f"{'; '.join(parts)}."

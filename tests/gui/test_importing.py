@@ -1,0 +1,61 @@
+"""Other systems' sheets in the window."""
+
+from qtpy.QtTest import QTest
+
+from tests.support.days import at, small_day
+from tests.support.driving import LEFT
+from tests.support.sheets import cells
+
+ORDERS = """\
+Order #,Customer,Position,Slot,Weight (kg),Parcels
+S1,Okapi,"49.9998, 8.0348",9-12,7.5,2
+S1,,,,2.5,1
+S2,Tapir,"49.9998, 8.0627",,3,1
+"""
+
+
+def _added(ui, path, text, prepare=lambda dialog: None):
+    path.write_text(text)
+    ui.drop(path)
+    dialog = ui.dialog()
+    prepare(dialog)
+    shown = dialog.verdict.toPlainText()
+    QTest.mouseClick(dialog.confirm, LEFT)
+    ui.settle()
+    return shown
+
+
+def test_the_dialog_shows_what_it_will_do_and_asks_for_the_minutes(ui, tmp_path):
+    ui.show(small_day([], routes=()))
+    shown = _added(ui, tmp_path / "monday.csv", ORDERS, lambda dialog: QTest.keyClicks(dialog.minutes, "4"))
+    assert shown.startswith("2 orders; 1 with a time window; 13 kg and 4 parcels to deliver.")
+    _added(ui, tmp_path / "fleet.csv", "Vehicle,Max parcels,Payload (t)\nBlue,50,1.2\n")
+    _added(ui, tmp_path / "late.csv", 'Parcels,GPS,Weight (g)\n5,"49.9998, 8.05",500\n')
+    project = ui.document.project
+    assert cells(project.orders, "Name", "DeliveryQuantity_1", "DeliveryQuantity_2") == [
+        "S1|10|3",
+        "S2|3|1",
+        "Order 1|0.5|5",
+    ]
+    assert cells(project.routes, "Name", "Capacity_1", "Capacity_2", "EndDepotName") == ["Blue|1200|50|Depot"]
+    assert (project.settings.default_service_time, project.settings.quantity_names) == (4, ("kg", "parcels"))
+    assert (ui.banner.endswith("Ready to plan."), ui.session.derived.problems) == (True, ())
+
+
+def test_a_guess_that_the_user_refuses_is_neither_used_nor_warned_of(ui, tmp_path):
+    ui.show(small_day([], settings={"default_service_time": 2}))
+    _added(ui, tmp_path / "monday.csv", ORDERS, lambda dialog: ui.pick(dialog.mappings["Slot"], "(keep"))
+    assert "TimeWindows" not in ui.document.project.orders
+    assert not ui.session.derived.problems
+
+
+def test_the_banner_offers_the_guesses_and_then_asks_for_the_minutes(ui):
+    ui.show(small_day([at(2) | {"Delivery Window": "9-12"}]))
+    assert '"Delivery Window"' in ui.banner
+    ui.press("Read them", ui.workspace.banner)
+    ui.settle()
+    ui.press("Set the minutes per stop", ui.workspace.banner)
+    QTest.keyClicks(ui.dialog().minutes, "7\r")
+    ui.settle()
+    project = ui.document.project
+    assert (cells(project.orders, "TimeWindows"), project.settings.default_service_time) == (["9-12"], 7)
