@@ -1,4 +1,4 @@
-"""The window, and everything else that draws: the map as a picture, and the drivers' sheets."""
+"""The window."""
 
 import os
 

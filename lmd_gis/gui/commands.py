@@ -2,29 +2,27 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
-from qtpy.QtCore import QSize, Qt
+from qtpy.QtCore import QPoint, QSettings, QSize, Qt
 from qtpy.QtGui import QAction, QActionGroup, QColor, QKeySequence
-from qtpy.QtWidgets import QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
+from qtpy.QtWidgets import QMainWindow, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
 from lmd_gis import __version__
-from lmd_gis.dispatch.territories import with_zones_from_routes
+from lmd_gis.dispatch.edit.zones_from_routes import with_zones_from_routes
+from lmd_gis.drawing.map.street_speeds import STREET_SPEEDS
+from lmd_gis.drawing.theme import DARK, LIGHT, ink_on
 from lmd_gis.gui.dialogs.download import DownloadDialog, TilesDialog
+from lmd_gis.gui.dialogs.learning import LearningDialog
 from lmd_gis.gui.dialogs.rush import RushDialog
 from lmd_gis.gui.dialogs.settings import SettingsDialog
 from lmd_gis.gui.dialogs.vans import VansDialog
-from lmd_gis.gui.map.selecting import LassoTool, SelectTool
-from lmd_gis.gui.map.tools import DrawTool, PlaceTool
+from lmd_gis.gui.files import Files
+from lmd_gis.gui.map.tools.selecting import LassoTool
 from lmd_gis.gui.menus import fill_selection_menu
-from lmd_gis.gui.theme import DARK, LIGHT, ink_on
 from lmd_gis.gui.widgets import configured, icon, menu_text
+from lmd_gis.gui.workspace import Workspace
 from lmd_gis.model import catalogue as tables
-from lmd_gis.model.fields import Shape, Table
 from lmd_gis.streets.source import CREDIT
-
-if TYPE_CHECKING:
-    from lmd_gis.gui.window import Window
 
 _DRAWING = (
     (tables.ORDERS, "Order", "O", "map-marker-plus-outline"),
@@ -34,6 +32,8 @@ _DRAWING = (
     (tables.POLYGON_BARRIERS, "Close an area", "A", "vector-polygon"),
     (tables.ZONES, "Zone", "Z", "select-group"),
 )
+# About two notches of the wheel.
+_ZOOM_STEP = 1.6
 _SEARCH_TIMES = (
     ("By the size of the day", None),
     ("2 seconds", 2.0),
@@ -46,11 +46,9 @@ _SEARCH_TIMES = (
 class Commands:
     """Each action is reached by its key: `commands["solve"]`."""
 
-    def __init__(self, window: "Window") -> None:
-        self.window = window
-        self.session = window.session
-        self.document = window.document
-        self.canvas = window.canvas
+    def __init__(self, window: QMainWindow, workspace: Workspace, files: Files, preferences: QSettings) -> None:
+        self.window, self.workspace, self.files, self.preferences = window, workspace, files, preferences
+        self.session, self.document, self.canvas = workspace.session, workspace.document, workspace.canvas
         self._actions: dict[str, QAction] = {}
         self._pictures: dict[str, str] = {}
         bar = window.menuBar()
@@ -63,19 +61,29 @@ class Commands:
         ):
             fill(bar.addMenu(title))
         about = f"lmd-gis {__version__}, under the MIT licence. Street data is {CREDIT}, under ODbL 1.0."
-        self._add(bar.addMenu("&Help"), "about", "&About", lambda: self.session.notify(about))
+        self._add(bar.addMenu("&Help"), "about", "&About", lambda: self.session.notices.say(about))
         self.toolbars = self._toolbars()
         for signal in (
-            self.session.updated,
-            self.session.solving_changed,
+            self.session.derived.updated,
+            self.session.changes.changed,
             self.document.selection_changed,
             self.canvas.tool_changed,
+            self.canvas.layers.hidden_changed,
         ):
             signal.connect(self.refresh)
         self.session.theme_changed.connect(self._paint)
+        workspace.command_wanted.connect(lambda key: self[key].trigger())
+        workspace.menu_wanted.connect(self.open_menu)
 
     def __getitem__(self, key: str) -> QAction:
         return self._actions[key]
+
+    def open_menu(self, place: QPoint) -> None:
+        menu = QMenu(self.window)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        fill_selection_menu(menu, self.session, self.window)
+        menu.addActions([self["zoom selection"], self["zoom all"]])
+        menu.popup(place)
 
     def _add(
         self, menu: QMenu, key: str, text: str, work: Callable[[], object], shortcut: str = "", picture: str = ""
@@ -89,41 +97,43 @@ class Commands:
         return action
 
     def _file(self, menu: QMenu) -> None:
-        window, files = self.window, self.window.files
-        self._add(menu, "new", "&New day", files.new, "Ctrl+N")
-        self._add(menu, "open", "&Open…", files.choose_project, "Ctrl+O", "folder-open-outline")
-        self._add(menu, "open folder", "Open a &folder of tables…", files.choose_folder)
+        window, files = self.window, self.files
+        self._add(menu, "new", "&New day", files.opening.new, "Ctrl+N")
+        self._add(menu, "open", "&Open…", files.adding.choose_project, "Ctrl+O", "folder-open-outline")
+        self._add(menu, "open folder", "Open a &folder of tables…", files.adding.choose_folder)
         recent = menu.addMenu("Open &recent")
 
         def list_recent() -> None:
             recent.clear()
-            for path in files.recent:
-                recent.addAction(menu_text(str(path)), partial(files.open, path))
+            for path in files.chooser.recent:
+                recent.addAction(menu_text(str(path)), partial(files.adding.open, path))
 
         recent.aboutToShow.connect(list_recent)
-        self._add(menu, "demo", "Open the de&mo", files.open_demo)
+        self._add(menu, "demo", "Open the de&mo", files.opening.open_demo)
         menu.addSeparator()
-        self._add(menu, "save", "&Save", files.save, "Ctrl+S", "content-save-outline")
-        self._add(menu, "save as", "Save &as…", lambda: files.save(elsewhere=True), "Ctrl+Shift+S")
+        self._add(menu, "save", "&Save", files.saving.save, "Ctrl+S", "content-save-outline")
+        self._add(menu, "save as", "Save &as…", lambda: files.saving.save(elsewhere=True), "Ctrl+Shift+S")
         menu.addSeparator()
-        self._add(menu, "add layer", "Add &layer…", files.choose_layers, "Ctrl+L", "layers-plus")
-        self._add(menu, "streets", "Open a s&treet file…", files.choose_streets, "Ctrl+T")
+        self._add(menu, "add layer", "Add &layer…", files.adding.choose_layers, "Ctrl+L", "layers-plus")
+        self._add(menu, "streets", "Open a s&treet file…", files.adding.choose_streets, "Ctrl+T")
         self._add(
             menu,
             "download",
             "&Download streets…",
-            lambda: DownloadDialog(window, self.canvas, window.preferences).open(),
+            lambda: DownloadDialog(window, self.canvas, self.preferences).open(),
         )
-        self._add(menu, "template", "Write &blank tables…", files.write_template)
+        self._add(menu, "template", "Write &blank tables…", files.exporting.write_template)
         menu.addSeparator()
-        self._add(menu, "sheets", "Drivers' s&heets…", lambda: files.export("pdf"), "Ctrl+P", "printer-outline")
-        self._add(menu, "export", "&Export the plan…", lambda: files.export("xlsx"), "Ctrl+E")
+        self._add(
+            menu, "sheets", "Drivers' s&heets…", lambda: files.exporting.export("pdf"), "Ctrl+P", "printer-outline"
+        )
+        self._add(menu, "export", "&Export the plan…", lambda: files.exporting.export("xlsx"), "Ctrl+E")
         menu.addSeparator()
         self._add(menu, "quit", "&Quit", window.close, "Ctrl+Q")
 
     def _edit(self, menu: QMenu) -> None:
-        window, document = self.window, self.document
-        self._add(menu, "undo", "&Undo", document.history.undo, "Ctrl+Z", "undo")
+        window, workspace, document = self.window, self.workspace, self.document
+        self._add(menu, "undo", "&Undo", self.session.changes.undo, "Ctrl+Z", "undo")
         self._add(menu, "redo", "&Redo", document.history.redo, "Ctrl+Shift+Z Ctrl+Y", "redo")
         document.history.indexChanged.connect(self.refresh)
         menu.addSeparator()
@@ -131,15 +141,21 @@ class Commands:
 
         def list_selection() -> None:
             selected.clear()
-            fill_selection_menu(selected, self.session)
+            fill_selection_menu(selected, self.session, self.window)
 
         selected.aboutToShow.connect(list_selection)
         delete = self._add(menu, "delete", "&Delete", document.delete_selection, "Del Ctrl+Backspace")
         # In a table the key clears cells instead.
         delete.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        for widget in (self.canvas, window.routes.list, window.stops, window.unassigned.list, window.timeline):
+        for widget in (
+            self.canvas,
+            workspace.routes.list,
+            workspace.stops,
+            workspace.unassigned.list,
+            workspace.timeline,
+        ):
             widget.addAction(delete)
-        self._add(menu, "find", "&Find", window.search.begin, "Ctrl+F")
+        self._add(menu, "find", "&Find", workspace.search.begin, "Ctrl+F")
         menu.addSeparator()
         self._add(
             menu,
@@ -150,31 +166,32 @@ class Commands:
             "truck-plus-outline",
         )
         self._add(
-            menu, "settings", "Se&ttings…", lambda: SettingsDialog(window, self.session).open(), "Ctrl+,", "cog-outline"
+            menu,
+            "settings",
+            "Se&ttings…",
+            lambda: SettingsDialog(window, self.session, self.files.chooser).open(),
+            "Ctrl+,",
+            "cog-outline",
         )
 
     def _draw(self, menu: QMenu) -> None:
         canvas = self.canvas
         self.tools = QActionGroup(self.window)
-        self._add(menu, "select", "Select", lambda: canvas.set_tool(SelectTool(canvas)), "S", "cursor-default-outline")
-        self._add(menu, "lasso", "Lasso", lambda: canvas.set_tool(LassoTool(canvas)), "L", "lasso")
+        self._add(menu, "select", "Select", canvas.put_tool_away, "S", "cursor-default-outline")
+        self._add(menu, "lasso", "Lasso", lambda: canvas.set_tool(LassoTool(canvas.camera)), "L", "lasso")
         for table, text, key, picture in _DRAWING:
-            self._add(menu, table.name, text, partial(self.begin_drawing, table), key, picture)
+            self._add(menu, table.name, text, partial(self.workspace.begin_drawing, table), key, picture)
         for action in menu.actions():
             action.setCheckable(True)
             action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
             canvas.addAction(action)
             self.tools.addAction(action)
 
-    def begin_drawing(self, table: Table) -> None:
-        self.canvas.set_tool((PlaceTool if table.shape is Shape.POINT else DrawTool)(self.canvas, table))
-        self.canvas.setFocus()
-
     def _plan(self, menu: QMenu) -> None:
         session, document = self.session, self.document
-        self._add(menu, "solve", "&Solve", session.solve, "F5", "play")
-        self._add(menu, "replan", "&Re-plan", session.replan, "F6", "refresh")
-        self._add(menu, "stop", "S&top", session.stop, "F7", "stop")
+        self._add(menu, "solve", "&Solve", session.solving.solve, "F5", "play")
+        self._add(menu, "replan", "&Re-plan", session.solving.replan, "F6", "refresh")
+        self._add(menu, "stop", "S&top", session.solving.stop, "F7", "stop")
         self["solve"].setToolTip("Plan all routes afresh (F5)")
         self["replan"].setToolTip("Start from the present plan and disturb it little (F6)")
         self["stop"].setToolTip("End the search and keep its best plan (F7)")
@@ -187,39 +204,47 @@ class Commands:
         menu.addSeparator()
 
         def draw_zones() -> None:
-            if session.outcome.plan:
-                document.apply("Draw zones", with_zones_from_routes(document.project, session.outcome.plan))
+            if session.derived.plan_view.plan:
+                document.apply("Draw zones", with_zones_from_routes(document.project, session.derived.plan_view.plan))
 
         self._add(menu, "rush", "Rush &order…", self._add_rush_order, "Ctrl+R", "clock-fast")
         self._add(menu, "zones", "Draw &zones from the routes", draw_zones)
+        self._add(menu, "learn", "&Learn speeds from GPS traces…", self._learn)
         self._add(menu, "clear", "&Clear the plan", document.clear_plan)
 
+    def _learn(self) -> None:
+        LearningDialog(self.window, self.session, self.files.chooser).open()
+
     def _add_rush_order(self) -> None:
-        if self.session.solved:
-            RushDialog(self.window, self.canvas, self.session.solved).open()
+        self.session.hand_edits.finish()
+        if self.session.derived.solved:
+            RushDialog(self.window, self.canvas, self.session.derived.solved).open()
 
     def _view(self, menu: QMenu) -> None:
-        canvas, window = self.canvas, self.window
-        self._add(menu, "zoom in", "Zoom &in", lambda: canvas.set_view(canvas.view.zoomed(1.6)), "Ctrl++ Ctrl+=")
-        self._add(menu, "zoom out", "Zoom &out", lambda: canvas.set_view(canvas.view.zoomed(1 / 1.6)), "Ctrl+-")
-        self._add(menu, "zoom all", "Zoom to the &whole day", canvas.zoom_to, "Ctrl+0", "fit-to-screen-outline")
+        canvas, workspace = self.canvas, self.workspace
+        self._add(menu, "zoom in", "Zoom &in", partial(canvas.camera.zoom, _ZOOM_STEP), "Ctrl++ Ctrl+=")
+        self._add(menu, "zoom out", "Zoom &out", partial(canvas.camera.zoom, 1 / _ZOOM_STEP), "Ctrl+-")
+        self._add(menu, "zoom all", "Zoom to the &whole day", canvas.camera.zoom_to, "Ctrl+0", "fit-to-screen-outline")
         self._add(
-            menu, "zoom selection", "Zoom to the &selection", window.zoom_to_selection, "Ctrl+J", "crosshairs-gps"
+            menu, "zoom selection", "Zoom to the &selection", workspace.zoom_to_selection, "Ctrl+J", "crosshairs-gps"
         )
         menu.addSeparator()
         dark = self._add(
-            menu, "dark", "&Dark theme", lambda: window.set_theme(DARK if dark.isChecked() else LIGHT), "Ctrl+D"
+            menu, "dark", "&Dark theme", lambda: self.session.set_theme(DARK if dark.isChecked() else LIGHT), "Ctrl+D"
         )
         tiles = self._add(menu, "tiles", "Online &tiles…", self._toggle_tiles)
-        dark.setCheckable(True)
-        tiles.setCheckable(True)
-        self._add(menu, "layout", "&Reset the layout", window.reset_layout)
+        speeds = self._add(
+            menu, "speeds", "Street s&peeds", lambda: canvas.layers.set_hidden(STREET_SPEEDS, not speeds.isChecked())
+        )
+        for action in (dark, tiles, speeds):
+            action.setCheckable(True)
+        self._add(menu, "layout", "&Reset the layout", workspace.reset_layout)
 
     def _toggle_tiles(self) -> None:
-        if self.canvas.tiles:
-            self.canvas.set_tiles(None)
+        if self.canvas.layers.tiles:
+            self.canvas.layers.set_tiles(None)
         else:
-            dialog = TilesDialog(self.window, self.canvas, self.window.preferences)
+            dialog = TilesDialog(self.window, self.canvas, self.preferences)
             dialog.finished.connect(self.refresh)
             dialog.open()
 
@@ -241,7 +266,7 @@ class Commands:
         for keys in groups:
             bar.addActions([self[key] for key in keys])
             bar.addSeparator()
-        bar.addWidget(self.window.search)
+        bar.addWidget(self.workspace.search)
         solving.addWidget(gap)
         solving.addActions([self[key] for key in ("stop", "replan", "solve")])
         self.buttons = {
@@ -265,15 +290,22 @@ class Commands:
 
     def refresh(self) -> None:
         history = self.document.history
-        is_solving = self.session.is_solving
+        is_solving = self.session.solving.is_running
         has_plan = self.document.plan is not None
-        enabled = {"undo": history.canUndo(), "redo": history.canRedo(), "stop": is_solving, "solve": not is_solving}
+        pending = self.session.changes.undoable
+        enabled = {
+            "undo": bool(pending) or history.canUndo(),
+            "redo": history.canRedo(),
+            "stop": is_solving,
+            "solve": not is_solving,
+        }
         enabled |= dict.fromkeys(("replan", "sheets", "export", "zones", "clear"), has_plan and not is_solving)
         enabled |= dict.fromkeys(("delete", "zoom selection"), bool(self.document.selection.rows))
-        enabled["rush"] = self.session.solved is not None and not is_solving
+        enabled["rush"] = self.session.derived.solved is not None and not is_solving
         for key, is_enabled in enabled.items():
             self[key].setEnabled(is_enabled)
-        for key, step in (("undo", history.undoText()), ("redo", history.redoText())):
+        for key, step in (("undo", pending.text if pending else history.undoText()), ("redo", history.redoText())):
             self[key].setText(f"&{key.capitalize()}" + (f": {menu_text(step)}" if step else ""))
         self[self.canvas.tool.name].setChecked(True)
-        self["tiles"].setChecked(self.canvas.tiles is not None)
+        self["speeds"].setChecked(STREET_SPEEDS not in self.canvas.layers.hidden)
+        self["tiles"].setChecked(self.canvas.layers.tiles is not None)

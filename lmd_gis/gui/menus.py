@@ -3,27 +3,32 @@
 from collections.abc import Callable
 from functools import partial
 
-from qtpy.QtWidgets import QMenu
+from qtpy.QtWidgets import QMenu, QWidget
 
-from lmd_gis.dispatch import pinning
-from lmd_gis.dispatch.describing import title_of
+from lmd_gis.dispatch import pins
+from lmd_gis.dispatch.explain.descriptions import title_of
+from lmd_gis.gui.dialogs.pairing import PairDialog
+from lmd_gis.gui.dialogs.reloading import ReloadingDialog
 from lmd_gis.gui.panels.dragging import cost_text
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import menu_text
-from lmd_gis.model.catalogue import LOCATION, ORDERS, ROUTES, OrderRule, RouteRule
-from lmd_gis.model.cells import is_null
+from lmd_gis.model.catalogue import LOCATION, ORDER_PAIRS, ORDERS, ROUTES, OrderRule, RouteRule
+from lmd_gis.model.editing import delete_rows
 from lmd_gis.model.problems import counted
+from lmd_gis.model.values.cells import is_null
 
 # Beyond this many trial insertions the menu would be slow to open, so it shows no costs.
 _MOST_PREVIEWS = 400
 
 
-def fill_selection_menu(menu: QMenu, session: Session) -> None:
+def fill_selection_menu(menu: QMenu, session: Session, window: QWidget) -> None:
     selection = session.document.selection
     if selection.of(ORDERS):
         _add_order_entries(menu, session, selection.rows)
+        _add_pair_entries(menu, session, window, selection.rows)
     elif selection.of(ROUTES):
         _add_route_entries(menu, session, selection.rows)
+        _add(menu, "Reloading…", lambda: ReloadingDialog(window, session, selection.rows).open())
     if selection.rows:
         menu.addSeparator()
         _add(menu, f"Delete {counted(len(selection.rows), selection.table.noun)}", session.document.delete_selection)
@@ -34,48 +39,74 @@ def _add(menu: QMenu, text: str, action: Callable[[], object], enabled: bool = T
 
 
 def _add_order_entries(menu: QMenu, session: Session, rows: tuple[int, ...]) -> None:
-    outcome = session.outcome
+    plan_view = session.derived.plan_view
 
-    def change(verb: str, changes: pinning.Changes) -> None:
-        session.document.set_cells(ORDERS, changes, f"{verb} {counted(len(rows), 'order')}")
+    def change(verb: str, changes: pins.Changes) -> None:
+        changed = {row for row, _ in changes}.intersection(bound)
+        session.document.set_cells(ORDERS, changes, f"{verb} {counted(len(changed), 'order')}")
 
-    is_routed = bool(outcome.routes_in(ORDERS, rows))
+    # A pin on one end of a pair holds the other too, so both show it.
+    is_routed, bound = bool(plan_view.routes_in(ORDERS, rows)), plan_view.with_partners(rows)
     assign = menu.addMenu("Assign to")
-    assign.setEnabled(outcome.plan is not None)
+    assign.setEnabled(plan_view.plan is not None)
     assign.aboutToShow.connect(lambda: _add_targets(assign, session, rows))
-    _add(menu, "Take off the route", partial(session.move, rows, None), is_routed)
+    _add(menu, "Take off the route", partial(session.hand_edits.move, rows, None), is_routed)
     menu.addSeparator()
-    _add(menu, "Pin to its route", lambda: change("Pin", pinning.pinned_to_route(outcome, rows)), is_routed)
-    _add(menu, "Pin to its route and turn", lambda: change("Pin", pinning.pinned_in_turn(outcome, rows)), is_routed)
+    _add(menu, "Pin to its route", lambda: change("Pin", pins.pinned_to_route(plan_view, bound)), is_routed)
+    _add(menu, "Pin to its route and turn", lambda: change("Pin", pins.pinned_in_turn(plan_view, bound)), is_routed)
     others = menu.addMenu("Pin to…")
-    for route, rule in enumerate(outcome.given(ROUTES, "AssignmentRule")):
-        _add(others, title_of(outcome, ROUTES, route), partial(session.pin_to, rows, route), rule != RouteRule.EXCLUDED)
-    is_bound = any(rule in tuple(OrderRule) for rule in outcome.given(ORDERS, "AssignmentRule")[list(rows)])
-    _add(menu, "Unpin", lambda: change("Unpin", pinning.unpinned(rows)), is_bound)
-    if not all(map(is_null, outcome.given(ORDERS, "SourceOID")[list(rows)])):
-        unplaced: pinning.Changes = {(row, field.name): None for row in rows for field in LOCATION}
+    for route, rule in enumerate(plan_view.given(ROUTES, "AssignmentRule")):
+        _add(
+            others,
+            title_of(plan_view, ROUTES, route),
+            partial(session.hand_edits.pin_to, rows, route),
+            rule != RouteRule.EXCLUDED,
+        )
+    is_bound = any(rule in tuple(OrderRule) for rule in plan_view.given(ORDERS, "AssignmentRule")[bound])
+    _add(menu, "Unpin", lambda: change("Unpin", pins.unpinned(bound)), is_bound)
+    if not all(map(is_null, plan_view.given(ORDERS, "SourceOID")[list(rows)])):
+        unplaced: pins.Changes = {(row, field.name): None for row in rows for field in LOCATION}
         _add(menu, "Stop at the nearest street again", lambda: change("Relocate", unplaced))
+
+
+def _add_pair_entries(menu: QMenu, session: Session, window: QWidget, rows: tuple[int, ...]) -> None:
+    plan_view, document = session.derived.plan_view, session.document
+    pairs = plan_view.pairs_among(rows)
+
+    def unpair() -> None:
+        document.apply(f"Unpair {counted(2 * len(pairs), 'order')}", delete_rows(document.project, ORDER_PAIRS, pairs))
+        session.notices.say("The orders keep their quantities, which now go to and come from the depot.")
+
+    menu.addSeparator()
+    if not pairs:
+        text = "Pair these two…" if len(rows) == 2 else "Pair (select two orders)"
+        _add(menu, text, lambda: PairDialog(window, session, rows).open(), len(rows) == 2)
+        return
+    if len(pairs) == 1 and set(rows) <= set(ends := plan_view.pairs[pairs[0]]):
+        _add(menu, "Change the pair…", lambda: PairDialog(window, session, ends).open())
+        _add(menu, "Select both ends", partial(document.select, ORDERS, ends), len(rows) == 1)
+    _add(menu, "Unpair", unpair)
 
 
 def _add_targets(menu: QMenu, session: Session, rows: tuple[int, ...]) -> None:
     if not menu.isEmpty():
         return
-    count = len(session.outcome.project.routes)
+    count = len(session.derived.plan_view.project.routes)
     for route in range(count):
-        text = title_of(session.outcome, ROUTES, route)
-        move = session.try_move(rows, route) if len(rows) * count <= _MOST_PREVIEWS else None
+        text = title_of(session.derived.plan_view, ROUTES, route)
+        move = session.hand_edits.preview(rows, route) if len(rows) * count <= _MOST_PREVIEWS else None
         if move and not move.refusal:
             text += f"\t{cost_text(move)}{', breaks a rule' if move.broken_rules else ''}"
-        _add(menu, text, partial(session.move, rows, route), not (move and move.refusal))
+        _add(menu, text, partial(session.hand_edits.move, rows, route), not (move and move.refusal))
 
 
 def _add_route_entries(menu: QMenu, session: Session, routes: tuple[int, ...]) -> None:
     def set_rule(verb: str, rule: RouteRule | None) -> None:
-        project = pinning.with_route_rule(session.outcome, routes, rule)
+        project = pins.with_route_rule(session.derived.plan_view, routes, rule)
         session.document.apply(f"{verb} {counted(len(routes), 'route')}", project)
 
     _add(menu, "Lock: keep these orders and take no others", partial(set_rule, "Lock", RouteRule.CLOSED))
     _add(menu, "Exclude: not driving today", partial(set_rule, "Exclude", RouteRule.EXCLUDED))
     _add(menu, "Open again", partial(set_rule, "Open", None))
-    orders = [row for route in routes for row in session.outcome.stops.get(route, ())]
+    orders = [row for route in routes for row in session.derived.plan_view.stops.get(route, ())]
     _add(menu, "Select its orders", partial(session.document.select, ORDERS, orders), bool(orders))

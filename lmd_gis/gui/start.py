@@ -7,9 +7,11 @@ from qtpy.QtGui import QIcon
 from qtpy.QtWidgets import QLabel, QWidget
 
 from lmd_gis.folders import bundled
-from lmd_gis.gui import recovery
-from lmd_gis.gui.files import Files
+from lmd_gis.gui.files import Files, recovery
 from lmd_gis.gui.widgets import ask, button, column, label, row, tip
+
+# With these the choices still fit on a laptop's screen.
+_MOST_ORPHANS, _MOST_RECENT = 3, 4
 
 
 def application_icon() -> QIcon:
@@ -33,29 +35,29 @@ class StartScreen(QWidget):
             widget.setToolTip(tip(hint))
             return widget
 
-        for orphan in recovery.orphans()[:3]:
+        for orphan in recovery.orphans()[:_MOST_ORPHANS]:
             recover = choice(
                 f"Recover the unsaved work on {orphan.title}, of {orphan.saved_at:%d %b %H:%M}",
-                partial(files.recover, orphan),
+                partial(files.opening.recover, orphan),
             )
             line = QWidget()
             line.setLayout(row(recover, button("Discard", partial(self._discard, orphan, line))))
             items.append(line)
         items += [
-            choice("Try the demo: 150 orders in Helsinki", files.open_demo),
-            choice("Start a new day", files.new),
-            choice("Open a project or workbook…", files.choose_project),
-            choice("Open a folder of tables…", files.choose_folder),
+            choice("Try the demo: 150 orders in Helsinki", files.opening.open_demo),
+            choice("Start a new day", files.opening.new),
+            choice("Open a project or workbook…", files.adding.choose_project),
+            choice("Open a folder of tables…", files.adding.choose_folder),
         ]
-        if recent := files.recent[:4]:
+        if recent := files.chooser.recent[:_MOST_RECENT]:
             items += [
                 label("Recent", "faint"),
-                *(choice(path.name, partial(files.open, path), str(path)) for path in recent),
+                *(choice(path.name, partial(files.adding.open, path), str(path)) for path in recent),
             ]
         panel = QWidget(minimumWidth=460, maximumWidth=620)
         panel.setLayout(column(*items, label("Or drop any file here.", "faint"), self.message, margin=8))
         self.setLayout(column(None, row(None, panel, None), None))
-        files.session.noticed.connect(lambda notice: self.message.setText(notice.text))
+        files.background.notices.announced.connect(lambda notice: self.message.setText(notice.text))
 
     def _discard(self, orphan: recovery.Orphan, line: QWidget) -> None:
         if ask(self, f"Delete the unsaved work on {orphan.title} for good?", "Delete"):

@@ -18,6 +18,7 @@ from qtpy.QtWidgets import (
 )
 
 Widget = TypeVar("Widget", bound=QWidget)
+_VEHICLE_PICTURES = {"van": "van-utility", "truck": "truck", "bike": "bicycle-cargo", "walk": "walk"}
 
 
 def configured(widget: Widget, **properties: object) -> Widget:
@@ -31,6 +32,10 @@ def icon(name: str, color: str) -> QIcon:
     import qtawesome
 
     return qtawesome.icon(f"mdi6.{name}", color=color, color_disabled="#8a929c")
+
+
+def vehicle_icon(travel_mode: str, color: str) -> QIcon:
+    return icon(_VEHICLE_PICTURES[travel_mode], color)
 
 
 def label(text: str = "", style: str = "", wraps: bool = True) -> QLabel:

@@ -7,7 +7,7 @@ from qtpy.QtCore import QPoint, Qt, QTime
 from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QApplication, QTimeEdit
 
-from lmd_gis.dispatch import pinning
+from lmd_gis.dispatch import pins
 from lmd_gis.gui.dialogs.settings import SettingsDialog
 from lmd_gis.model.catalogue import DEPOTS, ORDERS, ROUTES, TABLES, ZONES, RouteRule
 from lmd_gis.model.settings import OPTIONS
@@ -17,8 +17,8 @@ from tests.support.driving import LEFT, NONE
 
 @pytest.fixture
 def grid(block):
-    block.tab(block.window.tables)
-    return block.window.tables.grid
+    block.tab(block.workspace.tables)
+    return block.workspace.tables.grid
 
 
 def test_one_value_goes_to_all_selected_rows_and_a_bad_one_is_listed(block, grid):
@@ -29,8 +29,8 @@ def test_one_value_goes_to_all_selected_rows_and_a_bad_one_is_listed(block, grid
     QTest.mouseClick(grid.viewport(), LEFT, NONE, block.cell(3, "DeliveryQuantity_1"))
     block.type_into(grid, "lots")
     block.document.select(ROUTES)
-    block.tab(block.window.problems)
-    block.click_item(block.window.problems, block.window.problems.items[0])
+    block.tab(block.workspace.problems)
+    block.click_item(block.workspace.problems, block.workspace.problems.items[0])
     assert grid.isVisible()
     assert grid.currentIndex().data() == "lots"
     block.solve()
@@ -68,7 +68,7 @@ def test_sort_filter_copy_and_paste(block, grid):
     block.settle()
     added = block.document.project.orders.iloc[4]
     assert (added["Name"], added["Dock"], added.geometry.y) == ("=new", "7", 50)
-    QTest.keyClicks(block.window.tables.filter, "new")
+    QTest.keyClicks(block.workspace.tables.filter, "new")
     assert grid.cells.rows == [4]
     QTest.mouseClick(grid.viewport(), LEFT, NONE, block.cell(4, "Name"))
     block.keys("Ctrl+C", grid)
@@ -76,33 +76,33 @@ def test_sort_filter_copy_and_paste(block, grid):
 
 
 def test_renaming_in_the_inspector_follows_references_and_keeps_the_plan(block):
-    view = block.window.inspector.view
+    view = block.workspace.inspector.view
     for table, name in ((DEPOTS, "Yard"), (ROUTES, "<i>Anna</i>")):
         block.document.select(table, [0])
         QTest.mouseClick(view.viewport(), LEFT, NONE, view.visualRect(view.model().index(0, 0)).center())
         block.type_into(view, name)
     assert set(block.document.project.routes["EndDepotName"]) == {"Yard"}
-    assert block.session.outcome.plan.orders["RouteName"][0] == "<i>Anna</i>"
-    assert block.window.inspector.title.textFormat() == Qt.TextFormat.PlainText
+    assert block.session.derived.plan_view.plan.orders["RouteName"][0] == "<i>Anna</i>"
+    assert block.workspace.inspector.title.textFormat() == Qt.TextFormat.PlainText
 
 
 def test_a_drag_in_the_timeline_previews_then_marks_the_broken_rule(block):
-    timeline, plan = block.window.timeline, block.document.plan
+    timeline, plan = block.workspace.timeline, block.document.plan
     target = timeline.place_of(2) - QPoint(90, 0)
     block.drag(timeline.viewport(), timeline.place_of(0), target, release=False)
-    assert "A to Van2: cost" in block.window.drag.bubble.text()
-    assert "over its capacity of 2" in block.window.drag.bubble.text()
+    assert "A to Van2: cost" in block.workspace.drag.bubble.text()
+    assert "over its capacity of 2" in block.workspace.drag.bubble.text()
     assert block.document.plan is plan
     QTest.mouseRelease(timeline.viewport(), LEFT, NONE, target)
     block.settle()
     assert block.document.plan.orders["RouteName"][0] == "Van2"
-    assert "Breaks a rule" in block.window.routes.list.text_of(1)
+    assert "Breaks a rule" in block.workspace.routes.list.text_of(1)
     block.keys("Ctrl+Z")
     assert block.document.plan is plan
 
 
 def test_a_drag_in_the_stop_list_reorders_and_onto_a_route_assigns(block):
-    stops, routes = block.window.stops, block.window.routes.list
+    stops, routes = block.workspace.stops, block.workspace.routes.list
     block.click_item(routes, 0)
     assert stops.isVisible()
     assert stops.items == [0, 1]
@@ -123,21 +123,17 @@ def test_pin_lock_and_exclude(block):
     block.choose("Pin to its route and turn")
     assert block.document.project.orders.loc[3, ["AssignmentRule", "RouteName", "Sequence"]].tolist() == [1, "Van2", 1]
     for route, entry in ((0, "Lock"), (1, "Exclude")):
-        block.click_item(block.window.routes.list, route)
-        block.window.open_menu(QPoint(100, 100))
+        block.click_item(block.workspace.routes.list, route)
+        block.window.commands.open_menu(QPoint(100, 100))
         block.choose(entry)
     block.solve("replan")
     assert block.document.project.routes["AssignmentRule"].tolist() == [1, 2]
     assert block.document.plan.orders["Assigned"].tolist() == [1, 1, 0, 0]
-    assert block.window.unassigned.list.items == [2, 3]
+    assert block.workspace.unassigned.list.items == [2, 3]
 
 
-def test_a_remedy_is_applied_with_one_click(ui):
-    plan = solved(small_day([at(2), at(8.5)], [{"MaxTotalTime": 4.5}]))
-    ui.show(plan.project, plan)
-    ui.tab(ui.window.unassigned)
-    ui.click_item(ui.window.unassigned.list, 1)
-    ui.settle()
+def test_a_remedy_is_applied_with_one_click(remedy_offered):
+    ui = remedy_offered
     ui.press("Apply")
     ui.settle()
     assert (ui.document.project.routes["MaxTotalTime"][0], ui.document.plan.summary["unassigned"]) == (16.5, 0)
@@ -145,9 +141,9 @@ def test_a_remedy_is_applied_with_one_click(ui):
 
 
 def test_a_step_of_the_directions_is_shown_on_the_map(block):
-    block.click_item(block.window.routes.list, 1)
-    block.tab(block.window.directions)
-    block.click_item(block.window.directions, 1)
+    block.click_item(block.workspace.routes.list, 1)
+    block.tab(block.workspace.directions)
+    block.click_item(block.workspace.directions, 1)
     steps = block.document.plan.direction_points
     step = steps[steps["RouteName"] == "Van2"].geometry.iloc[1]
     assert (block.pixel(step) - block.canvas.rect().center()).manhattanLength() < 5
@@ -155,10 +151,10 @@ def test_a_step_of_the_directions_is_shown_on_the_map(block):
 
 def test_routes_improve_live_and_stop_keeps_the_best(ui, demo, qtbot):
     ui.show(demo)
-    ui.session.seconds = 3600
+    ui.session.solving.seconds = 3600
     ui.tool("solve")
-    qtbot.waitUntil(lambda: ui.canvas.scene.draft is not None, timeout=240_000)
-    assert (len(ui.canvas.scene.route_lines) >= 3, ui.document.plan) == (True, None)
+    qtbot.waitUntil(lambda: ui.canvas.layers.scene.draft is not None, timeout=240_000)
+    assert (len(ui.canvas.layers.scene.route_lines) >= 3, ui.document.plan) == (True, None)
     ui.solve("stop")
     assert ui.document.plan.summary["assigned"] > 140
 
@@ -167,7 +163,7 @@ def test_the_settings_dialog_has_every_setting_and_converts_units(block):
     block.tool("settings")
     dialog = block.dialog()
     assert isinstance(dialog, SettingsDialog)
-    assert {*dialog.editors, "speeds", "streets"} == set(OPTIONS)
+    assert {*dialog.editors, "speeds", "streets", "traffic", "learned_speeds"} == set(OPTIONS)
     QTest.keyClicks(dialog.editors["vehicle_height"], "tall")
     block.press("OK", dialog)
     assert "vehicle_height" in dialog.error.text()
@@ -186,7 +182,7 @@ def test_the_settings_dialog_has_every_setting_and_converts_units(block):
 @pytest.mark.parametrize("seed", range(3))
 def test_random_edits_all_undone_give_back_the_project(ui, demo_plan, seed):
     ui.show(demo_plan.project, demo_plan)
-    ui.tab(ui.window.tables)
+    ui.tab(ui.workspace.tables)
     draw, document, before = random.Random(seed), ui.document, content_of(demo_plan.project)
     for _ in range(30):
         table = draw.choice([ORDERS, ROUTES, *TABLES])
@@ -202,13 +198,13 @@ def test_random_edits_all_undone_give_back_the_project(ui, demo_plan, seed):
                 table, **({"geometry": point.buffer(0.001) if table is ZONES else point} if table.shape else {})
             )
         elif action == 2:
-            pin = draw.choice([pinning.pinned_to_route, pinning.pinned_in_turn])
-            document.set_cells(ORDERS, pin(ui.session.outcome, document.selection.of(ORDERS)))
+            pin = draw.choice([pins.pinned_to_route, pins.pinned_in_turn])
+            document.set_cells(ORDERS, pin(ui.session.derived.plan_view, document.selection.of(ORDERS)))
         elif action == 3 and document.selection.of(ROUTES):
             rule = draw.choice([None, *RouteRule])
-            document.apply("Rule", pinning.with_route_rule(ui.session.outcome, document.selection.rows, rule))
+            document.apply("Rule", pins.with_route_rule(ui.session.derived.plan_view, document.selection.rows, rule))
         elif action == 4 and document.selection.of(ORDERS):
-            ui.session.move(document.selection.rows, 0)
+            ui.session.hand_edits.move(document.selection.rows, 0)
         elif action == 5:
             ui.solve(draw.choice(["solve", "replan"]))
         elif count:
@@ -254,10 +250,10 @@ def test_a_rush_pickup_is_clicked_in_and_goes_to_a_van_that_is_out(block):
 
 def test_news_does_not_hide_the_next_step(ui):
     ui.show(small_day([at(2)]))
-    ui.session.notify("Wrote it.")
+    ui.session.notices.say("Wrote it.")
     ui.settle()
     assert ui.banner == "Wrote it. Ready to plan."
-    ui.press("Solve", ui.window.banner)
+    ui.press("Solve", ui.workspace.banner)
     ui.settle()
     assert ui.banner == "Planned 1 order on 1 route."
 
@@ -267,13 +263,13 @@ def test_the_van_stops_near_an_order_that_is_cut_off_until_told_otherwise(ui):
     ui.show(plan.project, plan)
     ui.close_street(at(5.3, 0))
     assert "This cuts off 2 orders" in ui.banner
-    ui.press("Stop nearby", ui.window.banner)
+    ui.press("Stop nearby", ui.workspace.banner)
     ui.settle()
     assert "from 1 order. For 1 order no street within a walk can be reached." in ui.banner
-    assert ui.session.outcome.unassigned == [2]
+    assert ui.session.derived.plan_view.unassigned == [2]
     ui.click(at(5.5), button=Qt.MouseButton.RightButton)
     ui.choose("Stop at the nearest street again")
-    assert ui.session.outcome.unassigned == [1, 2]
+    assert ui.session.derived.plan_view.unassigned == [1, 2]
 
 
 def test_orders_that_are_cut_off_do_not_hide_a_broken_rule(ui):

@@ -48,12 +48,12 @@ def crosses(plan, flood):
 def test_in_the_window(ui, files, tmp_path):
     ui.press("Start a new day")
     ui.drop(HELSINKI, files[0])
-    assert any("DeliveryQu as DeliveryQuantity_1" in problem.message for problem in ui.session.problems)
+    assert any("DeliveryQu as DeliveryQuantity_1" in problem.message for problem in ui.session.derived.problems)
     for left in (3, 2, 1):
         assert ui.banner.startswith(f"{left} error")
-        field = next(problem.field for problem in ui.session.problems if problem.is_error)
-        ui.press("Show", ui.window.banner)
-        ui.type_into(ui.window.tables.grid, MENDED[field])
+        field = next(problem.field for problem in ui.session.derived.problems if problem.is_error)
+        ui.press("Show", ui.workspace.banner)
+        ui.type_into(ui.workspace.tables.grid, MENDED[field])
     ui.solve()
     dry = ui.document.plan
     assert dry.summary["assigned"] == 60

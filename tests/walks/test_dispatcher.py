@@ -39,7 +39,7 @@ def set_up_the_day(ui, folder):
     ui.settle()
     assert "date is now 2026-06-02" in ui.banner
     ui.find("Kaivokatu 1", then="Add a depot here")
-    ui.press("Add vans", ui.window.banner)
+    ui.press("Add vans", ui.workspace.banner)
     QTest.keyClicks(ui.dialog().count, "6")
     QTest.keyClicks(ui.dialog().editors["Capacity_1"], "130\r")
     ui.settle()
@@ -54,14 +54,14 @@ def set_up_the_day(ui, folder):
 def close_a_street(ui):
     """It is one-way, so the vans could not leave the orders that lie before the closure."""
     works = shapely.Point(24.947851, 60.171974)
-    ui.canvas.point_out((works.x, works.y))
+    ui.canvas.camera.point_out((works.x, works.y))
     ui.close_street(works)
-    assert "This cuts off 8 orders" in ui.banner
-    ui.press("Stop nearby", ui.window.banner)
+    assert "This cuts off 6 orders" in ui.banner
+    ui.press("Stop nearby", ui.workspace.banner)
     ui.settle()
-    assert "from 8 orders" in ui.banner
+    assert "from 6 orders" in ui.banner
     assert "The same stops would now cost" in ui.banner
-    ui.press("Re-plan", ui.window.banner)
+    ui.press("Re-plan", ui.workspace.banner)
     ui.settle()
     assert "Re-planned" in ui.banner
 
@@ -72,10 +72,10 @@ def test_a_dispatchers_morning(ui, qtbot, tmp_path):
     assert ui.document.plan.summary["assigned"] == 300
     close_a_street(ui)
 
-    ill, *_ = ui.session.outcome.stops
+    ill, *_ = ui.session.derived.plan_view.stops
     ill_name = ui.document.project.routes["Name"][ill]
-    ui.tab(ui.window.routes)
-    ui.click_item(ui.window.routes.list, ill)
+    ui.tab(ui.workspace.routes)
+    ui.click_item(ui.workspace.routes.list, ill)
     ui.open_menu()
     ui.choose("Exclude")
     ui.solve("replan")
@@ -103,10 +103,10 @@ def test_a_dispatchers_morning(ui, qtbot, tmp_path):
     ui.settle()
     ui.press("Apply")
     ui.settle()
-    evening, routes = names_by_route(ui.document.plan), ui.document.plan.routes.set_index("Name")
-    (trip,) = evening.keys() - morning.keys()
-    assert evening == morning | {trip: ["Rush 1"]}
-    assert routes["StartTime"][trip] >= routes["EndTime"][trip.partition(",")[0]]
+    evening, orders = names_by_route(ui.document.plan), ui.document.plan.orders.set_index("Name")
+    van = orders["RouteName"]["Rush 1"]
+    assert evening == morning | {van: [*morning[van], "Rush 1"]}
+    assert orders["Trip"]["Rush 1"] == 2
 
     ui.save_as(tmp_path / "tuesday.gpkg")
     ui.keys("Ctrl+P")

@@ -28,7 +28,7 @@ def their_file(demo, tmp_path_factory):
 
 def test_in_the_window(ui, their_file):
     ui.drop(their_file)
-    plan, story = ui.document.plan, ui.window.inspector.story
+    plan, story = ui.document.plan, ui.workspace.inspector.story
 
     ui.press("1 late order")
     ui.settle()
@@ -38,9 +38,9 @@ def test_in_the_window(ui, their_file):
 
     ui.find("N-600")
     assert "Needs 300 of quantity 1; the largest route carries 200" in story.text()
-    ui.tab(ui.window.unassigned)
+    ui.tab(ui.workspace.unassigned)
     ui.settle()
-    assert "with room for" in ui.shown_text(ui.window.unassigned)
+    assert "with room for" in ui.shown_text(ui.workspace.unassigned)
 
     # The leg that is longest beside its straight line goes round a block.
     served = plan.orders[plan.orders["Assigned"] == 1].sort_values(["RouteName", "Sequence"])
@@ -48,15 +48,15 @@ def test_in_the_window(ui, their_file):
     straight = np.append(np.inf, shapely.distance(places[1:], places[:-1]))
     roundabout = served.iloc[np.argmax((1000 * served["FromPrevDistance"] - 3 * straight) * (served["Sequence"] > 1))]
     ui.find(roundabout["Name"])
-    leg = ui.session.answer.leg
+    leg = ui.session.explaining.answer.leg
     assert "is not taken" in story.text()
     assert leg.shortcut.length < leg.driven.length
     side = "right" if roundabout["ArriveCurbApproach"] == 1 else "left"
     assert f"The stop is on the vehicle's {side}" in story.text()
 
-    ui.canvas.set_hidden(ORDERS.name, True)
+    ui.canvas.layers.set_hidden(ORDERS.name, True)
     middle = leg.driven.interpolate(0.5, normalized=True)
-    ui.canvas.point_out((middle.x, middle.y))
+    ui.canvas.camera.point_out((middle.x, middle.y))
     ui.click(middle)
     ui.settle()
     assert f"to {roundabout['Name']} it drives" in story.text()

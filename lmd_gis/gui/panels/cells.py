@@ -9,15 +9,15 @@ from qtpy.QtWidgets import (
     QWidget,
 )
 
+from lmd_gis.drawing.theme import faded
 from lmd_gis.gui.session import Session
-from lmd_gis.gui.theme import faded
 from lmd_gis.gui.widgets import tip
 from lmd_gis.model.catalogue import ORDERS
-from lmd_gis.model.cells import cell_text, is_null
 from lmd_gis.model.fields import Field, Kind, Shape, Table
+from lmd_gis.model.normalising import LATITUDE, LONGITUDE
 from lmd_gis.model.problems import Problem
-from lmd_gis.model.settings import with_unit
-from lmd_gis.model.tidying import LATITUDE, LONGITUDE
+from lmd_gis.model.settings import title_with_unit
+from lmd_gis.model.values.cells import cell_text, is_null
 
 FIELD_ROLE = Qt.ItemDataRole.UserRole
 Role = Qt.ItemDataRole
@@ -26,9 +26,21 @@ Role = Qt.ItemDataRole
 _EVERYDAY = {"Name", "Address", "ServiceTime", "TimeWindowStart", "TimeWindowEnd", "DeliveryQuantity_1", "Capacity_1"}
 _EVERYDAY |= {"StartDepotName", "EndDepotName", "EarliestStartTime", "MaxTotalTime", "FixedCost", "CostPerUnitTime"}
 _EVERYDAY |= {"CostPerUnitDistance", "BarrierType", "FullEdge", "Additional_Time", "ScaledTimeFactor", "IsPaid"}
-_EVERYDAY |= {"CurbApproach", "MaxViolationTime"}
+_EVERYDAY |= {
+    "CurbApproach",
+    "MaxViolationTime",
+    "TimeWindows",
+    "ActiveFrom",
+    "ActiveUntil",
+    "TravelMode",
+    "MaxTransitTime",
+}
 _EVERYDAY_RESULTS = {"ArriveTime", "DepartTime", "WaitTime", "ViolationTime", "Status", "Reason"}
 _EVERYDAY_RESULTS |= {"OrderCount", "TotalCost", "TotalTime", "TotalDistance", "StartTime", "EndTime"}
+# A cell for several rows is worked out at each repaint, so it looks at no more of them than this.
+_MOST_COMPARED = 200
+# A longer text is cut off in a usual column, so its tooltip shows it whole.
+_FITTING_LETTERS = 20
 
 
 class Column(NamedTuple):
@@ -40,11 +52,13 @@ class Column(NamedTuple):
 def columns_of(session: Session, table: Table, everything: bool) -> list[Column]:
     frame, settings = session.document.project[table], session.document.project.settings
 
+    capacities = {f"Capacity_{n}" for n, name in enumerate(settings.quantity_names or (), 1) if name}
+
     def titled(field: Field, is_result: bool = False) -> Column:
-        return Column(field, with_unit(field.name, field.kind, settings), is_result)
+        return Column(field, title_with_unit(field.name, field, settings), is_result)
 
     def is_shown(field: Field) -> bool:
-        is_everyday = field.required or field.name in _EVERYDAY
+        is_everyday = field.required or field.name in _EVERYDAY or field.name in capacities
         return everything or is_everyday or (field.name in frame and frame[field.name].notna().any())
 
     fields = sorted(filter(is_shown, table.fields), key=lambda field: field.name not in ("Name", "Address"))
@@ -58,7 +72,7 @@ def columns_of(session: Session, table: Table, everything: bool) -> list[Column]
         results[:0] = [
             Column(table.inputs[n], title, True) for n, title in (("RouteName", "On route"), ("Sequence", "Stop"))
         ]
-    return [*map(titled, fields), *(results if session.outcome.plan else ())]
+    return [*map(titled, fields), *(results if session.derived.plan_view.plan else ())]
 
 
 class CellModel(QAbstractTableModel):
@@ -78,12 +92,16 @@ class CellModel(QAbstractTableModel):
             self.dataChanged.emit(self.index(0, 0), self.index(self.rowCount() - 1, self.columnCount() - 1))
 
     def read_problems(self) -> None:
-        own = [problem for problem in self.session.problems if problem.table == self.table.name and problem.row]
+        own = [problem for problem in self.session.derived.problems if problem.table == self.table.name and problem.row]
         self.problems = {((p.row or 0) - 1, p.field or "Name"): p for p in sorted(own, key=lambda p: p.is_error)}
 
     def values(self, column: Column) -> Any:
-        outcome = self.session.outcome
-        return (outcome.result if column.is_result else outcome.given)(self.table, column.field.name)
+        plan_view = self.session.derived.plan_view
+        # A hidden panel may still list a passed-through column that an edit has removed.
+        name, frame = column.field.name, plan_view.project[self.table]
+        if name not in self.table.columns and name not in frame and column.field not in (LONGITUDE, LATITUDE):
+            return [None] * len(frame)
+        return (plan_view.result if column.is_result else plan_view.given)(self.table, column.field.name)
 
     def shown(self, column: Column, value: Any) -> str:
         if is_null(value):
@@ -111,7 +129,7 @@ class CellModel(QAbstractTableModel):
             values = self.values(column)
             texts = {
                 self.shown(column, values[row]) if role == Role.DisplayRole else _typed(values[row])
-                for row in rows[:200]
+                for row in rows[:_MOST_COMPARED]
                 if row < len(values)
             }
             return texts.pop() if len(texts) == 1 else "(several)" if texts and role == Role.DisplayRole else ""
@@ -122,7 +140,7 @@ class CellModel(QAbstractTableModel):
             return QColor(theme.faint)
         if role == Role.ToolTipRole:
             text = self.data(index)
-            return tip(problem.message if problem else text if len(text) > 20 else column.field.help)
+            return tip(problem.message if problem else text if len(text) > _FITTING_LETTERS else column.field.help)
         return column.field if role == FIELD_ROLE else None
 
     def column_header(self, column: Column, role: int) -> Any:

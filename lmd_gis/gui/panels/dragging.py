@@ -7,11 +7,11 @@ from qtpy.QtCore import QEvent, QObject, QPoint, Qt
 from qtpy.QtGui import QKeyEvent, QMouseEvent
 from qtpy.QtWidgets import QApplication, QWidget
 
-from lmd_gis.dispatch.rearranging import Move
+from lmd_gis.dispatch.edit.moves import Move
+from lmd_gis.dispatch.explain.descriptions import moved_text
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import label, restyle
 from lmd_gis.model.catalogue import ORDERS, ROUTES
-from lmd_gis.model.problems import counted
 
 
 class Drop(NamedTuple):
@@ -64,7 +64,7 @@ class OrderDrag(QObject):
         if kind == QEvent.Type.MouseMove and self._pressed:
             if not self.rows and (place - self._pressed[0]).manhattanLength() >= QApplication.startDragDistance():
                 selected = document.selection.of(ORDERS)
-                in_turn = self.session.outcome.result(ORDERS, "Sequence")
+                in_turn = self.session.derived.plan_view.result(ORDERS, "Sequence")
                 self.rows = (
                     sorted(selected, key=lambda row: in_turn[row] or 0)
                     if self._pressed[1] in selected
@@ -78,7 +78,7 @@ class OrderDrag(QObject):
             rows, drop, order = self.rows, self.drop, self._pressed[1]
             self._end()
             if rows and drop:
-                self.session.move(rows, *drop)
+                self.session.hand_edits.move(rows, *drop)
             elif not rows and not event.modifiers():
                 document.select(ORDERS, [order])
         return False
@@ -100,16 +100,16 @@ class OrderDrag(QObject):
         self.bubble.raise_()
 
     def _describe(self, drop: Drop | None) -> None:
-        outcome = self.session.outcome
-        what = outcome.names(ORDERS)[self.rows[0]] if len(self.rows) == 1 else counted(len(self.rows), "order")
+        plan_view = self.session.derived.plan_view
+        what = moved_text(plan_view, self.rows)
         text, is_bad = f"{what}: drop on a route", False
         if drop:
-            move = self.session.try_move(self.rows, *drop)
-            where = "off its route" if drop.route is None else f"to {outcome.names(ROUTES)[drop.route]}"
-            text = move.refusal or "\n".join(
-                [f"{what} {where}: {cost_text(move)}", *(f"Breaks a rule. {r}" for r in move.broken_rules)]
-            )
-            is_bad = bool(move.refusal or move.broken_rules)
+            move = self.session.hand_edits.preview(self.rows, *drop)
+            where = "off its route" if drop.route is None else f"to {plan_view.names(ROUTES)[drop.route]}"
+            text = f"{what} {where}"
+            if move:
+                lines = [f"{text}: {cost_text(move)}", *(f"Breaks a rule. {rule}" for rule in move.broken_rules)]
+                text, is_bad = move.refusal or "\n".join(lines), bool(move.refusal or move.broken_rules)
         restyle(self.bubble, "bad", is_bad)
         self.bubble.setText(text)
         self.bubble.resize(self.bubble.width(), self.bubble.heightForWidth(self.bubble.width()))

@@ -21,8 +21,8 @@ from lmd_gis.gui.panels.cells import FIELD_ROLE, CellModel, Role
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import button, icon
 from lmd_gis.model.catalogue import TABLE_NAMED
-from lmd_gis.model.cells import Notation, read_cell
 from lmd_gis.model.fields import Field, Kind
+from lmd_gis.model.values.cells import Notation, read_cell
 
 
 class MomentEdit(QLineEdit):
@@ -86,13 +86,16 @@ class CellDelegate(QStyledItemDelegate):
             editor = MomentEdit(field, self.session.theme.faint, parent)
             editor.returnPressed.connect(lambda: self._finish(editor))
             return editor
-        if not (field.codes or field.refers_to):
+        if not (field.codes or field.choices or field.refers_to):
             return QLineEdit(parent)
         choices = QComboBox(parent)
         choices.addItem("(empty)", "")
         for code, text in field.codes.items():
             choices.addItem(f"{text} ({code})", str(code))
-        for name in filter(None, self.session.outcome.names(TABLE_NAMED[field.refers_to]) if field.refers_to else ()):
+        for name in filter(
+            None,
+            self.session.derived.plan_view.names(TABLE_NAMED[field.refers_to]) if field.refers_to else field.choices,
+        ):
             choices.addItem(name, name)
         choices.view().setMinimumWidth(choices.sizeHint().width())
         choices.activated.connect(lambda: self._finish(choices))

@@ -14,9 +14,9 @@ from lmd_gis.gui.panels.cells import CellModel, Column, Role, columns_of
 from lmd_gis.gui.panels.editors import CellDelegate
 from lmd_gis.gui.session import Session
 from lmd_gis.model import editing
-from lmd_gis.model.cells import cell_text, is_null
 from lmd_gis.model.fields import header_key
 from lmd_gis.model.problems import counted
+from lmd_gis.model.values.cells import cell_text, is_null
 
 
 class GridModel(CellModel):
@@ -156,4 +156,5 @@ class Grid(QTableView):
         }
         if cells:
             project = editing.add_rows(project, model.table, [{}] * added) if added else project
-            document.set_cells(model.table, cells, f"Paste {counted(len(lines), 'row')}", project)
+            project = editing.set_cells(project, model.table, cells, adds_columns=True)
+            document.apply(f"Paste {counted(len(lines), 'row')}", project)

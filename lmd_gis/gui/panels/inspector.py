@@ -5,7 +5,7 @@ from typing import Any
 from qtpy.QtCore import QModelIndex, Qt
 from qtpy.QtWidgets import QAbstractItemView, QCheckBox, QHeaderView, QTableView, QWidget
 
-from lmd_gis.dispatch.describing import describe, title_of
+from lmd_gis.dispatch.explain.descriptions import describe, title_of
 from lmd_gis.gui.panels.cells import CellModel, Column, Role, columns_of
 from lmd_gis.gui.panels.editors import CellDelegate
 from lmd_gis.gui.session import Session
@@ -72,8 +72,8 @@ class Inspector(QWidget):
         heading.setStretch(0, 1)
         self.setLayout(column(column(heading, self.story, margin=8), self.view))
         self.everything.toggled.connect(self.refresh)
-        session.updated.connect(self.refresh)
-        session.answered.connect(self.refresh)
+        session.derived.updated.connect(self.refresh)
+        session.explaining.answered.connect(self.refresh)
         session.document.selection_changed.connect(self.refresh)
 
     def showEvent(self, event: Any) -> None:
@@ -82,7 +82,7 @@ class Inspector(QWidget):
     def refresh(self) -> None:
         if not self.isVisible():
             return
-        outcome = self.session.outcome
+        plan_view = self.session.derived.plan_view
         table = self.session.document.selection.table
         rows = self.session.document.selection.rows
         self.fields.refresh(self.everything.isChecked())
@@ -95,9 +95,9 @@ class Inspector(QWidget):
                 else "Click something on the map, or in a list or table."
             )
             return
-        lines = ["\n".join(describe(outcome, table, rows[0]))]
-        lines += self.session.answer.paragraphs
+        lines = ["\n".join(describe(plan_view, table, rows[0]))]
+        lines += self.session.explaining.answer.paragraphs
         own = (problem for (at, _), problem in self.fields.problems.items() if at == rows[0])
         lines += [problem.message for problem in own if problem.message not in lines[0]]
-        self.title.setText(title_of(outcome, table, rows[0]))
+        self.title.setText(title_of(plan_view, table, rows[0]))
         self.story.setText("\n\n".join(filter(None, lines)))

@@ -15,9 +15,10 @@ from qtpy.QtCore import (
 from qtpy.QtGui import QColor, QFont, QPainter, QPaintEvent
 from qtpy.QtWidgets import QAbstractItemView, QListView, QStyle, QStyledItemDelegate
 
+from lmd_gis.dispatch.plan_view import PlanView
+from lmd_gis.drawing.theme import faded
 from lmd_gis.gui.session import Session
-from lmd_gis.gui.theme import faded
-from lmd_gis.gui.widgets import tip
+from lmd_gis.gui.widgets import tip, vehicle_icon
 from lmd_gis.model.fields import Table
 
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
@@ -35,6 +36,14 @@ def write(painter: QPainter, box: QRect, text: str, color: str | QColor, align: 
     )
 
 
+def beside_vehicle(painter: QPainter, box: QRect, plan_view: PlanView, route: int, color: str) -> QRect:
+    """Draw a route's kind of vehicle at the left of a box, unless all are vans, and return the rest of the box."""
+    if not plan_view.has_other_vehicles:
+        return box
+    vehicle_icon(plan_view.travel_modes[route], color).paint(painter, QRect(box.left(), box.center().y() - 8, 17, 17))
+    return box.adjusted(21, 0, 0, 0)
+
+
 class _Items(QAbstractListModel):
     def __init__(self, view: "PaintedList") -> None:
         super().__init__(view)
@@ -42,6 +51,10 @@ class _Items(QAbstractListModel):
 
     def rowCount(self, parent: Any = None) -> int:
         return len(self.view.items)
+
+    def flags(self, index: QModelIndex) -> Qt.ItemFlag:  # type: ignore[override]
+        is_passive = index.isValid() and not self.view.is_selectable(self.view.items[index.row()])
+        return Qt.ItemFlag.NoItemFlags if is_passive else super().flags(index)
 
     def data(self, index: QModelIndex, role: int = Qt.ItemDataRole.DisplayRole) -> Any:  # type: ignore[override]
         if role in (Qt.ItemDataRole.ToolTipRole, Qt.ItemDataRole.AccessibleTextRole):
@@ -70,7 +83,7 @@ class _Painter(QStyledItemDelegate):
 
 
 class PaintedList(QListView):
-    """With a `table`, each item is one of its rows."""
+    """With a `table`, each item that can be selected is one of its rows."""
 
     table: Table | None = None
     lines = 2
@@ -88,7 +101,7 @@ class PaintedList(QListView):
         if self.table:
             self.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
             self.selectionModel().selectionChanged.connect(self._tell_selection)
-        session.updated.connect(self.refresh)
+        session.derived.updated.connect(self.refresh)
         self.document.selection_changed.connect(self.refresh)
 
     def current_items(self) -> list[Any]:
@@ -99,6 +112,9 @@ class PaintedList(QListView):
 
     def text_of(self, item: Any) -> str:
         raise NotImplementedError
+
+    def is_selectable(self, item: Any) -> bool:
+        return True
 
     def row_height(self) -> int:
         return self.lines * (self.fontMetrics().height() + 1) + 8

@@ -13,7 +13,7 @@ class ProblemList(PaintedList):
 
     def current_items(self) -> list[Problem]:
         self.empty_text = "No errors and no warnings."
-        return sorted(self.session.problems, key=lambda problem: not problem.is_error)
+        return sorted(self.session.derived.problems, key=lambda problem: not problem.is_error)
 
     def text_of(self, item: Problem) -> str:
         return str(item)

@@ -8,16 +8,25 @@ from qtpy.QtCore import QModelIndex, QStringListModel, Qt, QTimer
 from qtpy.QtWidgets import QCompleter, QLineEdit, QListView
 
 from lmd_gis.gui.map.canvas import Canvas
+from lmd_gis.gui.session.background import Background, Needs, Request
 from lmd_gis.model.catalogue import DEPOTS, ORDERS, TABLES
-from lmd_gis.streets.addresses import House
+from lmd_gis.progress import Progress
+from lmd_gis.streets.addresses.houses import House
 
+# Half of the list, which leaves the other half to addresses.
 _MOST_OWN = 7
+# Fewer match most of a town's streets.
+_LEAST_LETTERS = 3
+# About the time between two keys, so that fast typing is searched once.
+_PAUSE_MILLISECONDS = 150
+_TOPIC = "search"
 
 
 class SearchBox(QLineEdit):
     def __init__(self, canvas: Canvas) -> None:
         super().__init__(placeholderText="Find an order, address or street", clearButtonEnabled=True)
         self.canvas, self.session = canvas, canvas.session
+        self.background = Background(canvas.session.document, self.session.notices, canvas.layers.lane)
         self.found: list[tuple[str, Any]] = []
         self._goes_to_first = False
         self._texts = QStringListModel(self)
@@ -28,7 +37,7 @@ class SearchBox(QLineEdit):
         self._list = QListView()
         self._popup.setPopup(self._list)
         self._popup.activated[QModelIndex].connect(lambda index: self._go(index.row()))  # type: ignore[index]
-        self._pause = QTimer(self, singleShot=True, interval=150)
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MILLISECONDS)
         self._pause.timeout.connect(self._search)
         self.textEdited.connect(lambda: self._pause.start())
         self.returnPressed.connect(self._enter)
@@ -47,24 +56,29 @@ class SearchBox(QLineEdit):
     def _search(self) -> None:
         self._pause.stop()
         text = self.text().strip()
-        outcome = self.session.outcome
-        session = self.session
-        wanted, own = text.casefold(), []
+        located, planner = self.session.derived.located, self.session.planner
+        streets = located.streets if located else None
+        if streets is None or len(text) < _LEAST_LETTERS or (self._goes_to_first and self._rows_matching(text)):
+            self.background.cancel(_TOPIC)
+            self._offer(self._rows_matching(text))
+            return
+
+        def work(progress: Progress) -> list[House]:
+            return planner.stages.addresses(streets, progress).suggest(text)
+
+        def merge(houses: list[House]) -> None:
+            self._offer(self._rows_matching(text) + [(house.label, house) for house in houses])
+
+        self.background.submit(Request(self.session.document.version, Needs.SAME_DAY, work, merge, topic=_TOPIC))
+
+    def _rows_matching(self, text: str) -> list[tuple[str, Any]]:
+        plan_view, wanted, own = self.session.derived.plan_view, text.casefold(), []
         for table in (table for table in TABLES if "Name" in table.inputs and text):
-            addresses = outcome.addresses if table is ORDERS else [""] * len(outcome.project[table])
-            for row, (name, address) in enumerate(zip(outcome.names(table), addresses, strict=True)):
+            addresses = plan_view.addresses if table is ORDERS else [""] * len(plan_view.project[table])
+            for row, (name, address) in enumerate(zip(plan_view.names(table), addresses, strict=True)):
                 if name and (wanted in name.casefold() or wanted in address.casefold()):
                     own.append((name.casefold() != wanted, f"{name} · {address or table.noun}", (table, row)))
-        listed = [(title, target) for _, title, target in sorted(own, key=lambda match: match[0])[:_MOST_OWN]]
-        streets = session.survey.streets if session.survey else None
-        if streets is None or len(text) < 3 or (listed and self._goes_to_first):
-            self._offer(listed)
-            return
-        self.canvas.loader_lane.submit(
-            lambda progress: session.planner.stages.addresses(streets, progress).suggest(text),
-            lambda houses: self._offer(listed + [(house.label, house) for house in houses]),
-            topic="search",
-        )
+        return [(title, target) for _, title, target in sorted(own, key=lambda match: match[0])[:_MOST_OWN]]
 
     def _offer(self, found: list[tuple[str, Any]]) -> None:
         self.found, goes, self._goes_to_first = found, self._goes_to_first, False
@@ -82,10 +96,10 @@ class SearchBox(QLineEdit):
         # First, since what is selected while the map has the focus is shown under Details.
         self.canvas.setFocus(Qt.FocusReason.OtherFocusReason)
         if isinstance(target, House):
-            self.canvas.point_out((target.x, target.y))
+            self.canvas.camera.point_out((target.x, target.y))
             cells = {"geometry": shapely.Point(target.x, target.y), "Address": target.label}
             add = partial(self.session.document.add_named, **cells)
-            self.session.notify(
+            self.session.notices.say(
                 target.label,
                 "info",
                 ("Add an order here", partial(add, ORDERS)),
@@ -93,4 +107,4 @@ class SearchBox(QLineEdit):
             )
         else:
             self.session.document.select(target[0], [target[1]])
-            self.canvas.zoom_to(target[0], (target[1],))
+            self.canvas.camera.zoom_to(target[0], (target[1],))

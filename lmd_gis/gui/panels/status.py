@@ -1,19 +1,26 @@
 """What the window says of its own state: the banner above the map, and progress with the search's cost curve."""
 
+from collections.abc import Callable
+from functools import partial
+
 from qtpy.QtCore import QPointF, Qt, QTimer
 from qtpy.QtGui import QPainter, QPaintEvent, QPolygonF
 from qtpy.QtWidgets import QFrame, QProgressBar, QToolButton, QWidget
 
-from lmd_gis.gui.map.strokes import pen_of
-from lmd_gis.gui.session import Notice, Session
-from lmd_gis.gui.widgets import button, configured, label, restyle, row
-from lmd_gis.gui.workers import Lane
+from lmd_gis.drawing.map.strokes import pen_of
+from lmd_gis.gui.session import Session
+from lmd_gis.gui.session.notices import Notice
+from lmd_gis.gui.widgets import button, column, configured, label, restyle, row
+from lmd_gis.gui.worker_lanes import Lane
+
+# More would push the map aside. Earlier ones show once these are dismissed.
+_MOST_LOSSES = 3
 
 
-class Banner(QFrame):
-    """Shows the latest notice until the next edit, and otherwise the standing one: what to do next."""
+class _Strip(QFrame):
+    """One notice with its buttons."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, dismissed: Callable[[], object]) -> None:
         super().__init__()
         configured(self, objectName="banner")
         self.text = label()
@@ -25,41 +32,73 @@ class Banner(QFrame):
         layout.setContentsMargins(14, 5, 5, 5)
         self.setMinimumHeight(38)
         self.setLayout(layout)
-        self._latest: Notice | None = None
-        self._standing: Notice | None = None
-        self.dismiss.clicked.connect(lambda: self.announce(None))
-        session.noticed.connect(self.announce)
-        session.document.changed.connect(lambda: self.announce(None))
-        session.solving_changed.connect(lambda: self.announce(None) if session.is_solving else None)
+        self._notice: Notice | None = None
+        self.dismiss.clicked.connect(lambda: dismissed())
         self.hide()
 
-    def announce(self, notice: Notice | None) -> None:
-        if notice or self._latest:
-            self._latest = notice
-            self._show()
-
-    def stand(self, notice: Notice | None) -> None:
-        former, self._standing = self._standing, notice
-        if (notice and notice.text) != (former and former.text):
-            self._show()
-
-    def _show(self) -> None:
-        notice = self._latest or self._standing
-        if self._latest and self._standing and not self._latest.actions:
-            # News must not hide the next step.
-            text = self._latest.text if self._latest.level == "error" else f"{self._latest.text} {self._standing.text}"
-            notice = Notice(text, self._latest.level, self._standing.actions)
-        while item := self.buttons.takeAt(0):
-            if widget := item.widget():
-                widget.hide()
-                widget.deleteLater()
+    def show_notice(self, notice: Notice | None, may_dismiss: bool = True) -> None:
+        former, self._notice = self._notice, notice
         self.setVisible(notice is not None)
         self.text.setText(notice.text if notice else "")
-        if notice:
-            restyle(self, "level", notice.level)
-            self.dismiss.setVisible(self._latest is not None)
-            for text, action in notice.actions:
-                self.buttons.addWidget(button(text, action))
+        restyle(self, "level", notice.level if notice else "")
+        self.dismiss.setVisible(may_dismiss)
+        # Buttons that read the same stay, so that a click is not lost when they are replaced under the pointer.
+        if _button_texts(notice) != _button_texts(former):
+            while item := self.buttons.takeAt(0):
+                if widget := item.widget():
+                    widget.hide()
+                    widget.deleteLater()
+            for index, text in enumerate(_button_texts(notice)):
+                self.buttons.addWidget(button(text, partial(self._act, index)))
+
+    def _act(self, index: int) -> None:
+        if self._notice:
+            self._notice.actions[index][1]()
+
+
+def _button_texts(notice: Notice | None) -> list[str]:
+    return [text for text, _ in notice.actions] if notice else []
+
+
+class Banner(QWidget):
+    """Shows the latest news until the next edit, and otherwise what to do next. Losses and offers go above that."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.notices = session.notices
+        self.losses = _Strip(lambda: self.notices.dismiss(*self.notices.losses[-_MOST_LOSSES:]))
+        self.news = _Strip(lambda: self._announce(None))
+        self.offer = _Strip(lambda: None)
+        self.setLayout(column(self.losses, self.offer, self.news))
+        self._latest: Notice | None = None
+        self._next_step: Notice | None = None
+        self.notices.announced.connect(self._announce)
+        self.notices.offered.connect(partial(self.offer.show_notice, may_dismiss=False))
+        self.notices.losses_changed.connect(self._show_losses)
+        session.document.changed.connect(lambda: self._announce(None))
+        session.solving.running_changed.connect(lambda: self._announce(None) if session.solving.is_running else None)
+
+    def set_next_step(self, notice: Notice | None) -> None:
+        self._next_step = notice
+        self._show_news()
+
+    def _announce(self, notice: Notice | None) -> None:
+        self._latest = notice
+        self._show_news()
+
+    def _show_news(self) -> None:
+        latest, next_step = self._latest, self._next_step
+        notice = latest or next_step
+        if latest and next_step and not latest.actions:
+            # News must not hide the next step.
+            text = latest.text if latest.level == "error" else f"{latest.text} {next_step.text}"
+            notice = Notice(text, latest.level, next_step.actions)
+        self.news.show_notice(notice, may_dismiss=latest is not None)
+
+    def _show_losses(self) -> None:
+        shown = self.notices.losses[-_MOST_LOSSES:]
+        level = "error" if any(loss.level == "error" for loss in shown) else "warning"
+        self.losses.show_notice(Notice("\n".join(loss.text for loss in shown), level) if shown else None)
 
 
 class _Curve(QWidget):
@@ -98,8 +137,8 @@ class Activity(QWidget):
         for lane in lanes:
             lane.reported.connect(self._report)
             lane.busy_changed.connect(self._follow)
-        session.solving_changed.connect(self._follow_solving)
-        session.improved.connect(self._improve)
+        session.solving.running_changed.connect(self._follow_solving)
+        session.solving.improved.connect(self._improve)
         self._follow_solving()
         self.hide()
 
@@ -119,7 +158,7 @@ class Activity(QWidget):
     def _follow_solving(self) -> None:
         self.curve.costs = []
         self.cost.clear()
-        self.curve.setVisible(self.session.is_solving)
+        self.curve.setVisible(self.session.solving.is_running)
 
     def _improve(self, cost: float, unassigned: int) -> None:
         self.curve.costs.append(cost)

@@ -5,14 +5,17 @@ from typing import Any
 from qtpy.QtCore import QPoint, QPointF, QRect, Signal
 from qtpy.QtGui import QColor, QPainter, QPaintEvent
 
-from lmd_gis.dispatch.describing import describe, title_of
-from lmd_gis.dispatch.texts import clock_text, span_text, step_length, window_text
-from lmd_gis.gui.map import symbols
+from lmd_gis.dispatch.explain.descriptions import call_title, describe, describe_call, pair_text, spare_text, title_of
+from lmd_gis.dispatch.texts import clock_text, span_text, step_length
+from lmd_gis.dispatch.windows import WINDOW_FIELDS, window_of
+from lmd_gis.drawing.map import symbols
+from lmd_gis.drawing.theme import faded
 from lmd_gis.gui.panels.dragging import Drop, OrderDrag
 from lmd_gis.gui.panels.lists import RIGHT, PaintedList, write
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import icon, label
 from lmd_gis.model.catalogue import ARRIVE, DEPART, ORDERS, PINNING_RULES, ROUTES, RouteRule
+from lmd_gis.model.depot_calls import DepotCall
 from lmd_gis.model.plan import directions_of
 
 _PICTURES = {
@@ -43,17 +46,17 @@ class _OfOneRoute(PaintedList):
         self.heading.setGeometry(8, 0, self.viewport().width() - 12, _HEADING)
 
     def follow_route(self) -> None:
-        outcome, selection = self.session.outcome, self.document.selection
-        routes = outcome.routes_in(selection.table, selection.rows)
+        plan_view, selection = self.session.derived.plan_view, self.document.selection
+        routes = plan_view.routes_in(selection.table, selection.rows)
         if routes and self.route not in routes:
             self.route = routes[0]
             self.scrollToTop()
-        elif self.route is None or self.route >= len(outcome.project.routes):
-            self.route = next(iter(outcome.stops), None)
-        self.heading.setText("" if self.route is None else title_of(outcome, ROUTES, self.route))
-        if outcome.plan is None:
+        elif self.route is None or self.route >= len(plan_view.project.routes):
+            self.route = next(iter(plan_view.stops), None)
+        self.heading.setText("" if self.route is None else title_of(plan_view, ROUTES, self.route))
+        if plan_view.plan is None:
             self.empty_text = "Solve to see each route's stops."
-        elif self.route is not None and outcome.given(ROUTES, "AssignmentRule")[self.route] == RouteRule.EXCLUDED:
+        elif self.route is not None and plan_view.given(ROUTES, "AssignmentRule")[self.route] == RouteRule.EXCLUDED:
             self.empty_text = "This route is excluded. Right-click it to open it again."
         else:
             self.empty_text = "This route has no stops. Drag orders here."
@@ -65,55 +68,100 @@ class StopList(_OfOneRoute):
     def __init__(self, session: Session, drag: OrderDrag) -> None:
         super().__init__(session)
         self.drag = drag
-        drag.register(self.viewport(), self.item_at, self._drop_at)
+        # The row above which a drop would go.
+        self._gap = 0
+        drag.register(self.viewport(), self._order_at, self._drop_at)
 
-    def current_items(self) -> list[int]:
+    @property
+    def orders(self) -> list[int]:
+        return list(filter(self.is_selectable, self.items))
+
+    def current_items(self) -> list[int | DepotCall]:
         self.follow_route()
-        return [] if self.route is None else self.session.outcome.stops.get(self.route, [])
+        plan_view = self.session.derived.plan_view
+        if self.route is None or self.route not in plan_view.stops:
+            return []
+        turns = plan_view.result(ORDERS, "Sequence")
+        return sorted(
+            [*plan_view.stops[self.route], *plan_view.reloads_of(self.route)],
+            key=lambda item: item.sequence if isinstance(item, DepotCall) else turns[item],
+        )
+
+    def is_selectable(self, item: int | DepotCall) -> bool:
+        return not isinstance(item, DepotCall)
+
+    def _order_at(self, place: QPoint) -> int | None:
+        return item if self.is_selectable(item := self.item_at(place)) else None
 
     def _drop_at(self, place: QPoint) -> Drop | None:
         bar, index = self.verticalScrollBar(), self.indexAt(place)
         bar.setValue(bar.value() + (place.y() > self.viewport().height() - 12) - (place.y() < 12))
-        before = index.row() + (place.y() > self.visualRect(index).center().y()) if index.isValid() else len(self.items)
-        return None if self.route is None else Drop(self.route, before)
+        is_below = place.y() > self.visualRect(index).center().y()
+        self._gap = index.row() + is_below if index.isValid() else len(self.items)
+        return None if self.route is None else Drop(self.route, sum(map(self.is_selectable, self.items[: self._gap])))
 
-    def text_of(self, item: int) -> str:
-        return "\n".join([title_of(self.session.outcome, ORDERS, item), *describe(self.session.outcome, ORDERS, item)])
+    def text_of(self, item: int | DepotCall) -> str:
+        plan_view = self.session.derived.plan_view
+        if isinstance(item, DepotCall):
+            return "\n".join([call_title(item), *describe_call(plan_view, item)])
+        return "\n".join([title_of(plan_view, ORDERS, item), *describe(plan_view, ORDERS, item)])
 
-    def paint_item(self, painter: QPainter, box: QRect, item: int) -> None:
-        outcome = self.session.outcome
+    def paint_item(self, painter: QPainter, box: QRect, item: int | DepotCall) -> None:
+        if isinstance(item, DepotCall):
+            self._paint_reload(painter, box, item)
+        else:
+            self._paint_order(painter, box, item)
+
+    def _paint_reload(self, painter: QPainter, box: QRect, call: DepotCall) -> None:
+        theme = self.session.theme
+        painter.fillRect(box.adjusted(-8, -3, 8, 3), faded(theme.faint, 0.14))
+        symbols.reload(painter, QPointF(box.left() + 10, box.center().y() + 1), 10, QColor(theme.text), theme)
+        box = box.adjusted(28, 0, 0, 0)
+        trip = 2 + sum(isinstance(item, DepotCall) for item in self.items[: self.items.index(call)])
+        write(painter, self.line(box, 0).adjusted(0, 0, -45, 0), call_title(call), theme.text, bold=True)
+        write(painter, self.line(box, 0), clock_text(call.arrive), theme.text, RIGHT)
+        write(painter, self.line(box, 1), f"Trip {trip} leaves {clock_text(call.depart)}", theme.faint)
+        if call.begin > call.arrive:
+            write(painter, self.line(box, 1), f"waits to {clock_text(call.begin)}", theme.warning, RIGHT)
+
+    def _paint_order(self, painter: QPainter, box: QRect, item: int) -> None:
+        plan_view = self.session.derived.plan_view
         theme = self.session.theme
         font = painter.font()
         centre = QPointF(box.left() + 10, box.center().y() + 1)
-        symbols.stop(painter, centre, 10.5, theme.route_color(self.route or 0), theme, str(self.items.index(item) + 1))
+        symbols.stop(painter, centre, 10.5, theme.route_color(self.route or 0), theme, str(self.orders.index(item) + 1))
         painter.setFont(font)
         box = box.adjusted(28, 0, 0, 0)
-        late = outcome.result(ORDERS, "ViolationTime")[item]
-        is_pinned = outcome.given(ORDERS, "AssignmentRule")[item] in PINNING_RULES
-        write(
-            painter,
+        late = plan_view.result(ORDERS, "ViolationTime")[item]
+        is_pinned = plan_view.given(ORDERS, "AssignmentRule")[item] in PINNING_RULES
+        title, room_for_title = (
+            title_of(plan_view, ORDERS, item) + " · pinned" * is_pinned,
             self.line(box, 0).adjusted(0, 0, -45, 0),
-            title_of(outcome, ORDERS, item) + (" · pinned" if is_pinned else ""),
-            theme.text,
-            bold=True,
         )
+        write(painter, room_for_title, title, theme.text, bold=True)
+        if pair := pair_text(plan_view, item):
+            taken = painter.fontMetrics().horizontalAdvance(title) + 8
+            write(painter, room_for_title.adjusted(taken, 0, 0, 0), pair, theme.accent)
         write(
             painter,
             self.line(box, 0),
-            clock_text(outcome.result(ORDERS, "ArriveTime")[item]),
+            clock_text(plan_view.result(ORDERS, "ArriveTime")[item]),
             theme.error if late else theme.text,
             RIGHT,
         )
-        note = window_text(*(outcome.given(ORDERS, name)[item] for name in ("TimeWindowStart", "TimeWindowEnd")))
-        note = f"{span_text(late, outcome.settings)} late" if late else note
-        write(painter, self.line(box, 1), note, theme.error if late else theme.faint, RIGHT)
+        note = window_of({name: plan_view.given(ORDERS, name)[item] for name in WINDOW_FIELDS})
+        note = f"{span_text(late, plan_view.settings)} late" if late else note
+        color = theme.error if late else theme.faint
+        if item in plan_view.barely_on_time:
+            note, color = spare_text(plan_view, item), theme.warning
+        write(painter, self.line(box, 1), note, color, RIGHT)
         room = painter.fontMetrics().horizontalAdvance(note) + 8
-        write(painter, self.line(box, 1).adjusted(0, 0, -room, 0), outcome.addresses[item], theme.faint)
+        write(painter, self.line(box, 1).adjusted(0, 0, -room, 0), plan_view.addresses[item], theme.faint)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         if self.drag.over is self.viewport() and self.drag.drop and self.items:
-            before = self.drag.drop.before or 0
+            before = self._gap
             box = self.visualRect(self.model().index(min(before, len(self.items) - 1), 0))
             with QPainter(self.viewport()) as painter:
                 painter.fillRect(
@@ -139,12 +187,12 @@ class DirectionList(_OfOneRoute):
 
     def current_items(self) -> list[int]:
         self.follow_route()
-        plan, outcome = self.session.outcome.plan, self.session.outcome
+        plan, plan_view = self.session.derived.plan_view.plan, self.session.derived.plan_view
         if plan is None or self.route is None or not self.isVisible():
             return []
         if self._shown != (plan, self.route):
             self._shown = plan, self.route
-            self._steps = directions_of(plan, outcome.names(ROUTES)[self.route]).to_dict("records")
+            self._steps = directions_of(plan, plan_view.names(ROUTES)[self.route]).to_dict("records")
         return list(range(len(self._steps)))
 
     def _show_step(self, index: Any) -> None:
@@ -155,7 +203,7 @@ class DirectionList(_OfOneRoute):
         return self._steps[item]["DisplayText"]
 
     def paint_item(self, painter: QPainter, box: QRect, item: int) -> None:
-        step, theme, settings = self._steps[item], self.session.theme, self.session.outcome.settings
+        step, theme, settings = self._steps[item], self.session.theme, self.session.derived.plan_view.settings
         code = int(step["DirectionPointType"])
         picture = _PICTURES.get(code, "arrow-top-left" if code < 300 else "arrow-top-right")
         icon(picture, theme.route_color(self.route or 0).name() if code == ARRIVE else theme.faint).paint(

@@ -41,7 +41,7 @@ class TablesPanel(QWidget):
         self.everything.toggled.connect(self.refresh)
         self.grid.horizontalHeader().sortIndicatorChanged.connect(self._sort)
         self.grid.selectionModel().selectionChanged.connect(self._tell_selection)
-        session.updated.connect(self.refresh)
+        session.derived.updated.connect(self.refresh)
         self.document.selection_changed.connect(self._follow_selection)
 
     def showEvent(self, event: Any) -> None:

@@ -8,35 +8,42 @@ from qtpy.QtCore import QRect, Signal
 from qtpy.QtGui import QPainter
 from qtpy.QtWidgets import QFrame, QScrollArea, QWidget
 
-from lmd_gis.dispatch.describing import title_of
-from lmd_gis.dispatch.remedies import Remedy, find_remedies
+from lmd_gis.dispatch.edit.remedies import Remedy, find_remedies
+from lmd_gis.dispatch.explain.descriptions import pair_text, title_of
 from lmd_gis.gui.panels.dragging import Drop, OrderDrag
 from lmd_gis.gui.panels.lists import PaintedList, write
 from lmd_gis.gui.session import Session
+from lmd_gis.gui.session.background import Needs, Request
+from lmd_gis.gui.session.version import Version
 from lmd_gis.gui.widgets import button, column, configured, label, row
 from lmd_gis.model.catalogue import ORDERS, OrderRule, Status
-from lmd_gis.streets.addresses import House
+from lmd_gis.streets.addresses.houses import House
+
+_TOPIC = "remedies"
 
 
 class UnassignedList(PaintedList):
     table = ORDERS
 
     def current_items(self) -> list[int]:
-        outcome, survey = self.session.outcome, self.session.survey
+        plan_view, located = self.session.derived.plan_view, self.session.derived.located
         self.empty_text = (
-            "Every order is on a route." if outcome.plan else "Orders that cannot be served will be listed here."
+            "Every order is on a route." if plan_view.plan else "Orders that cannot be served will be listed here."
         )
-        if outcome.plan or not (survey and survey.is_located and survey.project.orders is outcome.project.orders):
-            return outcome.unassigned
-        return (survey.places[ORDERS]["status"] == Status.NOT_LOCATED).nonzero()[0].tolist()
+        if plan_view.plan or not (
+            located and located.is_located and located.project.orders is plan_view.project.orders
+        ):
+            return plan_view.unassigned
+        return (located.shown_locations(ORDERS)["Status"].to_numpy() == Status.NOT_LOCATED).nonzero()[0].tolist()
 
     def text_of(self, item: int) -> str:
-        own = (p.message for p in self.session.problems if (p.table, p.row) == (ORDERS.name, item + 1))
-        return self.session.outcome.result(ORDERS, "Reason")[item] or next(own, "It is newer than the plan.")
+        own = (p.message for p in self.session.derived.problems if (p.table, p.row) == (ORDERS.name, item + 1))
+        return self.session.derived.plan_view.result(ORDERS, "Reason")[item] or next(own, "It is newer than the plan.")
 
     def paint_item(self, painter: QPainter, box: QRect, item: int) -> None:
-        theme = self.session.theme
-        write(painter, self.line(box, 0), title_of(self.session.outcome, ORDERS, item), theme.error, bold=True)
+        plan_view, theme = self.session.derived.plan_view, self.session.theme
+        title = " · ".join(filter(None, (title_of(plan_view, ORDERS, item), pair_text(plan_view, item))))
+        write(painter, self.line(box, 0), title, theme.error, bold=True)
         write(painter, self.line(box, 1), self.text_of(item), theme.faint)
 
 
@@ -56,7 +63,8 @@ class UnassignedPanel(QWidget):
         layout.setStretch(1, 5)
         self.setLayout(layout)
         drag.register(self.list.viewport(), self.list.item_at, lambda place: Drop(None))
-        session.updated.connect(self._refresh)
+        session.derived.updated.connect(self._refresh)
+        session.solving.running_changed.connect(self._refresh)
         self.document.selection_changed.connect(self._refresh)
 
     def showEvent(self, event: object) -> None:
@@ -65,42 +73,41 @@ class UnassignedPanel(QWidget):
     def _refresh(self) -> None:
         rows, session = self.document.selection.of(ORDERS), self.session
         order = rows[0] if len(rows) == 1 and rows[0] in self.list.items else None
-        asked = (order, id(session.solved), id(session.survey), id(session.outcome))
+        solved = None if session.solving.is_running else session.derived.solved
+        asked = (order, solved is None, session.derived.located, session.derived.plan_view)
         if not self.isVisible() or asked == self._asked:
             return
         self._asked = asked
-        session.lane.drop("remedies")
+        session.planning.cancel(_TOPIC)
         self.advice.setVisible(order is not None)
         if order is None:
             return
-        solved = None if session.is_solving else session.solved
-        is_planned = solved is not None and order in solved.job.order_rows
+        is_planned = solved is not None and order in solved.prepared.order_rows
         self._show(
             order,
             [] if is_planned else self._ways_to_place(order),
             "Looking for what would let it in…" if is_planned else "",
         )
         if solved and is_planned:
-            session.lane.submit(
-                lambda progress: find_remedies(session.planner, solved.job, solved.schedules, order, progress),
-                lambda remedies: self._show_remedies(order, remedies),
-                topic="remedies",
-            )
+            origin = self.document.version
+            work = partial(find_remedies, session.planner, solved.prepared, solved.schedules, order)
+            show = partial(self._show_remedies, origin, order)
+            session.planning.submit(Request(origin, Needs.SAME_VERSION, work, show, topic=_TOPIC))
 
     def _ways_to_place(self, order: int) -> list[QWidget]:
-        survey = self.session.survey
-        if self.session.outcome.given(ORDERS, "AssignmentRule")[order] == OrderRule.UNASSIGN:
+        located = self.session.derived.located
+        if self.session.derived.plan_view.given(ORDERS, "AssignmentRule")[order] == OrderRule.UNASSIGN:
             return [
                 button("Let it be planned", lambda: self.document.set_cells(ORDERS, {(order, "AssignmentRule"): None}))
             ]
-        match = survey.matches.get(ORDERS, {}).get(order) if survey else None
+        match = located.matches.get(ORDERS, {}).get(order) if located else None
         cards = [
             _card(
                 house.label,
                 ("Show", partial(self.place_shown.emit, (house.x, house.y))),
                 ("Use this", partial(self._settle, order, house)),
             )
-            for _, house in (match.candidates if match else ())
+            for house in (candidate.house for candidate in (match.candidates if match else ()))
         ]
         return [*cards, button("Place it on the map", lambda: self.place_wanted.emit(order))]
 
@@ -113,13 +120,10 @@ class UnassignedPanel(QWidget):
         else:
             self.place_shown.emit((house.x, house.y))
 
-    def _show_remedies(self, order: int, remedies: list[Remedy]) -> None:
-        def applying(remedy: Remedy) -> Callable[[], None]:
-            return lambda: self.session.adopt(
-                f"Let {title_of(self.session.outcome, ORDERS, order)} in", remedy.job, remedy.schedules
-            )
-
-        cards = [_card(remedy.text, ("Apply", applying(remedy))) for remedy in remedies]
+    def _show_remedies(self, origin: Version, order: int, remedies: list[Remedy]) -> None:
+        text = f"Let {title_of(self.session.derived.plan_view, ORDERS, order)} in"
+        apply = partial(self.session.hand_edits.apply_remedy, text, origin)
+        cards = [_card(remedy.text, ("Apply", partial(apply, remedy))) for remedy in remedies]
         self._show(order, cards, "" if cards else "No small change lets it in. Add a vehicle, or move the order.")
 
     def _show(self, order: int, widgets: list[QWidget], note: str) -> None:
