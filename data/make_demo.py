@@ -10,24 +10,28 @@ import shapely
 import lmd_gis
 from lmd_gis.formats.delimited import write_csv
 from lmd_gis.formats.geojson import write_geojson
-from lmd_gis.formats.outputs import flat
-from lmd_gis.model.catalogue import DEPOTS, ORDERS, TABLES
+from lmd_gis.formats.writers.output_folder import flat
+from lmd_gis.model.catalogue import DEPOTS, ORDER_PAIRS, ORDERS, ROUTE_RENEWALS, ROUTES, TABLES
+from lmd_gis.model.editing import add_rows, set_cells
 from lmd_gis.progress import Progress
-from lmd_gis.streets.addresses import House, read_houses
+from lmd_gis.streets.addresses.houses import House
+from lmd_gis.streets.addresses.read_addresses import Line, read_addresses
 
 FOLDER = Path(__file__).parent / "demo"
 ORDER_COUNT = 150
+PAIR_PLACES = ((24.9515, 60.1735), (24.9475, 60.1695))
 SETTINGS = """streets = "Helsinki.osm.pbf"
 earliest_route_start_date = 2026-06-02
 earliest_route_start_time = "08:00"
 max_route_total_time = 330
 tidiness = 0.3
+turn_round_time = 0.5
 """
 
 
-def street_point(houses: list[House], street: str) -> shapely.Point:
+def street_point(lines: list[Line], street: str) -> shapely.Point:
     """A node in the middle of a named street."""
-    nodes = sorted((house.y, house.x) for house in houses if house.street == street and not house.number)
+    nodes = sorted(line.points[len(line.points) // 2][::-1] for line in lines if line.names[0] == street)
     return shapely.Point(nodes[len(nodes) // 2][::-1])
 
 
@@ -35,7 +39,7 @@ def shapes(rows: list[dict]) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(rows, crs="EPSG:4326")
 
 
-def everything_but_orders(houses: list[House]) -> lmd_gis.Project:
+def everything_but_orders(lines: list[Line]) -> lmd_gis.Project:
     van = {"StartDepotName": "Hub", "EndDepotName": "Hub", "StartDepotServiceTime": 15, "StartFlexibility": 45}
     van |= {"ArriveDepartDelay": 0.5, "CostPerUnitTime": 0.45, "OvertimeStartTime": 270, "CostPerUnitOvertime": 0.7}
     fleet = [
@@ -48,7 +52,7 @@ def everything_but_orders(houses: list[House]) -> lmd_gis.Project:
     kamppi = shapely.Polygon(
         [(24.9345, 60.1638), (24.9455, 60.1638), (24.9445, 60.1668), (24.9385, 60.1706), (24.9345, 60.1706)]
     )
-    crane, lights, parade = (street_point(houses, name) for name in ("Kasarmikatu", "Bulevardi", "Vuorikatu"))
+    crane, lights, parade = (street_point(lines, name) for name in ("Kasarmikatu", "Bulevardi", "Vuorikatu"))
     return lmd_gis.Project(
         depots=shapes([{"Name": "Hub", "geometry": shapely.Point(24.9447, 60.1738)}]),
         routes=pd.DataFrame([{"Name": route["Name"]} | van | route for route in fleet]),
@@ -125,14 +129,30 @@ def invent_orders(project: lmd_gis.Project, houses: list[House], draw: random.Ra
     return orders
 
 
+def with_bike_and_pair(project: lmd_gis.Project) -> lmd_gis.Project:
+    bike = {"Name": "Cargo bike", "TravelMode": "bike", "StartDepotName": "Hub", "EndDepotName": "Hub"}
+    bike |= {"StartDepotServiceTime": 5, "Capacity_1": 60, "FixedCost": 10, "CostPerUnitTime": 0.3, "MaxTotalTime": 180}
+    orders = project.orders
+    plain = orders[orders["TimeWindowStart"].isna() & ~orders["Name"].isin(project.order_specialties["OrderName"])]
+    first, second = (
+        plain.index[shapely.distance(plain.geometry.to_numpy(), shapely.Point(place)).argmin()] for place in PAIR_PLACES
+    )
+    cells = {(first, "DeliveryQuantity_1"): None, (first, "PickupQuantity_1"): 8, (first, "Note"): "A wedding cake"}
+    cells |= {(second, "DeliveryQuantity_1"): 8, (second, "PickupQuantity_1"): None}
+    pair = {"FirstOrderName": orders["Name"][first], "SecondOrderName": orders["Name"][second], "MaxTransitTime": 20}
+    project = add_rows(set_cells(project, ORDERS, cells), ORDER_PAIRS, [pair])
+    project = add_rows(project, ROUTES, [bike])
+    return add_rows(project, ROUTE_RENEWALS, [{"RouteName": "Cargo bike", "DepotName": "Hub", "ServiceTime": 5}])
+
+
 def main() -> None:
     draw = random.Random(7)
-    houses = read_houses(lmd_gis.Streets.from_file(FOLDER / "Helsinki.osm.pbf"), Progress())
-    project = everything_but_orders(houses)
-    orders = invent_orders(project, houses, draw)
+    addresses = read_addresses(lmd_gis.Streets.from_file(FOLDER / "Helsinki.osm.pbf"), Progress())
+    project = everything_but_orders(addresses.lines)
+    orders = invent_orders(project, addresses.houses, draw)
     northern = orders["Name"][orders["Latitude"] > 60.169].tolist()
     chilled = pd.DataFrame({"OrderName": sorted(draw.sample(northern, 9)), "SpecialtyName": "Chilled"})
-    project = project.replace(orders=orders, order_specialties=chilled)
+    project = with_bike_and_pair(project.replace(orders=orders, order_specialties=chilled))
     for table in TABLES:
         if table.shape is None or table in (ORDERS, DEPOTS):
             write_csv(flat(table, project[table]), FOLDER / f"{table.name}.csv")
