@@ -4,27 +4,36 @@ import difflib
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from lmd_gis.dispatch.answers import about_order
-from lmd_gis.dispatch.describing import describe
-from lmd_gis.dispatch.outcome import Outcome
-from lmd_gis.dispatch.rearranging import adopt, reschedule
-from lmd_gis.dispatch.remedies import find_remedies
-from lmd_gis.dispatch.territories import with_zones_from_routes
+import numpy as np
+
+from lmd_gis.dispatch.edit.moves import adopt, reschedule
+from lmd_gis.dispatch.edit.remedies import find_remedies
+from lmd_gis.dispatch.edit.zones_from_routes import with_zones_from_routes
+from lmd_gis.dispatch.explain.answers import about_order
+from lmd_gis.dispatch.explain.descriptions import describe
+from lmd_gis.dispatch.plan_view import PlanView
 from lmd_gis.formats import DRIVER_FORMATS, TABLE_FORMATS, project_file
-from lmd_gis.formats.exports import export_plan
-from lmd_gis.formats.inputs import read_input
-from lmd_gis.formats.outputs import write_output_folder
+from lmd_gis.formats.readers.traces.fixes import Trace
+from lmd_gis.formats.readers.whole_day import read_input
+from lmd_gis.formats.writers.exports import export_plan
+from lmd_gis.formats.writers.output_folder import write_output_folder
+from lmd_gis.learning.learned import Learned
+from lmd_gis.learning.learner import learn_speeds
 from lmd_gis.model.catalogue import ORDERS
 from lmd_gis.model.plan import Plan
 from lmd_gis.model.problems import InputError, Problem, listed, raise_errors
 from lmd_gis.model.project import Project
+from lmd_gis.model.snapshots import plan_snapshot, project_snapshot
+from lmd_gis.model.vehicle_kinds import KIND_FIELDS
 from lmd_gis.planning.planner import Planner, default_threads
-from lmd_gis.planning.stages import Stages
+from lmd_gis.planning.prepare.stages import Stages
 from lmd_gis.progress import Progress
-from lmd_gis.solver.search import Limits
+from lmd_gis.solver.search.budget import Limits
+from lmd_gis.streets.source import Streets
 
 
 def load(path: str | Path, **settings: Any) -> Project:
@@ -40,19 +49,37 @@ def load_plan(path: str | Path) -> Plan:
 def check(project: Project) -> list[Problem]:
     """Validate and locate. Each error or warning has `is_error`, `table`, `row`, `field` and `message`."""
     try:
-        return list(Planner().survey(project).problems)
+        return list(Planner().locate(project_snapshot(project)).problems)
     except InputError as error:
         return list(error.problems)
 
 
 def search_limits(time_limit: float | None, iterations: int | None, seed: int, threads: int | None) -> Limits:
-    checks = (("time limit", time_limit, 0), ("number of iterations", iterations, 0), ("number of threads", threads, 1))
-    raise_errors(
-        Problem(f"The {name} is {value}. Use a number of {least} or more.")
-        for name, value, least in checks
-        if value is not None and not least <= value < math.inf
+    """Any kind of number will do, NumPy's too."""
+    counts = (("number of iterations", iterations, 0), ("number of threads", threads, 1), ("seed", seed, -math.inf))
+    problems = [
+        Problem(f"The {name} is {value}. Use a whole number{f' of {least} or more' if least >= 0 else ''}.")
+        for name, value, least in counts
+        if value is not None and not (_is_number(value, least) and value == int(value))
+    ]
+    if time_limit is not None and not _is_number(time_limit, 0):
+        problems.append(Problem(f"The time limit is {time_limit}. Use a number of 0 or more, in seconds."))
+    raise_errors(problems)
+    return Limits(
+        None if time_limit is None else float(time_limit),
+        None if iterations is None else int(iterations),
+        int(seed or 0),
+        int(threads or default_threads()),
     )
-    return Limits(time_limit, iterations, seed, threads or default_threads())
+
+
+def _is_number(value: Any, least: float) -> bool:
+    return (
+        isinstance(value, Real)
+        and not isinstance(value, np.timedelta64)
+        and math.isfinite(value)
+        and float(value) >= least
+    )
 
 
 def solve(
@@ -69,12 +96,17 @@ def solve(
     `time_limit` bounds the search, in seconds. The same seed, iterations and threads give the same plan.
     With `previous`, the search starts from that plan and disturbs it little.
     """
-    return Planner().solve(project, search_limits(time_limit, iterations, seed, threads), Progress(), previous).plan
+    limits = search_limits(time_limit, iterations, seed, threads)
+    return Planner().solve(project_snapshot(project), limits, Progress(), previous and plan_snapshot(previous)).plan
 
 
-def save(subject: Project | Plan, path: str | Path) -> None:
+def save(subject: Project | Plan | Learned, path: str | Path) -> None:
     """Write a project or a plan to a `.gpkg` project file, or a plan to a folder of CSV and GeoJSON files."""
     path = Path(path)
+    if isinstance(subject, Learned):
+        subject.save(path)
+        return
+    subject = plan_snapshot(subject) if isinstance(subject, Plan) else project_snapshot(subject)
     project, plan = (subject.project, subject) if isinstance(subject, Plan) else (subject, None)
     if path.suffix.lower() == project_file.SUFFIX:
         if project.streets is None and project.settings.streets is not None:
@@ -86,15 +118,25 @@ def save(subject: Project | Plan, path: str | Path) -> None:
         write_output_folder(plan, path)
 
 
+def learn(traces: Trace | Iterable[Trace], streets: Streets | str | Path) -> Learned:
+    """Fit speeds by street and by hour to a fleet's GPS traces: GPX, tables, folders of them, or DataFrames.
+
+    The result serves as the setting `learned_speeds`, and its `text` says how much it helps.
+    """
+    return learn_speeds(traces, streets, Progress())
+
+
 def to_graph(project: Project) -> Any:
     """The project's streets as an OSMnx graph: those open to its travel mode, with its barriers' costs on the edges."""
-    from lmd_gis.streets.graphs import roadway_to_graph
+    from lmd_gis.streets.network.to_graph import roadway_to_graph
 
-    survey = Planner().survey(project)
-    if survey.streets is None or not survey.is_located:
-        raise InputError(problem for problem in survey.problems if problem.table == "Streets")
-    raise_errors(problem for problem in survey.problems if str(problem.table).endswith(("Barriers", "Settings")))
-    return roadway_to_graph(survey.roadway, survey.streets, project.settings)
+    project = project_snapshot(project)
+    routes = project.routes.drop(columns=list(KIND_FIELDS), errors="ignore")
+    located = Planner().locate(project.replace(routes=routes))
+    if located.streets is None or not located.is_located:
+        raise InputError(problem for problem in located.problems if problem.table == "Streets")
+    raise_errors(problem for problem in located.problems if str(problem.table).endswith(("Barriers", "Settings")))
+    return roadway_to_graph(located.roadway, located.streets, project.settings)
 
 
 def export(
@@ -111,7 +153,7 @@ def export(
 
     `routes` narrows pdf, gpx, kml and links to some routes. The other keywords are for pdf.
     """
-    folder = Path(folder)
+    plan, folder = plan_snapshot(plan), Path(folder)
     if routes is not None:
         routes = [routes] if isinstance(routes, str) else list(routes)
     if format not in (*DRIVER_FORMATS, *TABLE_FORMATS):
@@ -120,10 +162,10 @@ def export(
         raise InputError(f"Format {format} holds the whole plan. Name no route, or use {listed(DRIVER_FORMATS, 'or')}.")
     if format != "pdf":
         return [folder / name for name in export_plan(plan, format, folder, routes)]
-    from lmd_gis.gui.launch import application
+    from lmd_gis.drawing.qt_application import application
 
     application(with_window=False)
-    from lmd_gis.gui.printing.sheets import SheetOptions, write_sheets
+    from lmd_gis.drawing.sheets.driver_sheets import SheetOptions, write_sheets
 
     return [folder / name for name in write_sheets(plan, folder, routes, SheetOptions(paper, directions, one_file))]
 
@@ -144,6 +186,7 @@ class Explanation:
 
 def explain(plan: Plan, order: str) -> Explanation:
     """What happens to the order of that name, and why. One that is unassigned gets up to three remedies."""
+    plan = plan_snapshot(plan)
     order, names = str(order), plan.project.orders["Name"].tolist()
     if order not in names:
         alike = listed(difflib.get_close_matches(order, list(filter(None, names))), "or")
@@ -151,16 +194,17 @@ def explain(plan: Plan, order: str) -> Explanation:
             f'The plan has no order "{order}". ' + (f"Did you mean {alike}?" if alike else "Check its Name.")
         )
     row, planner = names.index(order), Planner()
-    job = planner.prepare(plan.project, Progress(), default_threads())
-    solved = adopt(job, reschedule(job, plan))
-    outcome = Outcome(plan.project, solved.plan)
-    found = find_remedies(planner, job, solved.schedules, row, Progress()) if row in outcome.unassigned else []
+    prepared = planner.prepare(plan.project, Progress(), default_threads())
+    solved = adopt(prepared, reschedule(prepared, plan))
+    plan_view = PlanView(plan.project, solved.plan)
+    found = find_remedies(planner, prepared, solved.schedules, row, Progress()) if row in plan_view.unassigned else []
     return Explanation(
-        "\n".join([*describe(outcome, ORDERS, row), *about_order(solved, row).paragraphs]),
-        [Remedy(remedy.text, adopt(remedy.job, remedy.schedules).plan) for remedy in found],
+        "\n".join([*describe(plan_view, ORDERS, row), *about_order(solved, row).paragraphs]),
+        [Remedy(remedy.text, adopt(remedy.prepared, remedy.schedules).plan) for remedy in found],
     )
 
 
 def draw_zones(plan: Plan) -> Project:
     """The plan's project with a soft zone around each used route, as a start for fixed territories."""
+    plan = plan_snapshot(plan)
     return with_zones_from_routes(plan.project, plan)

@@ -1,3 +1,4 @@
+import gc
 import os
 import socket
 from pathlib import Path
@@ -56,3 +57,9 @@ def ui(qtbot):
 
     with opened_window(qtbot) as driver:
         yield driver
+
+
+def pytest_collection_finish():
+    # Numba, Qt and pandas hold a million objects, which every full collection would walk again.
+    gc.freeze()
+    gc.set_threshold(20_000, 20, 20)

@@ -26,6 +26,7 @@ def test_the_public_names_and_their_arguments():
         "draw_zones": ["plan"],
         "explain": ["plan", "order"],
         "export": ["plan", "folder", "format", "routes", "paper", "directions", "one_file"],
+        "learn": ["traces", "streets"],
         "load": ["path", "settings"],
         "load_plan": ["path"],
         "save": ["subject", "path"],

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 import lmd_gis
-from lmd_gis.folders import replacing
 from lmd_gis.formats.geopackage import sqlite_uri
 from lmd_gis.planning.planner import Planner
 from lmd_gis.progress import Progress
+from lmd_gis.safe_writing import replacing
 
 
 def test_sqlite_gets_drives_and_shares_in_the_form_that_it_takes(tmp_path):
@@ -55,6 +55,6 @@ def test_without_metis_the_legs_are_the_same_and_the_hierarchy_as_small(demo, tm
     monkeypatch.setattr("lmd_gis.streets.cache.cache_folder", lambda kind: tmp_path / kind)
     other = Planner().prepare(demo, Progress())
     assert any(tmp_path.iterdir()), "the network was built again"
-    assert np.array_equal(other.instance.legs.table, usual.instance.legs.table)
-    arcs, usual_arcs = (len(job.paths.router.hierarchy.forward.upper) for job in (other, usual))
+    assert np.array_equal(other.instance.profiles.legs.table, usual.instance.profiles.legs.table)
+    arcs, usual_arcs = (len(prepared.paths[0].router.hierarchy.forward.upper) for prepared in (other, usual))
     assert arcs < 1.3 * usual_arcs

@@ -60,13 +60,29 @@ def build_parser() -> argparse.ArgumentParser:
     area.add_argument("--around", type=Path, metavar="INPUT", help="the area of a day's orders and depots")
     streets.add_argument("--out", type=Path, required=True, metavar="FILE.osm.pbf")
     streets.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="a setting for reading INPUT")
-    streets.add_argument("--overpass-url", metavar="URL", help="default: https://overpass-api.de/api")
+    streets.add_argument(
+        "--overpass-url",
+        metavar="URL",
+        help="with or without /interpreter; default: https://overpass-api.de/api, "
+        "under https://dev.overpass-api.de/overpass-doc/en/preface/commons.html",
+    )
     streets.add_argument(
         "--nominatim-url",
         metavar="URL",
         help="asked for --place only; default: https://nominatim.openstreetmap.org, "
         "under https://operations.osmfoundation.org/policies/nominatim",
     )
+
+    learn = commands.add_parser("learn", help="fit speeds by street and by hour to a fleet's GPS traces")
+    learn.add_argument(
+        "traces",
+        type=Path,
+        nargs="+",
+        metavar="TRACES",
+        help="GPX, or tables with Vehicle, Time, Longitude and Latitude; gzipped too, or folders of them",
+    )
+    learn.add_argument("--streets", type=Path, required=True, metavar="FILE", help="an .osm.pbf, .osm or .graphml file")
+    learn.add_argument("--out", type=Path, required=True, metavar="SPEEDS", help="the file for learned_speeds")
 
     export = commands.add_parser("export", help="write driver sheets and other formats from a saved plan")
     export.add_argument("project", type=Path, metavar="PROJECT")

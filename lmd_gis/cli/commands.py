@@ -3,22 +3,27 @@
 import sys
 import time
 from argparse import Namespace
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from lmd_gis import api
 from lmd_gis.cli.terminal import report, say, watched
-from lmd_gis.folders import bundled, replacing
+from lmd_gis.folders import bundled
 from lmd_gis.formats import DRIVER_FORMATS, project_file
-from lmd_gis.formats.inputs import parse_setting, read_input
-from lmd_gis.formats.outputs import OUTPUT_FILES, check_folder
+from lmd_gis.formats.readers.whole_day import parse_setting, read_input
+from lmd_gis.formats.writers.exports import export_warnings
+from lmd_gis.formats.writers.output_folder import OUTPUT_FILES, check_folder
+from lmd_gis.learning.learned import check_replaceable
+from lmd_gis.learning.learner import learn_speeds
 from lmd_gis.model.catalogue import ORDERS, TABLES
 from lmd_gis.model.plan import Plan
 from lmd_gis.model.problems import InputError, counted, listed, raise_errors
 from lmd_gis.model.project import Project
 from lmd_gis.planning.planner import Planner
 from lmd_gis.progress import Cancelled
+from lmd_gis.safe_writing import replacing
 
 
 def run(arguments: Namespace) -> int:
@@ -27,6 +32,7 @@ def run(arguments: Namespace) -> int:
         "demo": _demo,
         "check": _check,
         "streets": _streets,
+        "learn": _learn,
         "export": _export,
         "explain": _explain,
         "zones": _zones,
@@ -63,13 +69,15 @@ def _read(path: Path, arguments: Namespace) -> Project:
 
 def _check(arguments: Namespace) -> None:
     with watched() as progress:
-        survey = Planner().survey(_read(arguments.input, arguments), progress)
-    raise_errors(survey.problems)
-    report(survey.problems)
-    located = int((survey.places[ORDERS]["edge"] >= 0).sum())
-    sizes = listed(f"{len(survey.project[table]):,} in {table.name}" for table in TABLES if len(survey.project[table]))
+        located = Planner().locate(_read(arguments.input, arguments), progress)
+    raise_errors(located.problems)
+    report(located.problems)
+    placed = int(located.shown_locations(ORDERS)["SourceOID"].notna().sum())
+    sizes = listed(
+        f"{len(located.project[table]):,} in {table.name}" for table in TABLES if len(located.project[table])
+    )
     say(
-        f"No errors and {counted(len(survey.problems), 'warning')}. Rows: {sizes}. {counted(located, 'order')} located."
+        f"No errors and {counted(len(located.problems), 'warning')}. Rows: {sizes}. {counted(placed, 'order')} located."
     )
 
 
@@ -91,20 +99,21 @@ def _solve(arguments: Namespace) -> None:
         solved = Planner().solve(_read(arguments.input, arguments), limits, progress)
         plan, picture = solved.plan, None
         if arguments.map:
-            from lmd_gis.gui.launch import application
+            from lmd_gis.drawing.qt_application import application
 
             application(with_window=False)
-            from lmd_gis.gui.printing.overview import draw_png
+            from lmd_gis.drawing.plan_png import draw_png
 
             progress.report("Drawing the map")
-            picture = draw_png(plan, solved.job.survey)
+            picture = draw_png(plan, solved.prepared.located)
         plan.summary["seconds"]["total"] = round(time.perf_counter() - began, 3)
-        if out:
-            api.save(plan, out)
-        if picture:
-            with replacing(arguments.map) as draft:
-                draft.write_bytes(picture)
-    report(solved.job.survey.problems)
+        # The map moves into place last, so that neither is replaced unless there is room for both.
+        with ExitStack() as drafts:
+            if picture:
+                drafts.enter_context(replacing(arguments.map)).write_bytes(picture)
+            if out:
+                api.save(plan, out)
+    report(solved.warnings)
     say(f"{_headline(plan)} Written to {listed(filter(None, (out, arguments.map)))}.")
 
 
@@ -119,24 +128,42 @@ def _headline(plan: Plan) -> str:
 
 
 def _streets(arguments: Namespace) -> None:
-    from lmd_gis.planning.stages import download_area
-    from lmd_gis.streets.download import Request, download_pbf
+    from lmd_gis.planning.prepare.stages import download_area
+    from lmd_gis.streets.osm.download import download_pbf, find_places
     from lmd_gis.streets.source import CREDIT
 
     if arguments.out.suffix.lower() != ".pbf":
         raise InputError(f"--out {arguments.out} does not end in .osm.pbf. Rename it.")
     if arguments.out.exists():
         raise InputError(f"{arguments.out} exists. Remove it, or choose another name.")
-    area = (
-        download_area(_read(arguments.around, arguments))
-        if arguments.around
-        else arguments.place or tuple(arguments.bbox)
-    )
+    area: Any
+    if arguments.around:
+        area = download_area(_read(arguments.around, arguments))
+    elif arguments.bbox:
+        area = tuple(arguments.bbox)
+    else:
+        with watched() as progress:
+            area, *others = find_places(arguments.place, arguments.nominatim_url, progress)
+        say(f'"{arguments.place}" is taken to be {area}.')
+        for other in others:
+            say(f"It could also be {other}.")
+        say("For another place, press Ctrl-C and add the region or country to the name.")
     with watched() as progress:
-        data = download_pbf(Request(area, arguments.overpass_url, arguments.nominatim_url), progress)
+        data = download_pbf(area, arguments.overpass_url, progress)
     with replacing(arguments.out) as draft:
         draft.write_bytes(data)
     say(f"Wrote {arguments.out} ({len(data) / 2**20:.1f} MB). The data is {CREDIT}, under ODbL 1.0.")
+
+
+def _learn(arguments: Namespace) -> None:
+    check_replaceable(arguments.out)
+    with watched() as progress:
+        learned = learn_speeds(arguments.traces, arguments.streets, progress)
+    learned.save(arguments.out)
+    report(learned.warnings)
+    for line in learned.text.splitlines():
+        say(line)
+    say(f"Wrote {arguments.out}." + (" To plan with it, name it in the setting learned_speeds." * learned.helps))
 
 
 def _saved(path: Path) -> tuple[Project, Plan]:
@@ -156,6 +183,7 @@ def _export(arguments: Namespace) -> None:
     for kind in kinds:
         routes = None if is_for_drivers and kind not in DRIVER_FORMATS else arguments.route
         files = api.export(plan, arguments.out, kind, routes=routes, **options)
+        report(export_warnings(plan, kind))
         say(f"Wrote {listed((file.name for file in files), most=4)} to {arguments.out}.")
 
 
@@ -188,7 +216,7 @@ def _zones(arguments: Namespace) -> None:
 
 
 def _template(arguments: Namespace) -> None:
-    from lmd_gis.formats.templates import write_template
+    from lmd_gis.formats.writers.templates import write_template
 
     if arguments.out.exists():
         raise InputError(f"{arguments.out} exists. Remove it, or choose another name.")

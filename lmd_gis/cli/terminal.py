@@ -10,7 +10,9 @@ from typing import Any
 from lmd_gis.model.problems import Problem
 from lmd_gis.planning.planner import COMPILING
 from lmd_gis.progress import Progress
+from lmd_gis.streets.osm.services import WAITING
 
+# Enough to see the pattern, without scrolling the other warnings away.
 _MOST_ALIKE_WARNINGS = 10
 
 
@@ -19,7 +21,7 @@ def say(text: str, stream: Any = None) -> None:
     stream = stream or sys.stdout
     shown = "".join(character if character.isprintable() else repr(character)[1:-1] for character in text)
     encoding = getattr(stream, "encoding", None) or "utf-8"
-    print(shown.encode(encoding, "backslashreplace").decode(encoding), file=stream)
+    print(shown.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
 
 
 def report(problems: Iterable[Problem]) -> None:
@@ -56,13 +58,15 @@ def watched() -> Iterator[Progress]:
 
 
 def _announcer() -> Any:
-    told = False
+    """With no terminal, only the beginning of a long wait is told."""
+    has_compiled = was_waiting = False
 
     def announce(stage: str, fraction: float | None) -> None:
-        nonlocal told
-        if stage == COMPILING and not told:
-            told = True
+        nonlocal has_compiled, was_waiting
+        is_waiting = stage.startswith(WAITING)
+        if (stage == COMPILING and not has_compiled) or (is_waiting and not was_waiting):
             say(stage, sys.stderr)
+        has_compiled, was_waiting = has_compiled or stage == COMPILING, is_waiting
 
     return announce
 
