@@ -43,7 +43,8 @@ def results_in(out):
 
     visits = {}
     for row in rows_of(out / "DepotVisits.csv"):
-        visits.setdefault(row["RouteName"], {})["start" if row["VisitType"] == "1" else "end"] = row
+        own = visits.setdefault(row["RouteName"], {})
+        own[{"1": "start", "2": "end", "3": f"renewal{len(own.keys() - {'start'}) + 1}"}[row["VisitType"]]] = row
     found = {name.lower(): by("Name", f"{name}.csv") for name in ("Orders", "Routes", "Depots")}
     found |= {"lines": by("Name", "Routes.geojson"), "barriers": by("Name", "*Barriers.geojson")}
     found |= {"breaks": by("RouteName", "Breaks.csv"), "summary": json.loads((out / "summary.json").read_text("utf-8"))}
