@@ -1,4 +1,4 @@
-"""Run lmd-gis and its peers in turn, on VRPLIB instances and on days. Prints tables, and plots cost against time."""
+"""Run lmd-gis and its peers in turn, on published instances and on days. Prints tables, and plots cost against time."""
 
 import argparse
 import json
@@ -14,19 +14,21 @@ from typing import Any
 import lmd_gis
 from lmd_gis.planning.planner import Planner
 from lmd_gis.progress import Progress
-from lmd_gis.solver.evaluator import evaluate
+from lmd_gis.solver.evaluator.schedule import evaluate
 from lmd_gis.solver.instance import Instance
 
 from instances import Benchmark, read_benchmark
 from ours import run_ours
-from peers import pyvrp_on_day, run_pyvrp, vroom_on_day
+from peers import pyvrp_on_day, run_pyvrp, vroom_on_day, vroom_on_pairs
 
 VROOM_SECONDS = 600
+# With a time limit, its quickest level does best on large instances and its deepest on small ones.
+VROOM_LEVELS = (0, 2, 5)
 
 
 def _gap(benchmark: Benchmark, cost: float) -> float:
     """Of a cost in the solvers' units, in percent above the best known."""
-    return 100 * (cost / ((benchmark.best_known or 1) * benchmark.scale) - 1)
+    return 100 * (cost / ((benchmark.best_known.cost if benchmark.best_known else 1) * benchmark.scale) - 1)
 
 
 def _add_our_run(result: dict[str, Any], benchmark: Benchmark, seconds: float, seed: int, threads: int) -> None:
@@ -47,6 +49,24 @@ def on_instance(path: Path, options: argparse.Namespace) -> dict[str, Any]:
         cost = benchmark.cost_of(best) * benchmark.scale if seconds == longest else by_then
         result["figures"][f"PyVRP {seconds:g} s"] = _gap(benchmark, cost)
     return result
+
+
+def on_paired_instance(path: Path, options: argparse.Namespace) -> dict[str, Any]:
+    """Vehicles count first, so there is no curve."""
+    benchmark, seconds = read_benchmark(path), min(options.seconds)
+    solutions = {
+        "lmd-gis": benchmark.solution_of(run_ours(benchmark.instance, seconds, options.seed)[0]),
+        "PyVRP": run_pyvrp(benchmark.data, seconds, options.seed)[0],
+    }
+    if options.vroom:
+        tried = (vroom_on_pairs(benchmark.data, seconds, level) for level in VROOM_LEVELS)
+        solutions["VROOM"] = min(tried, key=lambda it: (not it.is_complete(), it.num_routes(), it.distance()))
+    figures = {}
+    for name, solution in solutions.items():
+        gap = _gap(benchmark, benchmark.cost_of(solution) * benchmark.scale)
+        more = solution.num_routes() - (benchmark.best_known.routes if benchmark.best_known else 0)
+        figures |= {f"{name}, more vehicles": more if gap < math.inf else math.inf, f"{name} {seconds:g} s": gap}
+    return {"name": path.stem, "family": path.parent.name, "figures": figures, "curves": {}}
 
 
 def _vroom_within_its_time(instance: Instance) -> tuple[float, float]:
@@ -122,12 +142,14 @@ def plot(results: list[dict[str, Any]], path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("paths", nargs="+", type=Path, help=".vrp files, and folders that are days")
+    parser.add_argument(
+        "paths", nargs="+", type=Path, help=".vrp files, .txt files of pairs, and folders that are days"
+    )
     parser.add_argument("--seconds", nargs="+", type=float, default=[10, 60])
     parser.add_argument("--two-threads", nargs="*", type=float, default=[], metavar="SECONDS")
     parser.add_argument("--long", type=float, default=300, help="the long run on an everything day")
     parser.add_argument(
-        "--vroom", action="store_true", help=f"also run VROOM on days, for up to {VROOM_SECONDS} s each"
+        "--vroom", action="store_true", help=f"also run VROOM on pairs, and on days for up to {VROOM_SECONDS} s each"
     )
     parser.add_argument("--orders", type=int, help="cut each day to its first orders, so that VROOM ends")
     parser.add_argument("--seed", type=int, default=1)
@@ -135,9 +157,14 @@ def main() -> None:
     parser.add_argument("--out", type=Path, default=Path("comparison"), help="writes OUT.json and OUT.png")
     options, results = parser.parse_args(), []
     with ProcessPoolExecutor(options.jobs, max_tasks_per_child=1) as pool:
-        runners: list[Callable] = [on_day if path.is_dir() else on_instance for path in options.paths]
-        for job in [pool.submit(runner, path, options) for runner, path in zip(runners, options.paths, strict=True)]:
-            results.append(job.result())
+        runners: list[Callable] = [
+            on_day if path.is_dir() else on_paired_instance if path.suffix == ".txt" else on_instance
+            for path in options.paths
+        ]
+        for prepared in [
+            pool.submit(runner, path, options) for runner, path in zip(runners, options.paths, strict=True)
+        ]:
+            results.append(prepared.result())
             options.out.with_suffix(".json").write_text(json.dumps(results), "utf-8")
     # Only now, with the machine to themselves.
     for path, result in zip(options.paths, results, strict=True):
@@ -147,7 +174,8 @@ def main() -> None:
                 _add_our_run(result, benchmark, seconds, options.seed, threads=2)
     options.out.with_suffix(".json").write_text(json.dumps(results), "utf-8")
     print_tables(results)
-    plot(results, options.out.with_suffix(".png"))
+    if with_curves := [result for result in results if result["curves"]]:
+        plot(with_curves, options.out.with_suffix(".png"))
 
 
 if __name__ == "__main__":

@@ -1,22 +1,34 @@
-"""VRPLIB instances as the solver's own, with PyVRP as the judge of every solution."""
+"""Published instances as the solver's own, with PyVRP as the judge of every solution."""
 
 import csv
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pyvrp
+from paired_instances import read_paired
 from pyvrp.constants import MAX_VALUE
 
 from lmd_gis.kernels.legs import full_legs
-from lmd_gis.solver.instance import LACKS_SPECIALTY, Instance, Route, make_stops, make_vehicles
-from lmd_gis.solver.neighbours import curve_order
+from lmd_gis.solver import instance as solver
+from lmd_gis.solver.hilbert_curve import curve_order
+from lmd_gis.solver.instance import LACKS_SPECIALTY, Instance, make_instance, make_orders, make_vehicles, make_windows
+from lmd_gis.solver.profiles import stack_profiles
+from lmd_gis.solver.route import Route
 
 # PyVRP reads a forbidden arc as 2**44, and then never returns.
 LONGEST_ARC = 10**9
 # By the file's TYPE: the rounding of its published results, and how many of our units make one of theirs.
 ROUNDING = {"CVRP": ("round", 1), "VRPTW": ("dimacs", 10), "SDVRPTW": ("exact", 1000), "HFVRP": ("exact", 100_000)}
+ROUNDING["MTVRPTWR"] = ROUNDING["VRPTW"]
+
+
+class Best(NamedTuple):
+    cost: float
+    routes: int
 
 
 @dataclass(frozen=True)
@@ -26,20 +38,51 @@ class Benchmark:
     vehicle_types: list[int]
     lists_vehicles: bool
     scale: int
-    best_known: float | None
+    best_known: Best | None
+    distances: np.ndarray | None = None  # of an instance with pairs, whose published cost leaves out the vehicles
 
     def solution_of(self, routes: list[Route]) -> pyvrp.Solution:
-        own = [pyvrp.Route(self.data, list(route.orders), self.vehicle_types[route.vehicle]) for route in routes]
+        own = [
+            pyvrp.Route(self.data, list(map(self._activity, route.sequence)), self.vehicle_types[route.vehicle])
+            for route in routes
+        ]
         return pyvrp.Solution(self.data, own)
+
+    def _activity(self, item: int) -> pyvrp.Activity:
+        kinds = pyvrp.ActivityType
+        if item < 0:
+            return pyvrp.Activity(kinds.DEPOT, 0)
+        if self.distances is None:
+            return pyvrp.Activity(kinds.CLIENT, item)
+        return pyvrp.Activity(kinds.DELIVERY if item % 2 else kinds.PICKUP, item // 2)
+
+    def nodes_of(self, route: pyvrp.Route) -> list[int]:
+        """As a published solution lists them: without the route's ends, and with 0 for a reload."""
+
+        def node(activity: pyvrp.Activity) -> int:
+            if activity.is_depot() or activity.is_client():
+                return activity.idx + 1 if activity.is_client() else 0
+            shipment = self.data.shipment(activity.idx)
+            return (shipment.pickup if activity.type == pyvrp.ActivityType.PICKUP else shipment.delivery).location
+
+        return list(map(node, route))[1:-1]
 
     def cost_of(self, solution: pyvrp.Solution) -> float:
         """By PyVRP's evaluator, in published units. Infinite if it breaks a rule or leaves a client out."""
         if not (solution.is_feasible() and solution.is_complete()):
             return math.inf
+        if self.distances is not None:
+            legs = (leg for route in solution.routes() for leg in pairwise([0, *self.nodes_of(route), 0]))
+            return float(sum(self.distances[leg] for leg in legs))
         return pyvrp.CostEvaluator([0] * self.data.num_load_dimensions, 0, 0).cost(solution) / self.scale
 
 
 def read_benchmark(path: Path) -> Benchmark:
+    """A .vrp file, or a .txt file of pickups with deliveries."""
+    if path.suffix == ".txt":
+        data, scale, distances = read_paired(path)
+        fleet = [0] * data.num_vehicles
+        return Benchmark(data, _instance_of(data, fleet), fleet, False, scale, _best_known(path), distances)
     text = path.read_text("utf-8")
     kind = next(line.split(":")[1].strip() for line in text.splitlines() if line.startswith("TYPE"))
     rounding, scale = ROUNDING[kind]
@@ -55,12 +98,13 @@ def read_benchmark(path: Path) -> Benchmark:
     return Benchmark(data, instance, vehicle_types, "CAPACITY_SECTION" in text, scale, _best_known(path))
 
 
-def _best_known(path: Path) -> float | None:
+def _best_known(path: Path) -> Best | None:
     table = path.parent.parent / "best_known.csv"
     if not table.exists():
         return None
     with table.open(encoding="utf-8") as stream:
-        return next((float(row["bks"]) for row in csv.DictReader(stream) if row["instance"] == path.stem), None)
+        rows = (row for row in csv.DictReader(stream) if row["instance"] == path.stem)
+        return next((Best(float(row["bks"]), int(row["routes"])) for row in rows), None)
 
 
 def _limits(values: list[int]) -> np.ndarray:
@@ -69,7 +113,7 @@ def _limits(values: list[int]) -> np.ndarray:
 
 
 def _instance_of(data: pyvrp.ProblemData, vehicle_types: list[int]) -> Instance:
-    clients = data.clients()
+    clients = data.clients() or [step for each in data.shipments() for step in (each.pickup, each.delivery)]
     fleet = [data.vehicle_type(index) for index in vehicle_types]
     x, y = np.array([(place.x, place.y) for place in data.locations()], float).T
     matrices = [data.distance_matrix(profile) for profile in range(data.num_profiles)]
@@ -80,18 +124,27 @@ def _instance_of(data: pyvrp.ProblemData, vehicle_types: list[int]) -> Instance:
     table = np.minimum(distances[np.ix_(in_line, in_line)], LONGEST_ARC)
     table *= (1 << 32) + 1
     places = np.array([client.location for client in clients])
-    orders = make_stops(
+    orders = make_orders(
         len(clients),
         pose=pose_of[places],
         x=x[places],
         y=y[places],
         service=[client.service_duration for client in clients],
-        opens=[client.tw_early or -np.inf for client in clients],
-        deadline=_limits([client.tw_late for client in clients]),
         group=np.arange(len(clients)) * (len(matrices) > 1),
     )
     closing = _limits([vehicle.tw_late for vehicle in fleet])
-    orders["outbound"] = closing.max()
+    renews = np.array([bool(vehicle.reload_depots) for vehicle in fleet])
+    if data.num_shipments:
+        numbers = np.arange(len(orders))
+        orders["partner"], orders["role"] = (
+            numbers ^ 1,
+            np.where(numbers % 2, solver.SECOND_OF_PAIR, solver.FIRST_OF_PAIR),
+        )
+        amounts = np.repeat([each.amount for each in data.shipments()], 2, axis=0)
+        delivery, pickup = amounts * (numbers % 2)[:, None], amounts * (1 - numbers % 2)[:, None]
+    else:
+        orders["inbound"] = [client.release_time or -np.inf for client in clients]
+        delivery, pickup = ([getattr(client, name) for client in clients] for name in ("delivery", "pickup"))
     vehicles = make_vehicles(
         len(fleet),
         start_pose=pose_of[0],
@@ -101,16 +154,21 @@ def _instance_of(data: pyvrp.ProblemData, vehicle_types: list[int]) -> Instance:
         max_duration=_limits([vehicle.shift_duration for vehicle in fleet]),
         fixed_cost=[vehicle.fixed_cost for vehicle in fleet],
         distance_rate=[vehicle.unit_distance_cost for vehicle in fleet],
+        end_hours=1,
+        end_renewal=renews,
     )
     forbidden = np.array([matrix[0, places] >= MAX_VALUE for matrix in matrices]).T
     barred = forbidden[: orders["group"].max() + 1, [vehicle.profile for vehicle in fleet]]
-    return Instance(
+    opens, deadline = [each.tw_early or -np.inf for each in clients], _limits([each.tw_late for each in clients])
+    return make_instance(
         orders,
         vehicles,
-        full_legs(table),
-        delivery=np.array([client.delivery for client in clients], np.int64),
-        pickup=np.array([client.pickup for client in clients], np.int64),
+        stack_profiles([full_legs(table)]),
+        windows=make_windows(len(clients), opens=opens, deadline=deadline).reshape(-1, 1),
+        delivery=np.array(delivery, np.int64),
+        pickup=np.array(pickup, np.int64),
+        depot_hours=solver.make_depot_hours([[(-np.inf, closing.max())]]),
+        renewals=solver.filled(solver.RENEWAL, 1, pose=pose_of[0], other_pose=pose_of[0]),
         capacity=np.array([vehicle.capacity for vehicle in fleet], np.int64),
         barred=(barred * LACKS_SPECIALTY).astype(np.uint8),
-        zone_cost=np.zeros((len(clients), 1)),
     )

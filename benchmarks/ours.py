@@ -3,8 +3,10 @@
 from time import perf_counter
 
 from lmd_gis.planning.planner import compile_solver
-from lmd_gis.solver.instance import Instance, Route
-from lmd_gis.solver.search import Limits, find_routes
+from lmd_gis.solver.instance import Instance
+from lmd_gis.solver.route import Route
+from lmd_gis.solver.search.budget import Limits
+from lmd_gis.solver.search.outer_loop import find_routes
 
 Curve = list[tuple[float, float]]  # seconds, and the best cost by then
 

@@ -18,8 +18,8 @@ import numpy as np
 
 import lmd_gis
 from lmd_gis.paths import searches
+from lmd_gis.planning.first_compile import compile_kernels
 from lmd_gis.planning.planner import Planner
-from lmd_gis.planning.warming import compile_kernels
 from lmd_gis.progress import Progress
 from lmd_gis.streets import cache
 
@@ -33,7 +33,7 @@ def timed(name: str) -> Iterator[None]:
 
 def vector_instructions() -> Counter[str]:
     """How often the machine code of the table's sweep adds packed 64-bit integers, by kind of register."""
-    fresh = numba.njit(nogil=True, error_model="numpy")(searches.fill_table.py_func)
+    fresh = numba.njit(nogil=True, error_model="numpy")(searches.fill_table.function)
     fresh.compile(searches.fill_table.signatures[0])
     code = fresh.inspect_asm(fresh.signatures[0])
     return Counter(re.findall(r"paddq\s.*%([xyz]mm)\d+", code) + re.findall(r"add\s+v\d+\.(2d)", code))

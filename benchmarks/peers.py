@@ -2,14 +2,16 @@
 
 import math
 import time
+from datetime import timedelta
 
 import numpy as np
 import pyvrp
 from pyvrp.stop import MaxRuntime
 
 from lmd_gis.kernels.legs import TICKS_PER_METER, TICKS_PER_SECOND
-from lmd_gis.solver.evaluator import evaluate
-from lmd_gis.solver.instance import Instance, Route
+from lmd_gis.solver.evaluator.schedule import evaluate
+from lmd_gis.solver.instance import Instance
+from lmd_gis.solver.route import Route, plain_route
 
 from ours import Curve
 
@@ -38,21 +40,21 @@ def objective_of(instance: Instance, routes: list[Route]) -> float:
 def _routes(instance: Instance, sequences: list[list[int]]) -> list[Route]:
     van, poses = instance.vehicles[0], instance.orders["pose"]
     return [
-        Route(vehicle, tuple(orders), (van["start_pose"], *poses[orders], van["end_pose"]))
+        plain_route(vehicle, orders, (van["start_pose"], *poses[orders], van["end_pose"]))
         for vehicle, orders in enumerate(sequences)
     ]
 
 
 def _seconds_and_meters(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
     """Times are rounded up, so that what is legal for a peer is legal for the evaluator."""
-    table = instance.legs.table
+    table = instance.profiles.legs.table
     return np.minimum(-(-(table >> 32) // TICKS_PER_SECOND), _LONGEST), np.minimum(
         (table & 0xFFFFFFFF) // TICKS_PER_METER, _LONGEST
     )
 
 
-def _window(order: np.void) -> tuple[int, int]:
-    return int(max(order["opens"], 0) / TICKS_PER_SECOND), int(min(order["deadline"] / TICKS_PER_SECOND, _LONGEST))
+def _window(window: np.void) -> tuple[int, int]:
+    return int(max(window["opens"], 0) / TICKS_PER_SECOND), int(min(window["deadline"] / TICKS_PER_SECOND, _LONGEST))
 
 
 def pyvrp_on_day(instance: Instance, seconds: float, seed: int) -> tuple[float, Curve]:
@@ -61,8 +63,8 @@ def pyvrp_on_day(instance: Instance, seconds: float, seed: int) -> tuple[float, 
     times, distances = _seconds_and_meters(instance)
     unit = van["distance_rate"] * TICKS_PER_METER
     clients = [
-        pyvrp.Client(order["pose"], load.tolist(), [], int(order["service"] / TICKS_PER_SECOND), *_window(order))
-        for order, load in zip(instance.orders, instance.delivery, strict=True)
+        pyvrp.Client(order["pose"], load.tolist(), [], int(order["service"] / TICKS_PER_SECOND), *_window(window))
+        for order, window, load in zip(instance.orders, instance.windows[:, 0], instance.delivery, strict=True)
     ]
     fleet = pyvrp.VehicleType(
         len(instance.vehicles),
@@ -99,7 +101,7 @@ def vroom_on_day(instance: Instance) -> tuple[float, float]:
         problem.add_vehicle(vroom.Vehicle(index, depot, depot, capacity=capacity, time_window=shift, costs=costs))
     for index, (order, load) in enumerate(zip(instance.orders, instance.delivery.tolist(), strict=True)):
         service = int(order["service"] / TICKS_PER_SECOND)
-        windows = [vroom.TimeWindow(*_window(order))]
+        windows = [vroom.TimeWindow(*_window(instance.windows[index, 0]))]
         problem.add_job(
             vroom.Job(index, int(order["pose"]), default_service=service, delivery=load, time_windows=windows)
         )
@@ -108,3 +110,32 @@ def vroom_on_day(instance: Instance) -> tuple[float, float]:
     seconds = time.perf_counter() - began
     sequences = [jobs["id"].astype(int).tolist() for _, jobs in steps[steps["type"] == "job"].groupby("vehicle_id")]
     return objective_of(instance, _routes(instance, sequences)), seconds
+
+
+def vroom_on_pairs(data: pyvrp.ProblemData, seconds: float, level: int) -> pyvrp.Solution:
+    """Its numbers have 32 bits, so long days are scaled down, with each drive rounded up."""
+    import vroom
+
+    vans, problem = data.vehicle_type(0), vroom.Input()
+    unit = 100 if vans.tw_late > _LONGEST else 1
+    matrix = (-(-data.duration_matrix(0) // unit)).astype(np.uint32)
+    problem.set_durations_matrix("car", matrix)
+    costs, shift = vroom.VehicleCosts(fixed=vans.fixed_cost // unit // 10), vroom.TimeWindow(0, vans.tw_late // unit)
+    for index in range(vans.num_available):
+        problem.add_vehicle(vroom.Vehicle(index, 0, 0, capacity=vans.capacity, time_window=shift, costs=costs))
+
+    def step(number: int, given: pyvrp.ShipmentStep) -> vroom.ShipmentStep:
+        window = vroom.TimeWindow(given.tw_early // unit, given.tw_late // unit)
+        return vroom.ShipmentStep(
+            number, given.location, default_service=given.service_duration // unit, time_windows=[window]
+        )
+
+    for index, each in enumerate(data.shipments()):
+        problem.add_shipment(step(index, each.pickup), step(index, each.delivery), amount=vroom.Amount(each.amount))
+    steps = problem.solve(exploration_level=level, nb_threads=1, timeout=timedelta(seconds=seconds)).routes
+    kinds = {"pickup": pyvrp.ActivityType.PICKUP, "delivery": pyvrp.ActivityType.DELIVERY}
+    routes = [
+        pyvrp.Route(data, [pyvrp.Activity(kinds[kind], int(number)) for kind, number in own[["type", "id"]].values], 0)
+        for _, own in steps[steps["type"].isin(kinds)].groupby("vehicle_id")
+    ]
+    return pyvrp.Solution(data, routes)

@@ -1,4 +1,4 @@
-"""Solve one VRPLIB instance with the solver and defaults of `lmd-gis solve`, and check the result with PyVRP."""
+"""Solve one published instance with the solver and defaults of `lmd-gis solve`, and check the result with PyVRP."""
 
 import argparse
 import math
@@ -6,7 +6,8 @@ import sys
 from pathlib import Path
 
 from lmd_gis.planning.planner import compile_solver
-from lmd_gis.solver.search import Limits, find_routes
+from lmd_gis.solver.search.budget import Limits
+from lmd_gis.solver.search.outer_loop import find_routes
 
 from instances import read_benchmark
 
@@ -22,15 +23,17 @@ def main() -> int:
     benchmark = read_benchmark(arguments.file)
     compile_solver()
     routes = find_routes(benchmark.instance, Limits(arguments.seconds, None, arguments.seed, arguments.threads))
-    cost = benchmark.cost_of(benchmark.solution_of(routes))
+    solution = benchmark.solution_of(routes)
+    cost = benchmark.cost_of(solution)
     if arguments.sol:
-        sequences = [route.orders for route in routes]
+        sequences = [benchmark.nodes_of(route) for route in solution.routes()]
         if benchmark.lists_vehicles:
-            by_vehicle = {route.vehicle: route.orders for route in routes}
-            sequences = [by_vehicle.get(vehicle, ()) for vehicle in range(len(benchmark.vehicle_types))]
-        lines = [f"Route #{k}: {' '.join(str(order + 1) for order in orders)}" for k, orders in enumerate(sequences, 1)]
+            by_vehicle = {route.vehicle: nodes for route, nodes in zip(routes, sequences, strict=True)}
+            sequences = [by_vehicle.get(vehicle, []) for vehicle in range(len(benchmark.vehicle_types))]
+        lines = [f"Route #{k}: {' '.join(map(str, nodes))}" for k, nodes in enumerate(sequences, 1)]
         arguments.sol.write_text("\n".join([*lines, f"Cost: {cost:.10g}", ""]), "utf-8")
-    gap = f", {100 * (cost / benchmark.best_known - 1):.2f}% above the best known" if benchmark.best_known else ""
+    best = benchmark.best_known
+    gap = f", {100 * (cost / best.cost - 1):.2f}% above the best known, which has {best.routes}" if best else ""
     print(f"{arguments.file.stem}: {cost:.10g} with {len(routes)} routes{gap}")
     return int(math.isinf(cost))
 

@@ -11,7 +11,7 @@ from time import perf_counter
 
 import shapely
 
-from lmd_gis.gui.launch import application
+from lmd_gis.drawing.qt_application import application
 
 
 def main() -> None:
@@ -29,7 +29,7 @@ def main() -> None:
     window = Window()
     share_the_interpreter()
     window.show()
-    session, canvas = window.session, window.canvas
+    session, canvas = window.session, window.workspace.canvas
 
     def wait(is_done: Callable[[], bool] = lambda: True) -> float:
         """Run the event loop until all is drawn, and return the longest that it went without a turn, in ms."""
@@ -39,7 +39,7 @@ def main() -> None:
 
         def tick() -> None:
             turns.append(perf_counter())
-            if is_done() and not (session.lane.is_busy or window.files.lane.is_busy) and canvas.is_settled:
+            if is_done() and window.is_idle:
                 loop.quit()
 
         timer.timeout.connect(tick)
@@ -48,10 +48,10 @@ def main() -> None:
         return 1000 * max(after - before for before, after in pairwise(turns))
 
     wait()
-    window.files.open(arguments.day)
+    window.files.adding.open(arguments.day)
     print(f"Longest block while loading: {wait():.0f} ms")
-    session.seconds = arguments.seconds
-    session.solve()
+    session.solving.seconds = arguments.seconds
+    session.solving.solve()
     print(f"Longest block while solving: {wait():.0f} ms")
 
     window.files.autosave.now()
@@ -59,8 +59,10 @@ def main() -> None:
 
     frames = []
     for step in range(240):
-        began, view = perf_counter(), canvas.view
-        canvas.set_view(view.zoomed(1.05 if step < 160 else 0.9) if step % 2 else view.panned(QPointF(6, step % 7 - 3)))
+        began, view = perf_counter(), canvas.camera.view
+        canvas.camera.set_view(
+            view.zoomed(1.05 if step < 160 else 0.9) if step % 2 else view.panned(QPointF(6, step % 7 - 3))
+        )
         canvas.repaint()
         app.processEvents()
         frames.append(1000 * (perf_counter() - began))
@@ -68,28 +70,28 @@ def main() -> None:
         QTimer.singleShot(8, pause.quit)
         pause.exec()
     print(f"Pan or zoom frame: median {median(frames):.1f} ms, slowest {max(frames):.0f} ms")
-    canvas.zoom_to()
+    canvas.camera.zoom_to()
     began = perf_counter()
     wait()
     print(f"The whole day redrawn: {perf_counter() - began:.2f} s")
 
-    stops, previews = list(session.outcome.stops.items()), []
+    stops, previews = list(session.derived.plan_view.stops.items()), []
     for index in range(40):
         _, rows = stops[index % len(stops)]
         target, others = stops[(index + 1) % len(stops)]
         began = perf_counter()
-        session.try_move([rows[index % len(rows)]], target, index % len(others))
+        session.hand_edits.preview([rows[index % len(rows)]], target, index % len(others))
         previews.append(1000 * (perf_counter() - began))
     print(f"A dragged order's preview: median {median(previews):.1f} ms, slowest {max(previews):.0f} ms")
 
-    line = session.outcome.plan.routes.geometry.dropna().iloc[0]
-    before = session.outcome.plan
+    line = session.derived.plan_view.plan.routes.geometry.dropna().iloc[0]
+    before = session.derived.plan_view.plan
     began = perf_counter()
     window.document.add_named(POINT_BARRIERS, geometry=shapely.line_interpolate_point(line, 0.03, normalized=True))
-    wait(lambda: session.outcome.plan is not before)
-    costs = f"cost {before.summary['total_cost']:,.2f} to {session.outcome.plan.summary['total_cost']:,.2f}"
+    wait(lambda: session.derived.plan_view.plan is not before)
+    costs = f"cost {before.summary['total_cost']:,.2f} to {session.derived.plan_view.plan.summary['total_cost']:,.2f}"
     print(f"From a new barrier to routes redrawn around it: {perf_counter() - began:.2f} s ({costs})")
-    window.files.may_discard = lambda: True
+    window.files.saving.may_discard = lambda: True
     window.close()
 
 
