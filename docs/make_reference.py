@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from lmd_gis.model.catalogue import RESULT_TABLES, TABLES
-from lmd_gis.model.cells import cell_text
 from lmd_gis.model.fields import Field
 from lmd_gis.model.problems import listed
 from lmd_gis.model.settings import DEFAULT_SPEEDS, DEFAULTS, OPTIONS
+from lmd_gis.model.values.cells import cell_text
 
 INTRODUCTION = """# Fields and settings
 
@@ -32,6 +32,8 @@ def collapsed(fields: tuple[Field, ...]) -> list[tuple[str, Field]]:
 def holds(field: Field, is_input: bool) -> str:
     if field.codes:
         return ", ".join(f"{code} {label.lower()}" for code, label in field.codes.items())
+    if field.choices:
+        return listed((f"`{choice}`" for choice in field.choices), "or")
     if field.refers_to:
         return f"a name in {field.refers_to}"
     limits = field.legal_values.split("number")[1] if is_input and field.kind.is_numeric else ""

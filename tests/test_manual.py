@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import lmd_gis
-from lmd_gis.gui.launch import DEBIAN_PACKAGES
+from lmd_gis.drawing.qt_application import DEBIAN_PACKAGES
 
 ROOT = Path(__file__).parents[1]
 
