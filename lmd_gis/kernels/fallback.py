@@ -83,7 +83,7 @@ def _tiny_kernel(state: _Outer, index: int) -> None:
 def _works(candidates: Shortcut) -> bool:
     shortcuts.in_use, numbers = candidates, np.array([0, 7])
     try:
-        numba.njit(_tiny_kernel)(_Outer(_Inner(numbers)), np.uint32(1))
+        shortcuts.kernel_dispatcher(_tiny_kernel)(_Outer(_Inner(numbers)), np.uint32(1))
     except Exception:
         return False
     # The inverse of 1 is -2 only if it came as a signed number.

@@ -1,8 +1,10 @@
 """What the `kernel` decorator makes."""
 
+import gc
 import inspect
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numba
@@ -14,6 +16,8 @@ from lmd_gis.kernels.helper_function import Helper
 
 # The shortcuts in use and the place of Numba's cache are settings of the whole process.
 _compiling = threading.RLock()
+# Some tens of megabytes.
+_OBJECTS_PER_COLLECTION = 100_000
 
 
 class Kernel(Helper):
@@ -55,7 +59,7 @@ class Kernel(Helper):
         return self._compiled(*arguments)
 
     def _new_dispatcher(self, cache: bool = False) -> Any:
-        return numba.njit(nogil=True, cache=cache, **shortcuts.OPTIONS)(self.function)
+        return shortcuts.kernel_dispatcher(self.function, cache)
 
     def _prepare(self, signature: tuple) -> None:
         with _compiling:
@@ -78,7 +82,8 @@ class Kernel(Helper):
     def _compile(self, signature: tuple) -> Any:
         dispatcher = self._cache.open(lambda: self._new_dispatcher(cache=True)) or self._new_dispatcher()
         try:
-            dispatcher.compile(signature)
+            with _collector_at_rest():
+                dispatcher.compile(signature)
         except Exception:
             if signature not in dispatcher.signatures:
                 raise
@@ -90,6 +95,17 @@ class Kernel(Helper):
         with _compiling:
             self._sealed_count = len(self.signatures)
             self._cache.seal()
+
+
+@contextmanager
+def _collector_at_rest() -> Iterator[None]:
+    """Compiling makes millions of objects that last, and searching them for garbage again and again takes a tenth."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _types_of(arguments: tuple) -> tuple:

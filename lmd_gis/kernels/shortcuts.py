@@ -14,11 +14,11 @@ from lmd_gis.kernels.boxing import boxed
 from lmd_gis.kernels.switches import CHECKED
 
 # With NumPy's error model a division needs no test for zero.
-OPTIONS = {"error_model": "numpy", "boundscheck": CHECKED}
+_OPTIONS = {"error_model": "numpy", "boundscheck": CHECKED}
 
 
 class Shortcut(enum.Flag):
-    LINKING = enum.auto()  # a helper is optimised once, in its kernel; this also checks for negative indexes
+    LINKING = enum.auto()  # a helper is linked and optimised once, in its kernel; this also checks for negative indexes
     REFERENCES = enum.auto()  # a named tuple is passed as a pointer
     BARE_HELPERS = enum.auto()  # a helper counts no references, which would dominate it, and has no door from Python
     ONE_SIGNATURE = enum.auto()  # a helper is not compiled again for each width of integer and each constant
@@ -40,8 +40,13 @@ with contextlib.suppress(Exception):
 in_use |= Shortcut.BARE_HELPERS | Shortcut.ONE_SIGNATURE
 
 
+def kernel_dispatcher(function: Callable[..., Any], cache: bool = False) -> Any:
+    linker = {"pipeline_class": linking.KernelCompiler} if Shortcut.LINKING in in_use else {}
+    return numba.njit(nogil=True, cache=cache, **_OPTIONS, **linker)(function)
+
+
 def helper_dispatcher(function: Callable[..., Any], inline: bool) -> Any:
-    options: dict[str, Any] = dict(OPTIONS)
+    options: dict[str, Any] = dict(_OPTIONS)
     if Shortcut.BARE_HELPERS in in_use:
         options |= {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": inline}
     if Shortcut.LINKING in in_use:

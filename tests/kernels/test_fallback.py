@@ -76,15 +76,15 @@ MOVES = {
         "codegen.CPUCodeLibrary._optimize_functions = step",
         "LINKING",
     ),
-    "what linking calls": ("", "shortcuts.linking._UnfinishedLibrary._optimize_functions = broken", "LINKING"),
+    "what linking calls": ("", "shortcuts.linking._HelperLibrary._optimize_functions = broken", "LINKING"),
     "what references call": ("", "shortcuts.reference_type.cgutils = None", "REFERENCES"),
     "_nrt": ("del cpu.CPUTargetOptions.__base__._nrt", "", "BARE_HELPERS"),
     "get_call_template": ("rename_call_template(keep_old=False)", "", "ONE_SIGNATURE"),
     "the use of get_call_template": ("rename_call_template(keep_old=True)", "", "ONE_SIGNATURE"),
     "what only a real kernel meets": (
         "",
-        "usual = shortcuts.linking._LowerOnly.run_pass\n"
-        "shortcuts.linking._LowerOnly.run_pass = "
+        "usual = shortcuts.linking._LowerHelper.run_pass\n"
+        "shortcuts.linking._LowerHelper.run_pass = "
         "lambda self, state: broken() if state.func_id.func_name == 'gap' else usual(self, state)",
         EVERY,
     ),
