@@ -1,9 +1,10 @@
-"""How helpers index: from zero only. That is promised to LLVM, or in the checked mode verified."""
+"""How helpers index: from zero only. That is trusted, or in the checked mode verified."""
 
 from collections.abc import Iterator
 from typing import Any
 
 from numba.core import cgutils, lowering, types
+from numba.np.arrayobj import load_item, store_item
 
 
 def _integers_in(lower: lowering.Lower, index: Any) -> Iterator[tuple[int, types.Integer, Any]]:
@@ -18,13 +19,38 @@ def _integers_in(lower: lowering.Lower, index: Any) -> Iterator[tuple[int, types
 
 
 class TrustingIndexes(lowering.Lower):
-    """Promises that no index is negative, which spares each read the code for counting from the end."""
+    """Finds an item by arithmetic alone. Numba's code for an index of any kind is many times longer to compile."""
 
     def lower_getitem(self, result: Any, expression: Any, value: Any, index: Any, signature: Any) -> Any:
-        for _, kind, number in _integers_in(self, index):
-            if kind.signed:
-                self.builder.assume(self.builder.icmp_signed(">=", number, number.type(0)))
-        return super().lower_getitem(result, expression, value, index, signature)
+        if (address := self._address(value, index)) is None:
+            return super().lower_getitem(result, expression, value, index, signature)
+        item = load_item(self.context, self.builder, self.typeof(value.name), address)
+        return self.context.cast(self.builder, item, signature.return_type, result)
+
+    def lower_setitem(self, target: Any, index: Any, value: Any, signature: Any) -> Any:
+        if (address := self._address(target, index)) is None:
+            return super().lower_setitem(target, index, value, signature)
+        kind = self.typeof(target.name)
+        item = self.context.cast(self.builder, self.loadvar(value.name), self.typeof(value.name), kind.dtype)
+        return store_item(self.context, self.builder, kind, item, address)
+
+    def _address(self, container: Any, index: Any) -> Any:
+        """None unless the index names one item of a contiguous array."""
+        kind, index_kind = self.typeof(container.name), self.typeof(index.name)
+        parts = index_kind if isinstance(index_kind, types.BaseTuple) else [index_kind]
+        is_item = isinstance(kind, types.Array) and kind.layout == "C" and len(parts) == kind.ndim > 0
+        if not is_item or not all(isinstance(part, types.Integer) for part in parts):
+            return None
+        builder, array, model = self.builder, self.loadvar(container.name), self.context.data_model_manager[kind]
+        offset = None
+        for axis, part, number in _integers_in(self, index):
+            step = self.context.cast(builder, number, part, types.intp)
+            if offset is not None:
+                step = builder.add(
+                    builder.mul(offset, builder.extract_value(model.get(builder, array, "shape"), axis)), step
+                )
+            offset = step
+        return builder.gep(model.get(builder, array, "data"), [offset], inbounds=True)
 
 
 class CheckingIndexes(lowering.Lower):
