@@ -14,23 +14,27 @@ from lmd_gis.solver.search.rules.start_time import price_by_walking, price_clock
 from lmd_gis.solver.search.rules.time_windows import clock_of, refresh_timings
 from lmd_gis.solver.search.rules.traffic import estimates_traffic, freeze_legs, least_travel
 from lmd_gis.solver.search.state import Search, start_of
-from lmd_gis.solver.search.trips import refresh_trips
+from lmd_gis.solver.search.trips import refresh_trips, share_trip
 
 
 @helper
 def refresh(search: Search, route: int, first_gap: int, last_gap: int) -> bool:
     """Update what insertion reads of a route whose gaps changed from one to another. False if it is overloaded."""
-    uses = search.problem.uses
+    uses, changed_to = search.problem.uses, last_gap
     if uses.inbound_outbound:
         refresh_bounds(search, route)
     if uses.irregular:
         last_gap = freeze_legs(search, route, first_gap, last_gap)
     if uses.times:
         refresh_timings(search, route, first_gap, last_gap)
+    totals, first_depot, last_depot = search.routes.totals[route], start_of(search, route), start_of(search, route) + 1
     if uses.trips or uses.pairs:
-        refresh_trips(search, route)
-    search.routes.totals[route].stale = False
-    return not uses.peaks or refresh_peaks(search, route)
+        if totals.stale or uses.transits or uses.inbound_outbound:
+            refresh_trips(search, route)
+        else:
+            first_depot, last_depot = share_trip(search, first_gap, changed_to)
+    totals.stale = False
+    return not uses.peaks or refresh_peaks(search, route, first_depot, last_depot)
 
 
 @helper

@@ -39,6 +39,12 @@ def mend(search: Search, route: int) -> None:
                 is_parted, search.scratch.pair_marks[node] = search.scratch.pair_marks[node] != WHOLE, 0
                 node = unlink(search, node, 1) if is_parted else node
             node = links[node].next
+    drop_idle_renewals(search, route)
+
+
+@helper
+def drop_idle_renewals(search: Search, route: int) -> None:
+    links, start = search.routes.links, start_of(search, route)
     node = links[start + 1].previous
     while search.routes.totals[route].renewals and node != start:
         is_idle = is_renewal(search, node) and not is_order(search, links[node].next)

@@ -10,7 +10,7 @@ from lmd_gis.solver.search.chance import below, uniform
 from lmd_gis.solver.search.linked_routes import save_route, unlink
 from lmd_gis.solver.search.moves.headings import repick_headings, turn
 from lmd_gis.solver.search.moves.insertion import list_spares
-from lmd_gis.solver.search.moves.mending import join_trips, mend_and_reprice
+from lmd_gis.solver.search.moves.mending import drop_idle_renewals, join_trips, mend_and_reprice
 from lmd_gis.solver.search.moves.tails import (
     MOST_SHED,
     best_crossing,
@@ -92,7 +92,10 @@ def _remove_string(search: Search, order: int, length: int, spares_pairs: bool) 
         for _ in range(spared):
             last_gap = links[last_gap].next
         last_gap = _unlink_orders(search, links[last_gap].next, length - head, spares_pairs)
-    if search.problem.uses.trips or search.problem.uses.pairs:
+    if spares_pairs:
+        drop_idle_renewals(search, route)
+        reprice_all(search, route)
+    elif search.problem.uses.trips or search.problem.uses.pairs:
         mend_and_reprice(search, route)
     else:
         reprice(search, route, first_gap, last_gap)

@@ -110,13 +110,13 @@ def might_fit_with_renewal(search: Search, order: int, gap: int, route: int, ren
 
 
 @helper
-def refresh_peaks(search: Search, route: int) -> bool:
-    """Extend the peak loads along each trip in both directions, and say whether they fit."""
+def refresh_peaks(search: Search, route: int, first_depot: int, last_depot: int) -> bool:
+    """Extend the peak loads along each trip between two depots in both directions, and say whether they fit."""
     problem, links, peaks = search.problem, search.routes.links, search.routes.peaks
     start, fits = start_of(search, route), True
     for quantity in range(problem.goods.shape[1]):
-        hold, depot = problem.holds[route, quantity], start
-        while depot != start + 1:
+        hold, depot = problem.holds[route, quantity], first_depot
+        while depot != last_depot:
             # Forward, without what the depot loads, which is known only at the trip's end.
             node, loaded, now = depot, 0, hold.on_board if depot == start else 0
             peak = now
