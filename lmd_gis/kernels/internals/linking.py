@@ -39,6 +39,8 @@ class _HelperLibrary(codegen.JITCodeLibrary):
 
 
 class _KernelLibrary(codegen.JITCodeLibrary):
+    _linking_libraries: list[Any]
+
     def finalize(self) -> None:
         reached = list(dict.fromkeys(self._linking_libraries))
         for library in reached:
