@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from lmd_gis.solver.route import Activity, ActivityKind, Route
+from lmd_gis.solver.search.long_shifts import LongShifts
 from lmd_gis.solver.search.state import UNROUTED, Problem
 from lmd_gis.solver.search.tasks import TaskResult
 
@@ -22,6 +23,7 @@ class VehicleSaver:
 
     def __init__(self, problem: Problem, is_wanted: bool) -> None:
         self.problem, self.is_over = problem, not is_wanted
+        self.long_shifts = LongShifts(problem)
         self.withheld: np.ndarray | None = None
         self._before: TaskResult | None = None
         self._deadline = self._most = self._last_fraction = 0.0
@@ -40,6 +42,7 @@ class VehicleSaver:
         is_idle = self._before is None and not self.is_over
         if is_idle and _FIRST_ATTEMPT / self._zeal(last) <= fraction <= _LAST_ATTEMPT:
             self._begin(last, fraction)
+        self.long_shifts.adjust(fraction)
         return last
 
     def _zeal(self, last: TaskResult) -> float:
@@ -63,6 +66,9 @@ class VehicleSaver:
         is_dispensable[used[allowed[allowed.sum(axis=1) == 1].any(axis=0)]] = False
         if is_dispensable.any():
             route = np.flatnonzero(is_dispensable)[counts[is_dispensable].argmin()]
+            if not self.long_shifts.allow_instead_of(route, last, fraction) and self.long_shifts.are_allowed:
+                # The attempt would succeed, but the shifts would never again fit their limits.
+                return
             self.withheld = counts == 0
             self.withheld[route] = True
             self._before, self._deadline = (

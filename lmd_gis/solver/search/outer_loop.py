@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import partial
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -36,9 +37,11 @@ _SPREAD_COST = 0.6
 # same reason.
 _BALANCE_COST = 0.6
 
+_best_score = attrgetter("best_score")
+
 
 class Snapshot(NamedTuple):
-    """The best plan so far. Its routes are built on request, and their breaks are not final."""
+    """The best plan so far. Its routes are built on request, and their breaks and lengths are not final."""
 
     score: Score
     iterations: int
@@ -90,19 +93,25 @@ class _OuterLoop:
         self, start: Mapping[int, Sequence[int]], progress: Progress, watcher: Callable[[Snapshot], None] | None
     ) -> list[Route]:
         last = self._first_plan(start)
-        best, score = last.best, last.best_score
+        best, long_shifts = last, self.saver.long_shifts
+        shown = best
         while (fraction := self.budget.fraction_used()) < 1 and not progress.stopped:
             progress.report(STAGE, fraction)
             if watcher:
-                watcher(Snapshot(score, self.budget.done, partial(routes_of, self.main, best)))
+                watcher(Snapshot(shown.best_score, self.budget.done, partial(routes_of, self.main, shown.best)))
             if self.instance.balance and fraction < SETTLED and self.saver.withheld is None:
                 self._aim_for_balance(last)
                 # Costs under different aims cannot be compared.
-                score = score._replace(cost=np.inf)
+                best = best._replace(best_score=best.best_score._replace(cost=np.inf))
             last = self._epoch(last, fraction)
-            if last.best_score < score:
-                best, score = last.best, last.best_score
-        return routes_of(self.main, self._perform(best, FINISH).current)
+            if not long_shifts.are_allowed:
+                shown = best = min(best, last, key=_best_score)
+            elif self.saver.withheld is None:
+                shown = last
+        if long_shifts.are_allowed:
+            long_shifts.end()
+            best = min(best, self._perform(shown.best, BUILD), key=_best_score)
+        return routes_of(self.main, self._perform(best.best, FINISH).current)
 
     def _perform(self, packed: np.ndarray, task: int) -> TaskResult:
         result = perform(self.main, packed, task)
@@ -130,7 +139,7 @@ class _OuterLoop:
             # Savings know nothing of such rules, so plain insertion may do better.
             sketches.append({})
         built = (self._perform(pack_sequences(self.main, sketch), BUILD) for sketch in sketches)
-        first = min(built, key=lambda result: result.best_score)
+        first = min(built, key=_best_score)
         if not self.instance.tidiness:
             return first
         self._aim_for_tidiness(int(np.count_nonzero(first.durations)))
