@@ -6,15 +6,15 @@ from lmd_gis.kernels.compiling import CHECKED, helper, inlined
 from lmd_gis.kernels.legs import LONGEST
 from lmd_gis.solver.search.break_placing import price_with_breaks
 from lmd_gis.solver.search.checks.in_kernels import check_route
-from lmd_gis.solver.search.rules.capacity import refresh_peaks
+from lmd_gis.solver.search.rules.capacity import add_to_peaks, refresh_peaks
 from lmd_gis.solver.search.rules.costs import spread_cost, time_cost
 from lmd_gis.solver.search.rules.inbound_outbound import refresh_bounds
 from lmd_gis.solver.search.rules.route_limits import within_limits
 from lmd_gis.solver.search.rules.start_time import price_by_walking, price_clock
 from lmd_gis.solver.search.rules.time_windows import clock_of, refresh_timings
 from lmd_gis.solver.search.rules.traffic import estimates_traffic, freeze_legs, least_travel
-from lmd_gis.solver.search.state import Search, start_of
-from lmd_gis.solver.search.trips import refresh_trips, share_trip
+from lmd_gis.solver.search.state import Search, may_renew, start_of
+from lmd_gis.solver.search.trips import refresh_trips
 
 
 @helper
@@ -27,14 +27,18 @@ def refresh(search: Search, route: int, first_gap: int, last_gap: int) -> bool:
         last_gap = freeze_legs(search, route, first_gap, last_gap)
     if uses.times:
         refresh_timings(search, route, first_gap, last_gap)
-    totals, first_depot, last_depot = search.routes.totals[route], start_of(search, route), start_of(search, route) + 1
-    if uses.trips or uses.pairs:
-        if totals.stale or uses.transits or uses.inbound_outbound:
-            refresh_trips(search, route)
-        else:
-            first_depot, last_depot = share_trip(search, first_gap, changed_to)
+    totals = search.routes.totals[route]
+    # With trips or pairs, only an order without a partner comes into a route that is not stale.
+    has_one_more = (uses.trips or uses.pairs) and not totals.stale
     totals.stale = False
-    return not uses.peaks or refresh_peaks(search, route, first_depot, last_depot)
+    if uses.transits or may_renew(search.problem.vehicles[route]):
+        if has_one_more and not (uses.transits or uses.inbound_outbound):
+            search.routes.trips[changed_to] = search.routes.trips[first_gap]
+        else:
+            refresh_trips(search, route)
+    if not uses.peaks:
+        return True
+    return add_to_peaks(search, changed_to, route) if has_one_more else refresh_peaks(search, route)
 
 
 @helper

@@ -62,7 +62,7 @@ def new_search(instance: Instance, neighbours: np.ndarray) -> Search:
             frozen=filled(state.FROZEN, nodes),
             loads=np.zeros_like(problem.capacity),
             peaks=filled(state.LOAD, (nodes, problem.goods.shape[1])),
-            trips=filled(state.TRIP, nodes),
+            trips=filled(state.TRIP, nodes, spare_transit=np.inf),
             depot_windows=_integers(nodes),
             break_slots=_integers(breaks),
         ),

@@ -152,7 +152,7 @@ LOAD = record(
     peak_after=np.int64,
 )
 
-# The trip that a gap is in.
+# The trip that a gap is in. It is kept up only for a vehicle that may renew, or if pairs have limits.
 TRIP = record(
     begins="u4",  # the route's start, or a renewal
     ends="u4",

@@ -68,10 +68,3 @@ def refresh_trips(search: Search, route: int) -> None:
             ends, inbound = node, -inf
         node = links[node].previous
         trips[node].ends, trips[node].inbound_after = ends, inbound
-
-
-@inlined
-def share_trip(search: Search, gap: int, order: int) -> tuple[int, int]:
-    """For an order without a partner that has just come into a gap. Returns where its trip begins and ends."""
-    search.routes.trips[order] = trip = search.routes.trips[gap]
-    return trip.begins, trip.ends

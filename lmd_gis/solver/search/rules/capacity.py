@@ -77,10 +77,14 @@ def _loaded_for(search: Search, order: int, quantity: int, is_first_trip: bool) 
 
 
 @inlined
+def _is_on_first_trip(search: Search, gap: int, route: int) -> bool:
+    return search.routes.totals[route].renewals == 0 or search.routes.trips[gap].begins == start_of(search, route)
+
+
+@inlined
 def fits_in_gap(search: Search, order: int, gap: int, route: int) -> bool:
     """Joins the peaks on both sides: the order's delivery rides up to the gap, and its pickup from there on."""
-    problem, fits = search.problem, True
-    is_first_trip = not problem.uses.trips or search.routes.trips[gap].begins == start_of(search, route)
+    problem, fits, is_first_trip = search.problem, True, _is_on_first_trip(search, gap, route)
     for quantity in range(problem.goods.shape[1]):
         load = search.routes.peaks[gap, quantity]
         peak = max(load.peak_before, load.peak_after + problem.goods[order, quantity].change)
@@ -110,13 +114,13 @@ def might_fit_with_renewal(search: Search, order: int, gap: int, route: int, ren
 
 
 @helper
-def refresh_peaks(search: Search, route: int, first_depot: int, last_depot: int) -> bool:
-    """Extend the peak loads along each trip between two depots in both directions, and say whether they fit."""
+def refresh_peaks(search: Search, route: int) -> bool:
+    """Extend the peak loads along each trip in both directions, and say whether they fit."""
     problem, links, peaks = search.problem, search.routes.links, search.routes.peaks
     start, fits = start_of(search, route), True
     for quantity in range(problem.goods.shape[1]):
-        hold, depot = problem.holds[route, quantity], first_depot
-        while depot != last_depot:
+        hold, depot = problem.holds[route, quantity], start
+        while depot != start + 1:
             # Forward, without what the depot loads, which is known only at the trip's end.
             node, loaded, now = depot, 0, hold.on_board if depot == start else 0
             peak = now
@@ -139,6 +143,34 @@ def refresh_peaks(search: Search, route: int, first_depot: int, last_depot: int)
                 own.peak_before += loaded
                 peak = own.peak_after = max(peak, own.now)
             depot = following
+    return fits
+
+
+@helper
+def add_to_peaks(search: Search, order: int, route: int) -> bool:
+    """As `refresh_peaks` in half the time, for a route that has only gained one order."""
+    problem, links, peaks, fits = search.problem, search.routes.links, search.routes.peaks, True
+    gap = links[order].previous
+    for quantity in range(problem.goods.shape[1]):
+        loaded = _loaded_for(search, order, quantity, _is_on_first_trip(search, gap, route))
+        left = loaded + problem.goods[order, quantity].change
+        peaks[order, quantity] = before = peaks[gap, quantity]
+        node, peak = order, before.peak_before + loaded
+        while is_order(search, node):
+            own = peaks[node, quantity]
+            own.now += left
+            own.peak_after += left
+            peak = own.peak_before = max(peak, own.now)
+            node = links[node].next
+        fits &= peak <= problem.holds[route, quantity].capacity
+        node, peak = order, peaks[order, quantity].peak_after
+        while is_order(search, node):
+            node = links[node].previous
+            own = peaks[node, quantity]
+            own.now += loaded
+            own.to_deliver += loaded
+            own.peak_before += loaded
+            peak = own.peak_after = max(peak, own.now)
     return fits
 
 
