@@ -16,8 +16,8 @@ from lmd_gis.kernels.helper_function import Helper
 
 # The shortcuts in use and the place of Numba's cache are settings of the whole process.
 _compiling = threading.RLock()
-# Some tens of megabytes.
-_OBJECTS_PER_COLLECTION = 100_000
+# About a hundred megabytes.
+_OBJECTS_PER_COLLECTION = 500_000
 
 
 class Kernel(Helper):

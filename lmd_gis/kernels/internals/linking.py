@@ -23,13 +23,15 @@ if _missing := [name for base, names in _OVERRIDDEN.items() for name in names if
     raise ImportError(f"Numba no longer has {', '.join(_missing)}.")
 
 
-class _HelperLibrary(codegen.JITCodeLibrary):
+class _Library(codegen.JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+
+class _HelperLibrary(_Library):
     """A helper's own code as it was lowered, without what it calls."""
 
     entry: str
-
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
 
     def finalize(self) -> None:
         self._finalized = True
@@ -38,7 +40,7 @@ class _HelperLibrary(codegen.JITCodeLibrary):
         return self._final_module
 
 
-class _KernelLibrary(codegen.JITCodeLibrary):
+class _KernelLibrary(_Library):
     _linking_libraries: list[Any]
 
     def finalize(self) -> None:
@@ -84,6 +86,7 @@ class _LowerKernel(NativeLowering):
     def run_pass(self, state: Any) -> bool:
         state.library = _KernelLibrary(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
+        state.flags.no_cfunc_wrapper = True
         return super().run_pass(state)
 
 
