@@ -8,7 +8,8 @@ from typing import Any
 
 from numba.core import codegen, compiler, lowering
 from numba.core.compiler_machinery import register_pass
-from numba.core.typed_passes import NativeLowering
+from numba.core.typed_passes import NativeLowering, NopythonRewrites
+from numba.core.untyped_passes import InlineClosureLikes
 
 from lmd_gis.kernels.internals.indexing import CheckingIndexes, TrustingIndexes
 from lmd_gis.kernels.switches import CHECKED
@@ -92,15 +93,19 @@ class _LowerKernel(NativeLowering):
 
 class HelperCompiler(compiler.CompilerBase):
     lowering_pass: type = _LowerHelper
+    # These serve comprehensions and expressions of whole arrays, which allocate.
+    skipped: tuple[type, ...] = (InlineClosureLikes, NopythonRewrites)
 
     def define_pipelines(self) -> list[Any]:
         pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         pipeline.passes = [
-            (self.lowering_pass if step is NativeLowering else step, text) for step, text in pipeline.passes
+            (self.lowering_pass if step is NativeLowering else step, text)
+            for step, text in pipeline.passes
+            if step not in self.skipped
         ]
         pipeline.finalize()
         return [pipeline]
 
 
 class KernelCompiler(HelperCompiler):
-    lowering_pass = _LowerKernel
+    lowering_pass, skipped = _LowerKernel, ()
