@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmd_gis.kernels.compiling import helper, inlined
+from lmd_gis.kernels.compiling import Record, helper, inlined
 from lmd_gis.solver.instance import NO_LIMIT, SECOND_OF_PAIR, UNPAIRED, Instance, filled
 from lmd_gis.solver.search.state import GOODS, HOLD, Search, is_order, start_of
 
@@ -113,6 +113,16 @@ def might_fit_with_renewal(search: Search, order: int, gap: int, route: int, ren
     return fits
 
 
+@inlined
+def _carry_more(load: Record, loaded: int, later_peak: int) -> int:
+    """Add goods from the depot to a node's LOAD, and return the peak from that node on."""
+    load.now += loaded
+    load.to_deliver += loaded
+    load.peak_before += loaded
+    load.peak_after = max(later_peak, load.now)
+    return load.peak_after
+
+
 @helper
 def refresh_peaks(search: Search, route: int) -> bool:
     """Extend the peak loads along each trip in both directions, and say whether they fit."""
@@ -137,11 +147,7 @@ def refresh_peaks(search: Search, route: int) -> bool:
             following, peak = node, now + loaded
             while node != depot:
                 node = links[node].previous
-                own = peaks[node, quantity]
-                own.now += loaded
-                own.to_deliver += loaded
-                own.peak_before += loaded
-                peak = own.peak_after = max(peak, own.now)
+                peak = _carry_more(peaks[node, quantity], loaded, peak)
             depot = following
     return fits
 
@@ -166,11 +172,7 @@ def add_to_peaks(search: Search, order: int, route: int) -> bool:
         node, peak = order, peaks[order, quantity].peak_after
         while is_order(search, node):
             node = links[node].previous
-            own = peaks[node, quantity]
-            own.now += loaded
-            own.to_deliver += loaded
-            own.peak_before += loaded
-            peak = own.peak_after = max(peak, own.now)
+            peak = _carry_more(peaks[node, quantity], loaded, peak)
     return fits
 
 
