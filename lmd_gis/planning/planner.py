@@ -151,10 +151,10 @@ def _rooted(instance: Instance, sequences: Mapping[int, Sequence[int]]) -> Insta
     orders = instance.orders.copy()
     for vehicle, sequence in sequences.items():
         orders["home"][[order for order in sequence if order >= 0]] = vehicle
-    # An order that is served in its pinned turn may be on board already, and is never given up for another.
-    is_held = (orders["home"] >= 0) & (orders["rank"] > 0)
+    # An order that is on board is never given up for another.
+    is_held = orders["goods"] >= 0
     orders["level"] = np.unique(orders["level"] + len(orders) * is_held, return_inverse=True)[1]
-    return replace(instance, orders=orders)
+    return replace(instance, orders=orders, is_replan=any(sequences.values()))
 
 
 def _draft(prepared: PreparedDay, snapshot: Snapshot) -> Draft:

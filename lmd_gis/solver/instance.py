@@ -21,6 +21,7 @@ UNPAIRED, FIRST_OF_PAIR, SECOND_OF_PAIR = 0, 1, 2
 AT_DEPOT, NO_GOODS = -1, -2
 # Why a vehicle may not carry an order: the bits of `Instance.barred`.
 LACKS_SPECIALTY, OUTSIDE_ZONE, ROUTE_CLOSED, BOUND_ELSEWHERE, OUT_OF_REACH = 1, 2, 4, 8, 16
+FINISHED, FIRST_IS_SERVED = 32, 64
 
 NO_LIMIT = 2**62
 # A route is not out at a break's opening if it starts this many ticks later: the least that outputs can show.
@@ -44,6 +45,7 @@ ORDER = record(
     inbound=float,
     outbound=float,
     max_transit=float,  # for the second of a pair: from the end of the first's service to its own arrival
+    collected=float,  # for what is left of a pair that has begun: when its first was left. Otherwise infinite
     x=float,  # a planar position in distance ticks, for neighbours and tidiness
     y=float,
     window_count=np.int32,
@@ -144,6 +146,7 @@ class Instance:
     window_margin: float = 0.0  # the search and the choice of start take every window to end this much sooner, softly
     tidiness: float = 0.0
     balance: float = 0.0
+    is_replan: bool = False  # the search stays near the routes that it starts from
     own_windows: OwnWindows | None = None  # where profiles differ. They bind instead of `windows`: see `for_vehicle`
 
     def for_vehicle(self, vehicle: int) -> "Instance":
@@ -194,7 +197,7 @@ def filled(dtype: np.dtype, shape: int | tuple[int, ...], **values: Any) -> np.n
 def make_orders(count: int, **values: Any) -> np.ndarray:
     """Orders with no rules but those given."""
     free = {"inbound": -np.inf, "outbound": np.inf, "window_count": 1, "home": -1, "goods": AT_DEPOT}
-    free |= {"partner": -1, "max_transit": np.inf}
+    free |= {"partner": -1, "max_transit": np.inf, "collected": np.inf}
     return filled(ORDER, count, **free | {"other_pose": values.get("pose", 0)} | values)
 
 

@@ -12,10 +12,10 @@ from lmd_gis.solver.evaluator.rules.sequence import broken_by_insertion
 from lmd_gis.solver.evaluator.rules.time_windows import missed_by_insertion
 from lmd_gis.solver.evaluator.schedule import Schedule, evaluate
 from lmd_gis.solver.evaluator.violations import Rule
-from lmd_gis.solver.instance import NO_LIMIT, SECOND_OF_PAIR, Instance
+from lmd_gis.solver.instance import AT_DEPOT, NO_GOODS, NO_LIMIT, SECOND_OF_PAIR, Instance
 from lmd_gis.solver.route import Activity, ActivityKind, Route
 from lmd_gis.solver.search.packed_plans import pack_sequences, routes_of
-from lmd_gis.solver.search.rules.vehicle_state import remainder_of
+from lmd_gis.solver.search.rules.vehicle_state import remainder_of, way_home
 from lmd_gis.solver.search.setup import new_search, with_tie_break
 from lmd_gis.solver.search.tasks import ARRANGE, perform
 from lmd_gis.solver.trip_choice import trip_choices
@@ -34,9 +34,11 @@ _ROUTES_PER_TRIAL = 4
 def arrange(instance: Instance, vehicle: int, sequence: Sequence[int]) -> Schedule:
     """The schedule of a given `Route.sequence`, with its headings, windows and breaks chosen as the search would.
 
-    A renewal that loads nothing, or that is not the vehicle's, is left out.
+    A renewal that loads nothing, or that is not the vehicle's, is left out. Only one that is out may have no order.
     """
     orders = [item for item in sequence if item >= 0]
+    if not orders:
+        return evaluate(instance, way_home(instance, vehicle))
     turns = iter(range(len(orders)))
     in_part = [item if item < 0 else next(turns) for item in sequence]
     part = with_tie_break(remainder_of(instance.narrowed(np.array(orders), vehicle)))
@@ -85,7 +87,7 @@ def _without_limits(instance: Instance) -> Instance:
     hours = instance.depot_hours.copy()
     hours["deadline"][np.arange(len(hours)), (hours["opens"] < np.inf).sum(axis=1) - 1] = np.inf
     orders["inbound"] = np.minimum(orders["inbound"], vehicles["latest_start"][0])
-    orders["max_transit"], vehicles["has_left"] = np.inf, False
+    orders["max_transit"], orders["goods"][orders["goods"] == AT_DEPOT] = np.inf, NO_GOODS
     vehicles["max_duration"] = vehicles["max_travel"] = vehicles["max_distance"] = np.inf
     capacity = np.full_like(instance.capacity, NO_LIMIT)
     return replace(instance, orders=orders, windows=windows, vehicles=vehicles, capacity=capacity, depot_hours=hours)

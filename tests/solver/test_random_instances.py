@@ -105,7 +105,7 @@ def test_a_larger_plan_and_its_replan_keep_every_rule(seed):
     for route in routes:
         orders["home"][list(route.orders)] = route.vehicle
     start = {route.vehicle: route.sequence for route in routes}
-    again = find_routes(replace(instance, orders=orders), Limits(None, 500, seed), start)
+    again = find_routes(replace(instance, orders=orders, is_replan=True), Limits(None, 500, seed), start)
     assert sum(legal_score(instance, again)[0]) <= sum(missing) + len(orders) // 10
 
 

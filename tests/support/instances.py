@@ -55,6 +55,9 @@ def with_fleet_rules(instance, random, day):
         [np.inf, 8 * MINUTE, 20 * MINUTE][: random.integers(1, 4)], len(pairs)
     )
     instance.pickup[first], instance.pickup[second], instance.delivery[first] = instance.delivery[second], 0, 0
+    riding = np.flatnonzero(orders["goods"] >= 0)[::2]
+    orders["collected"][riding] = 5 * MINUTE
+    orders["max_transit"][riding] = np.resize([20 * MINUTE, np.inf, 12 * MINUTE], len(riding))
     return with_own_windows(replace(instance, renewals=renewals, depot_hours=hours), random, day)
 
 

@@ -110,6 +110,7 @@ def _drive_further(it: Breach) -> Easing:
 
 RULES = {
     Rule.NO_PATH: Entry(NOT_REACHED, lambda it: f"no open street leads to or from {it.name} there", _no_remedy),
+    Rule.FINISHED: Entry(None, lambda it: "it has finished for the day", _no_remedy),
     Rule.ON_ANOTHER_VEHICLE: Entry(
         None, lambda it: f"the goods for {it.name} are on {it.prepared.route_names[it.given['goods']]}", _no_remedy
     ),

@@ -8,6 +8,7 @@ class Rule(Enum):
     """The most telling first."""
 
     NO_PATH = auto()
+    FINISHED = auto()
     ON_ANOTHER_VEHICLE = auto()
     NOT_ON_BOARD = auto()
     SPECIALTY = auto()

@@ -52,6 +52,9 @@ def _list_options(search: Search, route: int, row: int, settled: int, earliest: 
     uses, count = search.problem.uses, 0
     trusts_clock = settled == row and (most == _FEW_SLOTS or not (uses.split_hours or uses.transits))
     clock = clock_after_loading(earliest, nodes[node].service)
+    if vehicle.has_left and earliest <= latest:
+        clock = take_breaks(search, clock, vehicle.first_break, settled, slot_at(node, AFTER_SERVICE))
+        useful[0], count = slot_at(node, AFTER_SERVICE), int(clock[1] <= rest.closes)
     while earliest <= latest and clock[1] <= rest.closes:
         travel = slowest = float(links[node].travel)
         if search.problem.uses.irregular:

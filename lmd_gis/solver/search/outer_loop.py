@@ -28,8 +28,8 @@ from lmd_gis.solver.search.threads import Threads
 
 STAGE = "Planning routes"
 
-# In a re-plan, moving an order to another route must gain this many short legs: more than a driver would shrug off.
-_MOVE_COST = 4.0
+# Moving an order from its home to another route must gain this many short legs: more than a driver would shrug off.
+_MOVE_COST, _SHORT_LEG_TICKS = 4.0, 30_000
 # At full tidiness, for an order at the usual distance from its route's centre. It is less than one short leg, so that
 # compact routes never come before plainly shorter ones.
 _SPREAD_COST = 0.6
@@ -77,10 +77,12 @@ class _OuterLoop:
         self.instance, self.budget = instance, Budget(limits, len(orders))
         random = np.random.default_rng(limits.seed % 2**64)
         neighbours, self.short_leg = find_neighbours(instance)
-        is_replan, is_tiny = bool((orders["home"] >= 0).any()), len(orders) <= TINY
+        is_replan, is_tiny = instance.is_replan, len(orders) <= TINY
         self.main = new_search(instance, neighbours)
         self.problem = self.main.problem
-        self.problem.prices["move"] = _MOVE_COST * self.short_leg if is_replan else 0
+        if (orders["home"] >= 0).any():
+            # Orders at one place have no leg between them, and must still prefer their homes.
+            self.problem.prices["move"] = _MOVE_COST * (self.short_leg or driving_rate(instance) * _SHORT_LEG_TICKS)
         # The first plan takes orders by priority, and then those that the fewest vehicles may carry.
         choices = (instance.barred == 0).sum(axis=1)[orders["group"]]
         self.main.share.orders[:] = np.lexsort((random.random(len(orders)), choices, -orders["level"]))
@@ -135,7 +137,8 @@ class _OuterLoop:
 
     def _first_plan(self, start: Mapping[int, Sequence[int]]) -> TaskResult:
         sketches = [start or sketch_routes(self.instance, self.problem)]
-        if not start and (self.problem.uses.times or self.problem.uses.trips or self.instance.barred.any()):
+        has_bonds = self.instance.barred.any() or (self.instance.orders["home"] >= 0).any()
+        if not start and (self.problem.uses.times or self.problem.uses.trips or has_bonds):
             # Savings know nothing of such rules, so plain insertion may do better.
             sketches.append({})
         built = (self._perform(pack_sequences(self.main, sketch), BUILD) for sketch in sketches)

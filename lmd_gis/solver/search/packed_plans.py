@@ -54,6 +54,7 @@ def routes_of(search: Search, packed: np.ndarray) -> list[Route]:
     def activities(start: int, breaks: range) -> Iterator[Activity]:
         (node, pose, window, *_), profile = rows[start], int(problem.vehicles["profile"][(start - count) // 2])
         yield Activity(ActivityKind.START, pose=pose, window=window)
+        yield from taken(breaks, start, AFTER_SERVICE)
         while node < count:
             following, pose, window, *renewal = rows[node]
             if renewal and renewal[0] != NO_RENEWAL:

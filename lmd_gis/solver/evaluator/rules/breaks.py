@@ -1,6 +1,6 @@
 """A route takes a break if, and only if, it is out during the whole window, and begins it inside that window.
 
-It is taken at an order or, in a long leg, by the road.
+It is taken at an order or, in a long leg, by the road. A vehicle that is out may also take it where it stands.
 """
 
 from collections.abc import Iterator

@@ -47,4 +47,5 @@ def costs_of(facts: RouteFacts, times: list[Times], unpaid: float) -> Costs:
     regular, overtime, lateness = time_costs(facts, times, unpaid)
     distance = (facts.state["distance"] + sum(facts.distance)) * vehicle["distance_rate"]
     soft_zones = float(facts.instance.zone_cost[facts.order_list, vehicle["zone"]].sum())
-    return Costs(vehicle["fixed_cost"], regular, overtime, distance, lateness, soft_zones, margin_cost(facts, times))
+    fixed = vehicle["fixed_cost"] if facts.order_list or facts.state["orders"] else 0.0
+    return Costs(fixed, regular, overtime, distance, lateness, soft_zones, margin_cost(facts, times))

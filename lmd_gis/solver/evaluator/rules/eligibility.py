@@ -13,6 +13,8 @@ _BARS = {
     bits.ROUTE_CLOSED: Rule.CLOSED_ROUTE,
     bits.BOUND_ELSEWHERE: Rule.BOUND_ELSEWHERE,
     bits.OUT_OF_REACH: Rule.OUT_OF_REACH,
+    bits.FINISHED: Rule.FINISHED,
+    bits.FIRST_IS_SERVED: Rule.ANCHOR,
 }
 
 

@@ -8,7 +8,9 @@ from lmd_gis.solver.evaluator.violations import Rule, Violation
 
 
 def goods_in(facts: RouteFacts, trip: Trip) -> float:
-    return float(facts.instance.orders["inbound"][trip.orders].max(initial=-math.inf))
+    """Of the first trip, without those that are on board."""
+    orders = facts.instance.orders[trip.orders]
+    return float(orders["inbound"][orders["goods"] != facts.route.vehicle].max(initial=-math.inf))
 
 
 def goods_out(facts: RouteFacts, trip: Trip) -> float:
@@ -16,11 +18,11 @@ def goods_out(facts: RouteFacts, trip: Trip) -> float:
 
 
 def violations(facts: RouteFacts, times: list[Times]) -> Iterator[Violation]:
-    bounds = iter(facts.orders[["inbound", "outbound"]].tolist())
+    bounds = iter(facts.orders[["inbound", "outbound", "goods"]].tolist())
     for trip in facts.trips:
         loaded, unloaded = times[trip.first].begin, times[trip.last].depart
-        for order, (inbound, outbound) in zip(trip.orders, bounds, strict=False):
-            if inbound > loaded:
+        for order, (inbound, outbound, goods) in zip(trip.orders, bounds, strict=False):
+            if inbound > loaded and (trip.first or goods != facts.route.vehicle):
                 yield Violation(Rule.INBOUND, order, inbound, loaded)
             if unloaded > outbound:
                 yield Violation(Rule.OUTBOUND, order, unloaded, outbound)

@@ -10,6 +10,8 @@ from lmd_gis.solver.instance import FIRST_OF_PAIR
 
 
 def violations(facts: RouteFacts) -> Iterator[Violation]:
+    riding = np.flatnonzero(facts.orders["collected"] < np.inf)
+    yield from (Violation(Rule.PAIR, facts.order_list[turn]) for turn in riding if turn >= len(facts.trips[0].orders))
     if not facts.orders["role"].any():
         return
     for trip in facts.trips:
@@ -37,3 +39,7 @@ def overlong_transits(facts: RouteFacts, times: list[Times]) -> Iterator[Violati
     for first, second, most in limited_transits(facts):
         if (transit := times[second].arrive - times[first].depart) > most:
             yield Violation(Rule.TRANSIT, facts.activities[second].row, transit, most)
+    for turn in np.flatnonzero(facts.orders["collected"] < np.inf).tolist():
+        collected, most = facts.orders[["collected", "max_transit"]][turn].tolist()
+        if (transit := times[facts.positions_of_orders[turn]].arrive - collected) > most:
+            yield Violation(Rule.TRANSIT, facts.order_list[turn], transit, most)

@@ -13,7 +13,7 @@ Bounds = tuple[float, float]  # the earliest start and the latest end
 
 @inlined
 def comes_in_time(order: Record, vehicle: Record) -> bool:
-    return order.inbound <= vehicle.latest_start or may_renew(vehicle)
+    return order.inbound <= vehicle.latest_start or may_renew(vehicle) or vehicle.has_left
 
 
 @inlined
@@ -21,7 +21,7 @@ def first_start_with(search: Search, order: int, vehicle: Record) -> float:
     """With an order on the first trip. Goods that are still at the depot came too late for a vehicle that has left."""
     if vehicle.has_left and search.problem.details[order].is_at_depot:
         return vehicle.latest_start + 1
-    return search.problem.nodes[order].inbound
+    return -inf if search.problem.details[order].is_on_board else search.problem.nodes[order].inbound
 
 
 @helper

@@ -56,6 +56,7 @@ def _walk(search: Search, route: int, start: float, end_break: int) -> tuple[Clo
     node = start_of(search, route)
     end = node + 1
     clock = clock_after_loading(start, nodes[node].service)
+    clock = take_breaks(search, clock, first_break, end_break, slot_at(node, AFTER_SERVICE))
     next_knee, slipping = inf, 0
     while node != end:
         clock = drive_to(search, clock, float(links[node].travel), first_break, end_break, links[node].next)

@@ -11,6 +11,9 @@ from lmd_gis.solver.evaluator.schedule import Schedule, evaluate
 from lmd_gis.solver.instance import AT_DEPOT, BOUND_ELSEWHERE, Instance
 from lmd_gis.solver.route import Activity, ActivityKind, Route
 
+# In ticks: later than any route can end, and yet a number that sums keep exact.
+_NEVER = 1e12
+
 
 def way_home(instance: Instance, vehicle: int) -> Route:
     """The route of a vehicle that is out and serves nothing more."""
@@ -49,7 +52,25 @@ def remainder_of(instance: Instance) -> Instance:
     own["fixed_cost"] -= [evaluate(instance, way_home(instance, vehicle)).objective for vehicle in out.tolist()]
     vehicles[out] = own
     orders, barred = _barred_by_goods(instance)
-    return replace(instance, orders=orders, vehicles=vehicles, barred=barred, states=np.zeros_like(instance.states))
+    remainder = replace(instance, orders=orders, vehicles=vehicles, barred=barred)
+    return _with_begun_pairs_bound(replace(remainder, states=np.zeros_like(instance.states)))
+
+
+def _with_begun_pairs_bound(instance: Instance) -> Instance:
+    """What is left of such a pair is a plain order, with a deadline, that no later trip can load."""
+    orders, riding = instance.orders.copy(), instance.orders["collected"] < np.inf
+    if not riding.any():
+        return instance
+    last_arrival = (orders["collected"] + orders["max_transit"])[:, None]
+    orders["inbound"][riding], orders["max_transit"][riding], orders["collected"] = _NEVER, np.inf, np.inf
+
+    def narrowed(windows: np.ndarray) -> np.ndarray:
+        windows = windows.copy()
+        windows["deadline"] = np.minimum(windows["deadline"], last_arrival)
+        return windows
+
+    own = instance.own_windows and instance.own_windows._replace(windows=narrowed(instance.own_windows.windows))
+    return replace(instance, orders=orders, windows=narrowed(instance.windows), own_windows=own)
 
 
 def _barred_by_goods(instance: Instance) -> tuple[np.ndarray, np.ndarray]:

@@ -165,6 +165,8 @@ def walk_in_traffic(search: Search, route: int, start: float, gain: float, end_b
     walk.halts_in_short_leg, uses = False, search.problem.uses
     if uses.split_hours:
         search.routes.depot_windows[node] = next_window(search, node, start)
+    if has_breaks:
+        _take_breaks(search, first_break, end_break, slot_at(node, AFTER_SERVICE))
     while node != end and walk.spare >= 0:
         delay = delay_of(vehicle.delay, links[node].distance)
         base, node = links[node].travel - delay, links[node].next
