@@ -19,8 +19,9 @@ from lmd_gis.solver.search.checks.against_evaluator import check_plan
 from lmd_gis.solver.search.cooling import SETTLED, TINY, Cooling
 from lmd_gis.solver.search.fewer_vehicles import VehicleSaver, on_first_vehicles
 from lmd_gis.solver.search.neighbours import driving_rate, find_neighbours
+from lmd_gis.solver.search.overloads import Overloads
 from lmd_gis.solver.search.packed_plans import pack_sequences, routes_of
-from lmd_gis.solver.search.rules.vehicle_state import remainder_of, way_home
+from lmd_gis.solver.search.rules.vehicle_state import remainder_of, with_ways_home
 from lmd_gis.solver.search.savings import sketch_routes
 from lmd_gis.solver.search.setup import new_search, with_tie_break
 from lmd_gis.solver.search.tasks import BUILD, FINISH, Score, TaskResult, perform
@@ -67,8 +68,7 @@ def find_routes(
         # The remainder does not tell apart vehicles that are out, so each keeps its own route.
         if not start and not instance.states["is_out"].any():
             routes = on_first_vehicles(routes, loop.problem)
-    idle = np.setdiff1d(np.flatnonzero(instance.states["is_out"]), [route.vehicle for route in routes])
-    return routes + [way_home(instance, vehicle) for vehicle in idle.tolist()]
+    return with_ways_home(instance, routes)
 
 
 class _OuterLoop:

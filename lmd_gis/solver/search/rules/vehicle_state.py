@@ -34,6 +34,11 @@ def way_home(instance: Instance, vehicle: int) -> Route:
     return min(ways, key=lambda way: (len(way.violations), way.objective)).route
 
 
+def with_ways_home(instance: Instance, routes: list[Route]) -> list[Route]:
+    idle = np.setdiff1d(np.flatnonzero(instance.states["is_out"]), [route.vehicle for route in routes])
+    return routes + [way_home(instance, vehicle) for vehicle in idle.tolist()]
+
+
 def remainder_of(instance: Instance) -> Instance:
     """Its costs are counted from the way home, so an empty route costs nothing there, like any other."""
     out = np.flatnonzero(instance.states["is_out"])
