@@ -29,8 +29,12 @@ def _next_seed(search: Search) -> int:
 
 @helper
 def anneal(search: Search, iterations: int) -> None:
-    run = search.run[0]
-    for _ in range(iterations if search.share.counts[0].orders else 0):
+    run, race = search.run[0], search.problem.race[0]
+    run.iterations = 0
+    if not search.share.counts[0].orders:
+        return
+    while run.iterations < iterations and not race.is_over:
+        run.iterations += 1
         seed = _next_seed(search)
         begin_change(search)
         accepted = ruin(search, seed)
@@ -51,3 +55,4 @@ def anneal(search: Search, iterations: int) -> None:
         verdict = compare_missing(search, BEST)
         if verdict < 0 or (verdict == 0 and run.cost < run.best_cost):
             keep_as_best(search)
+    race.is_over = race.is_on

@@ -55,8 +55,9 @@ class Budget:
         total = min(self.iterations - self.done, max(self.iterations // _EPOCHS, _SHORTEST_EPOCH_ITERATIONS))
         return min(-(-total // threads), _LONGEST_EPOCH_ITERATIONS)
 
-    def count_epoch(self, iterations: int, threads: int, took: float) -> None:
-        self.done += iterations * threads
+    def count_epoch(self, iterations: int, done: list[int], took: float) -> None:
+        """`iterations` were asked of each thread. Against the clock, all but the fastest have `done` fewer."""
+        self.done += sum(done) if self.iterations is None else iterations * len(done)
         if self.seconds is not None:
             usual = max(
                 min(self.seconds / _EPOCHS, _LONGEST_EPOCH_SECONDS), self.order_count * _EPOCH_SECONDS_PER_ORDER

@@ -80,6 +80,7 @@ class _OuterLoop:
         is_replan, is_tiny = instance.is_replan, len(orders) <= TINY
         self.main = new_search(instance, neighbours)
         self.problem = self.main.problem
+        self.problem.race["is_on"] = self.budget.iterations is None
         if (orders["home"] >= 0).any():
             # Orders at one place have no leg between them, and must still prefer their homes.
             self.problem.prices["move"] = _MOVE_COST * (self.short_leg or driving_rate(instance) * _SHORT_LEG_TICKS)
@@ -129,8 +130,9 @@ class _OuterLoop:
         cooled = (fraction - self.saver.spent) / (1 - self.saver.spent)
         for search in searches:
             self.cooling.adjust(search.run, cooled, self.budget.done * cooled / max(fraction, 1e-9))
-        result = self.threads.anneal(last, iterations, self.saver.withheld)
-        self.budget.count_epoch(iterations, len(searches), time.perf_counter() - began)
+        result = self.threads.anneal(last, iterations, self.overloads.kept_idle(last) if withheld is None else withheld)
+        done = [int(search.run["iterations"][0]) for search in searches]
+        self.budget.count_epoch(iterations, done, time.perf_counter() - began)
         for search in searches if CHECKED else ():
             check_plan(self.instance, search)
         return result

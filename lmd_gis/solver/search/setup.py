@@ -171,6 +171,7 @@ def _problem_of(instance: Instance, neighbours: np.ndarray) -> Problem:
         pose_count=instance.profiles.pose_count,
         uses=uses,
         prices=filled(state.PRICES, 1, lateness=instance.lateness_cost, cheapest_time=cheapest_time),
+        race=filled(state.RACE, 1),
         nodes=nodes,
         details=details,
         windows=windows,

@@ -80,18 +80,22 @@ PRICES = record(
     cheapest_time=float,  # the lowest rate in the fleet
 )
 
+# Against the clock, the first thread to end its epoch ends the others' too, so that none stands idle.
+RACE = record(is_on=bool, is_over=bool)
+
 # The period of a vehicle's earliest start, and the least and greatest factor that it can meet.
 PACE = record(first_period=np.int64, fastest=float, slowest=float)
 
 
 class Problem(NamedTuple):
-    """Shared between the threads. Kernels write only to the pool's rows, so with renewals each has its own of those."""
+    """Shared between the threads. Kernels write only to `race`, and to the pool's rows, of which each has its own."""
 
     order_count: int
     first_renewal: int  # the pool's first node
     pose_count: int
     uses: Uses
     prices: np.ndarray  # PRICES, one row
+    race: np.ndarray  # RACE, one row
     nodes: np.ndarray  # NODE
     details: np.ndarray  # DETAIL
     windows: np.ndarray  # WINDOW. A depot's is from its first opening to its last closing
@@ -360,6 +364,7 @@ RUN = record(
     cost=float,
     best_cost=float,
     cursor=np.int64,
+    iterations=np.int64,  # done in the last epoch
 )
 
 

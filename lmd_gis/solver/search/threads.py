@@ -29,6 +29,7 @@ class Threads:
             search.run["squeezing"] = withheld is not None
             if withheld is not None:
                 search.share.may_use[withheld] = False
+        self.problem.race["is_over"] = False
         own, *others = self.searches
         pending = [self.pool.submit(perform, search, last.current, ANNEAL, iterations) for search in others]
         results = [perform(own, last.current, ANNEAL, iterations), *(future.result() for future in pending)]
