@@ -34,6 +34,8 @@ _TIE_BREAK = 1e-7
 _DEPOTS_FOR_REMOTENESS = 8
 # Each renewal loads an order. One change may set them all free, take as many for a swap of tails, and again to insert.
 _POOL_PER_ORDER = 3
+# A table of legs up to this size stays in a core's own cache.
+_CACHED_BYTES = 2**21
 
 
 def with_tie_break(instance: Instance) -> Instance:
@@ -144,8 +146,10 @@ def _problem_of(instance: Instance, neighbours: np.ndarray) -> Problem:
     has_pairs, transits = bool(orders["role"].any()), bool(np.isfinite(orders["max_transit"]).any())
     split_hours = instance.depot_hours.shape[1] > 1
     traffic, paces = pack_traffic(instance)
+    has_times = has_windows or inbound_outbound or len(instance.breaks) > 0 or has_traffic or has_pairs
+    has_labels = len(instance.profiles.legs.spots) > 0
     uses = state.Uses(
-        times=has_windows or inbound_outbound or len(instance.breaks) > 0 or has_traffic or has_pairs,
+        times=has_times,
         irregular=has_traffic or split_hours or transits,
         split_hours=split_hours,
         transits=transits,
@@ -158,7 +162,8 @@ def _problem_of(instance: Instance, neighbours: np.ndarray) -> Problem:
         headings=bool(any((each["pose"] != each["other_pose"]).any() for each in (nodes, instance.renewals))),
         surcharges=bool(instance.zone_cost.any() or (nodes["home"] >= 0).any() or instance.tidiness > 0),
         mixed_fleet=bool(kinds.any()),
-        labels=len(instance.profiles.legs.spots) > 0,
+        labels=has_labels,
+        prefetching=has_times and not has_labels and instance.profiles.legs.table.nbytes > _CACHED_BYTES,
     )
     cheapest_time = min(vehicles["time_rate"].min(), vehicles["overtime_rate"].min())
     if uses.irregular and len(instance.orders) <= TINY:

@@ -12,6 +12,7 @@ import numpy as np
 
 from lmd_gis.kernels.compiling import Record, helper, inlined
 from lmd_gis.kernels.legs import Legs, cached_leg
+from lmd_gis.kernels.prefetching import prefetch
 from lmd_gis.solver.instance import record
 
 UNROUTED = NO_RENEWAL = -1
@@ -34,6 +35,7 @@ class Uses(NamedTuple):
     surcharges: bool  # soft zones, home vehicles or tidiness add to the cost
     mixed_fleet: bool
     labels: bool  # the legs have no full table
+    prefetching: bool  # they have a large one, and windows send the search to far corners of it
 
 
 # As in the instance's ORDER, for every node.
@@ -441,6 +443,14 @@ def leg_between(search: Search, first_row: int, origin: int, target: int) -> int
     if search.problem.uses.labels:
         return _leg_from_labels(search, first_row + origin, first_row + target)
     return search.problem.legs.table[first_row + origin, target]
+
+
+@inlined
+def expect_detour(search: Search, first_row: int, gap: int, pose: int) -> None:
+    """Have the two legs of a detour from a gap fetched while other work goes on."""
+    links, table = search.routes.links, search.problem.legs.table
+    prefetch(table, first_row + links[gap].pose, pose)
+    prefetch(table, first_row + pose, links[links[gap].next].pose)
 
 
 @helper

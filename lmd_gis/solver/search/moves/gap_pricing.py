@@ -23,6 +23,7 @@ from lmd_gis.solver.search.rules.traffic import estimates_traffic, frozen_detour
 from lmd_gis.solver.search.state import (
     NO_RENEWAL,
     Search,
+    expect_detour,
     first_row_of,
     has_two_poses,
     is_order,
@@ -84,6 +85,17 @@ def is_open(search: Search, order: int, route: int) -> bool:
     if offer.asked_in != choice.number:
         _make_offer(search, order, route)
     return offer.base < choice.cost
+
+
+@helper
+def expect_detours(search: Search, order: int, route: int) -> None:
+    """Before all the gaps of an open route are tried. Their legs lie far apart in the table."""
+    gap, first_row = start_of(search, route), search.insertion.offers[route].first_row
+    for _ in range(search.routes.totals[route].count + 1):
+        following = search.routes.links[gap].next
+        if not is_hopeless(search, order, gap, following):
+            expect_detour(search, first_row, gap, search.problem.nodes[order].pose)
+        gap = following
 
 
 @inlined

@@ -8,7 +8,7 @@ from lmd_gis.kernels.compiling import CHECKED, helper, inlined
 from lmd_gis.solver.search.chance import below
 from lmd_gis.solver.search.checks.in_kernels import check_prediction
 from lmd_gis.solver.search.linked_routes import link, save_node
-from lmd_gis.solver.search.moves.gap_pricing import is_open, may_estimate, try_gap
+from lmd_gis.solver.search.moves.gap_pricing import expect_detours, is_open, may_estimate, try_gap
 from lmd_gis.solver.search.moves.mending import add_renewal
 from lmd_gis.solver.search.moves.new_trips import try_between_trips_of_some, try_new_trips
 from lmd_gis.solver.search.moves.pair_pricing import try_pair
@@ -17,7 +17,16 @@ from lmd_gis.solver.search.pricing import reprice, reprice_all
 from lmd_gis.solver.search.rules.capacity import might_fit
 from lmd_gis.solver.search.rules.time_windows import closing_of
 from lmd_gis.solver.search.rules.traffic import estimates_traffic
-from lmd_gis.solver.search.state import NO_RENEWAL, UNROUTED, Search, may_renew, start_of, window_of
+from lmd_gis.solver.search.state import (
+    NO_RENEWAL,
+    UNROUTED,
+    Search,
+    expect_detour,
+    first_row_of,
+    may_renew,
+    start_of,
+    window_of,
+)
 
 # How many neighbours are always tried: the best gap is nearly always beside one of them, and each costs four legs.
 # With windows fewer, since now and then whole routes are; but not with trips, where many near gaps are full.
@@ -41,7 +50,20 @@ def _try_stretch(search: Search, order: int, gap: int, count: int) -> None:
 @inlined
 def _try_route(search: Search, order: int, route: int) -> None:
     if might_fit(search, order, route):
+        if search.problem.uses.prefetching and is_open(search, order, route):
+            expect_detours(search, order, route)
         _try_stretch(search, order, start_of(search, route), search.routes.totals[route].count + 1)
+
+
+@inlined
+def _expect_beside_neighbours(search: Search, order: int, count: int) -> None:
+    neighbours, pose = search.problem.neighbours, search.problem.nodes[order].pose
+    for rank in range(min(count, neighbours.shape[1])):
+        beside = search.routes.links[neighbours[order, rank]]
+        if beside.route != UNROUTED:
+            first_row = first_row_of(search, beside.route)
+            expect_detour(search, first_row, neighbours[order, rank], pose)
+            expect_detour(search, first_row, beside.previous, pose)
 
 
 @helper
@@ -50,6 +72,8 @@ def _try_beside_neighbours(search: Search, order: int) -> None:
     neighbours, choice, tried_in = search.problem.neighbours, search.insertion.choice[0], search.insertion.tried_in
     number = choice.number
     near = _NEAR_WITH_WINDOWS if search.problem.uses.times and not search.problem.uses.trips else _NEAR
+    if search.problem.uses.prefetching:
+        _expect_beside_neighbours(search, order, near)
     for rank in range(neighbours.shape[1]):
         if rank >= near and choice.cost < inf:
             return

@@ -6,7 +6,7 @@ from lmd_gis.kernels.compiling import helper, inlined
 from lmd_gis.kernels.legs import distance_of
 from lmd_gis.solver.search.chance import uniform
 from lmd_gis.solver.search.linked_routes import travel_of
-from lmd_gis.solver.search.moves.gap_pricing import detour_cost, is_open
+from lmd_gis.solver.search.moves.gap_pricing import detour_cost, expect_detours, is_open
 from lmd_gis.solver.search.moves.splicing import added_cost_of_splices, splice
 from lmd_gis.solver.search.rules.capacity import has_room_for_pair
 from lmd_gis.solver.search.rules.inbound_outbound import ready_with
@@ -220,6 +220,9 @@ def try_pair(search: Search, first: int, route: int) -> None:
         return
     tried_in[start], deadline = search.insertion.choice[0].number, window_of(search, first).deadline
     offer = search.insertion.offers[route]
+    if search.problem.uses.prefetching:
+        expect_detours(search, first, route)
+        expect_detours(search, search.problem.nodes[first].partner, route)
     for combination in range(pose_combinations(search, first)):
         take_poses(search, first, combination)
         face_newcomers(search, route, links[first].pose, links[search.problem.nodes[first].partner].pose)
