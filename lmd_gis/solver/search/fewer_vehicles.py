@@ -24,6 +24,7 @@ class VehicleSaver:
     def __init__(self, problem: Problem, is_wanted: bool) -> None:
         self.problem, self.is_over = problem, not is_wanted
         self.long_shifts = LongShifts(problem)
+        self._capacity = problem.capacity.copy()  # as it is before `Overloads` lifts it
         self.withheld: np.ndarray | None = None
         self._before: TaskResult | None = None
         self._deadline = self._most = self._last_fraction = 0.0
@@ -57,9 +58,9 @@ class VehicleSaver:
         routed, fixed = route_of != UNROUTED, problem.vehicles["fixed_cost"]
         counts = np.bincount(route_of[routed], minlength=len(fixed))
         used = np.flatnonzero(counts)
-        spare_room = problem.capacity[used].sum(axis=0, dtype=float) - problem.demand[routed].sum(axis=0)
+        spare_room = self._capacity[used].sum(axis=0, dtype=float) - problem.demand[routed].sum(axis=0)
         reloads = (counts > 0) & (problem.vehicles["end_renewal"] > problem.vehicles["first_renewal"])
-        others_have_room = (problem.capacity <= spare_room).all(axis=1) | (reloads.sum() > reloads)
+        others_have_room = (self._capacity <= spare_room).all(axis=1) | (reloads.sum() > reloads)
         is_dispensable = (counts > 0) & (fixed > 0) & others_have_room
         # A route that alone may carry some order has to stay.
         allowed = problem.barred[np.unique(problem.nodes["group"][: len(routed)][routed])][:, used] == 0

@@ -91,13 +91,13 @@ class _OuterLoop:
         self.threads = Threads(self.main, self.curve, 1 if is_tiny else limits.threads, pool, random)
         self.cooling = Cooling(self.problem, self.short_leg, is_replan, random)
         self.saver = VehicleSaver(self.problem, not is_tiny and not is_replan)
+        self.overloads = Overloads(self.problem, self.short_leg, not is_tiny and not is_replan)
 
     def run(
         self, start: Mapping[int, Sequence[int]], progress: Progress, watcher: Callable[[Snapshot], None] | None
     ) -> list[Route]:
         last = self._first_plan(start)
-        best, long_shifts = last, self.saver.long_shifts
-        shown = best
+        shown = best = last
         while (fraction := self.budget.fraction_used()) < 1 and not progress.stopped:
             progress.report(STAGE, fraction)
             if watcher:
@@ -107,14 +107,20 @@ class _OuterLoop:
                 # Costs under different aims cannot be compared.
                 best = best._replace(best_score=best.best_score._replace(cost=np.inf))
             last = self._epoch(last, fraction)
-            if not long_shifts.are_allowed:
+            if not self._is_lenient:
                 shown = best = min(best, last, key=_best_score)
             elif self.saver.withheld is None:
                 shown = last
-        if long_shifts.are_allowed:
-            long_shifts.end()
+        if self._is_lenient:
+            self.saver.long_shifts.end()
+            self.overloads.end()
             best = min(best, self._perform(shown.best, BUILD), key=_best_score)
         return routes_of(self.main, self._perform(best.best, FINISH).current)
+
+    @property
+    def _is_lenient(self) -> bool:
+        """Whether the present plan may break a limit."""
+        return self.saver.long_shifts.are_allowed or self.overloads.are_allowed
 
     def _perform(self, packed: np.ndarray, task: int) -> TaskResult:
         result = perform(self.main, packed, task)
@@ -126,6 +132,8 @@ class _OuterLoop:
         searches = self.threads.searches
         iterations, began = self.budget.next_epoch(len(searches)), time.perf_counter()
         last = self.saver.review(last, fraction)
+        self.overloads.adjust(last, fraction, self.budget.done)
+        withheld = self.saver.withheld
         # The search does not cool while it tries to save a vehicle.
         cooled = (fraction - self.saver.spent) / (1 - self.saver.spent)
         for search in searches:

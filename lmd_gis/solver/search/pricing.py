@@ -6,7 +6,7 @@ from lmd_gis.kernels.compiling import CHECKED, helper, inlined
 from lmd_gis.kernels.legs import LONGEST
 from lmd_gis.solver.search.break_placing import price_with_breaks
 from lmd_gis.solver.search.checks.in_kernels import check_route
-from lmd_gis.solver.search.rules.capacity import add_to_peaks, refresh_peaks
+from lmd_gis.solver.search.rules.capacity import add_to_peaks, overload_cost, refresh_peaks
 from lmd_gis.solver.search.rules.costs import spread_cost, time_cost
 from lmd_gis.solver.search.rules.inbound_outbound import refresh_bounds
 from lmd_gis.solver.search.rules.route_limits import within_limits
@@ -19,7 +19,7 @@ from lmd_gis.solver.search.trips import refresh_trips
 
 @helper
 def refresh(search: Search, route: int, first_gap: int, last_gap: int) -> bool:
-    """Update what insertion reads of a route whose gaps changed from one to another. False if it is overloaded."""
+    """Update what insertion reads of a route whose gaps changed from one to another. False if its load is forbidden."""
     uses, changed_to = search.problem.uses, last_gap
     if uses.inbound_outbound:
         refresh_bounds(search, route)
@@ -38,7 +38,8 @@ def refresh(search: Search, route: int, first_gap: int, last_gap: int) -> bool:
             refresh_trips(search, route)
     if not uses.peaks:
         return True
-    return add_to_peaks(search, changed_to, route) if has_one_more else refresh_peaks(search, route)
+    totals.overload = add_to_peaks(search, changed_to, route) if has_one_more else refresh_peaks(search, route)
+    return overload_cost(search, totals.overload) < inf
 
 
 @helper
@@ -107,7 +108,7 @@ def reprice(search: Search, route: int, first_gap: int, last_gap: int) -> None:
     elif not fits or not within_limits(vehicle, travel, totals.distance, totals.service):
         totals.cost = inf
     else:
-        totals.cost = vehicle.fixed_cost + vehicle.distance_rate * totals.distance
+        totals.cost = vehicle.fixed_cost + vehicle.distance_rate * totals.distance + prices.overload * totals.overload
         if uses.times:
             totals.cost += cost_in_traffic if uses.irregular else _price_time(search, route)
         else:

@@ -71,10 +71,15 @@ DETAIL = record(
 # An order's goods, for one quantity.
 GOODS = record(loaded=np.int64, change=np.int64)  # at the depot, and in the load at its stop
 # A vehicle's hold, likewise.
-HOLD = record(capacity=np.int64, on_board=np.int64)  # before its first trip is loaded
+HOLD = record(
+    capacity=np.int64,
+    on_board=np.int64,  # before its first trip is loaded
+    share_of_order=float,  # one over the amount of a usual order, in which overloads are counted
+)
 
 PRICES = record(
     lateness=float,
+    overload=float,  # for each usual order too many on a trip. At 0 there may be none
     move=float,  # for each order that is not on its home vehicle
     spread=float,  # per squared distance from an order to its route's centre
     balance=float,  # per tick of a used route, which counts as lasting at least `fair_duration`
@@ -174,6 +179,7 @@ TOTALS = record(
     traffic_time=float,  # what freezing the legs adds to that
     distance=float,
     service=float,  # depots included
+    overload=float,  # of its trips at their fullest, in usual orders
     surcharge=float,  # soft zones, and orders away from their home vehicle
     sum_x=float,  # sums over its orders, from which their spread follows
     sum_y=float,

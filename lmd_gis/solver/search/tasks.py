@@ -55,6 +55,7 @@ class TaskResult(NamedTuple):
     score: Score
     route_of: np.ndarray  # [node], in the current plan
     durations: np.ndarray  # [route], in the current plan
+    overload: float  # likewise
     best: np.ndarray  # the best packed plan that the task has seen
     best_score: Score
 
@@ -68,8 +69,9 @@ def perform(search: Search, packed: np.ndarray, task: int, iterations: int = 0) 
     search.packed.plans[CURRENT_PLAN] = packed
     _perform(search, task, iterations)
     current, best = search.packed.plans.copy()
-    route_of, durations = search.routes.links["route"].copy(), search.routes.totals["duration"].copy()
-    return TaskResult(current, score(NOW, "cost"), route_of, durations, best, score(BEST, "best_cost"))
+    route_of, totals = search.routes.links["route"].copy(), search.routes.totals
+    figures = totals["duration"].copy(), float(totals["overload"].sum())
+    return TaskResult(current, score(NOW, "cost"), route_of, *figures, best, score(BEST, "best_cost"))
 
 
 @helper

@@ -41,12 +41,13 @@ class Threads:
         def merged(arrays: Sequence[np.ndarray]) -> np.ndarray:
             return np.stack(arrays)[owners, np.arange(len(owners))]
 
-        currents, scores, routes, durations, bests, best_scores = zip(*results, strict=True)
+        currents, scores, routes, durations, overloads, bests, best_scores = zip(*results, strict=True)
         return TaskResult(
             merged(currents),
             _total(scores),
             merged(routes),
             np.sum(durations, axis=0),
+            sum(overloads),
             merged(bests),
             _total(best_scores),
         )

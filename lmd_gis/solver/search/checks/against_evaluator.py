@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from lmd_gis.solver.evaluator.schedule import evaluate
-from lmd_gis.solver.instance import Instance
+from lmd_gis.solver.instance import NO_LIMIT, Instance
 from lmd_gis.solver.search.checks.in_kernels import TOLERANCE
 from lmd_gis.solver.search.packed_plans import routes_of
 from lmd_gis.solver.search.rules.start_in_traffic import MANY_KNEES
@@ -16,12 +16,13 @@ _TOLERANCE_IN_TRAFFIC = 1e-7
 
 
 def check_plan(instance: Instance, search: Search) -> None:
-    instance = replace(instance, vehicles=search.problem.vehicles)
     prices, totals = search.problem.prices[0], search.routes.totals
+    capacity = np.full_like(instance.capacity, NO_LIMIT) if prices["overload"] else instance.capacity
+    instance = replace(instance, vehicles=search.problem.vehicles, capacity=capacity)
     for route in routes_of(search, search.packed.plans[CURRENT_PLAN]):
         schedule, orders = evaluate(instance, route), instance.orders[list(route.orders)]
         assert not schedule.violations, f"The search holds a route that breaks a rule: {schedule.violations}"
-        expected = schedule.objective + schedule.costs.margin
+        expected = schedule.objective + schedule.costs.margin + prices["overload"] * totals["overload"][route.vehicle]
         expected += prices["move"] * np.count_nonzero(orders["home"] != route.vehicle)
         expected += prices["spread"] * len(orders) * (orders["x"].var() + orders["y"].var())
         scale = 1 + abs(expected) + prices["spread"] * totals["sum_squares"][route.vehicle]

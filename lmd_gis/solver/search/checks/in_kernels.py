@@ -7,7 +7,7 @@ from lmd_gis.kernels.legs import LONGEST, distance_of, time_of
 from lmd_gis.solver.instance import STANDING
 from lmd_gis.solver.search.break_placing import price_with_breaks
 from lmd_gis.solver.search.own_windows import windows_on
-from lmd_gis.solver.search.rules.capacity import fits_throughout
+from lmd_gis.solver.search.rules.capacity import overload_cost, overload_of
 from lmd_gis.solver.search.rules.costs import spread_cost, surcharge_of
 from lmd_gis.solver.search.rules.inbound_outbound import Bounds, bind_trips
 from lmd_gis.solver.search.rules.route_limits import within_limits
@@ -62,7 +62,7 @@ def _check_links(search: Search, route: int) -> None:
 
 
 @helper
-def _fits_throughout(search: Search, route: int) -> bool:
+def _check_sums(search: Search, route: int) -> None:
     problem, links, start = search.problem, search.routes.links, start_of(search, route)
     for column in range(problem.demand.shape[1]):
         load, node = 0, links[start].next
@@ -70,7 +70,6 @@ def _fits_throughout(search: Search, route: int) -> bool:
             load, node = load + (problem.demand[node, column] if is_order(search, node) else 0), links[node].next
         assert load == search.routes.loads[route, column], "A route's load is wrong"
         assert column or search.routes.totals[route].room == problem.capacity[route, 0] - load, "Its room is wrong"
-    return fits_throughout(search, route)
 
 
 @helper
@@ -114,7 +113,8 @@ def check_route(search: Search, route: int) -> None:
     assert count + totals.renewals == totals.count, "A route's count of renewals is wrong"
     if problem.uses.times and not totals.stale:
         _check_timings(search, route, bounds)
-    cost, fits = 0.0, _fits_throughout(search, route)
+    _check_sums(search, route)
+    cost = 0.0
     if totals.count:
         cost = price_by_walking(search, route, bounds, vehicle.first_break)[0]
         if vehicle.end_break > vehicle.first_break and (cost < inf or problem.uses.irregular):
@@ -122,7 +122,8 @@ def check_route(search: Search, route: int) -> None:
         cost += vehicle.fixed_cost + vehicle.distance_rate * totals.distance + surcharge
         cost += spread_cost(problem.prices[0], count, sum_x, sum_y, squares)
         travel = least_travel(search, route, totals.travel)
-        cost = cost if fits and within_limits(vehicle, travel, totals.distance, totals.service) else inf
+        cost += overload_cost(search, overload_of(search, route))
+        cost = cost if within_limits(vehicle, travel, totals.distance, totals.service) else inf
     scale = abs(vehicle.fixed_cost) + problem.prices[0].spread * squares + (abs(cost) if cost < inf else 0.0)
     assert _is_close(totals.cost, cost, scale), "A route's cost differs from the one worked out again"
 

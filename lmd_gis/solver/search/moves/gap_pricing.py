@@ -10,7 +10,7 @@ from lmd_gis.solver.search.linked_routes import base_time_of, travel_of
 from lmd_gis.solver.search.moves.splicing import splice, time_cost_of_splices
 from lmd_gis.solver.search.own_windows import has_foreign_window
 from lmd_gis.solver.search.pricing import refresh
-from lmd_gis.solver.search.rules.capacity import fits_in_gap, might_fit
+from lmd_gis.solver.search.rules.capacity import might_fit, overload_added, overload_cost
 from lmd_gis.solver.search.rules.costs import surcharges_with, time_cost
 from lmd_gis.solver.search.rules.eligibility import may_carry
 from lmd_gis.solver.search.rules.inbound_outbound import comes_in_time, ready_with
@@ -68,7 +68,8 @@ def _make_offer(search: Search, order: int, route: int) -> None:
         offer.extras += surcharges_with(search, order, route)
     busy = totals.travel + totals.traffic_time + service
     floor = offer.extras + vehicle.distance_rate * totals.distance + time_cost(prices, vehicle, busy, 0.0)
-    offer.base = floor + prices.lateness * totals.lateness - (totals.cost - totals.unseen_cost)
+    floor += prices.lateness * totals.lateness + prices.overload * totals.overload
+    offer.base = floor - (totals.cost - totals.unseen_cost)
     offer.travel_rate = min(vehicle.time_rate, vehicle.overtime_rate)
     if problem.uses.irregular:
         offer.travel_rate *= min(1.0, problem.paces[route].fastest)
@@ -166,9 +167,13 @@ def _price_gap(search: Search, order: int, gap: int, leg_in: int, leg_out: int, 
     distance = totals.distance + float(distance_of(leg_in) + distance_of(leg_out) - before.distance)
     if distance > vehicle.max_distance:
         return inf
-    if problem.uses.peaks and not fits_in_gap(search, order, gap, route):
-        return inf
-    added = search.insertion.offers[route].extras + vehicle.distance_rate * distance - totals.cost
+    offer = search.insertion.offers[route]
+    added = offer.extras + vehicle.distance_rate * distance - totals.cost
+    if problem.uses.peaks:
+        more = overload_cost(search, overload_added(search, order, gap, route))
+        if more > 0 and offer.base + detour_cost(offer, added_travel, distance - totals.distance) + more >= to_beat:
+            return inf
+        added += more + problem.prices[0].overload * totals.overload
     if problem.uses.times:
         added += _time_cost_with(search, order, gap, leg_in, leg_out, to_beat - added)
     else:

@@ -3,10 +3,13 @@
 from lmd_gis.kernels.compiling import helper, inlined
 from lmd_gis.solver.search.linked_routes import link, unlink
 from lmd_gis.solver.search.pricing import reprice_all
-from lmd_gis.solver.search.rules.capacity import fits_throughout
+from lmd_gis.solver.search.rules.capacity import overload_of
 from lmd_gis.solver.search.rules.pairs import WHOLE, mark_parted
 from lmd_gis.solver.search.state import NO_RENEWAL, Search, is_order, is_renewal, start_of
 from lmd_gis.solver.search.trips import take_from_pool
+
+# While overloads are allowed, joining two trips may add this many usual orders to them.
+_JOINED_OVERLOAD = 2
 
 
 @helper
@@ -64,7 +67,7 @@ def join_trips(search: Search, renewal: int, most: float) -> bool:
     own, totals = search.routes.links[renewal], search.routes.totals[search.routes.links[renewal].route]
     route, pose = own.route, own.pose
     gap = drop_renewal(search, renewal)
-    if fits_throughout(search, route):
+    if overload_of(search, route) <= totals.overload + _JOINED_OVERLOAD * (search.problem.prices[0].overload > 0):
         reprice_all(search, route)
         if totals.cost < most:
             return True

@@ -94,6 +94,7 @@ def _price(
     cost, _, is_start_exact = price_clock(problem.prices[0], vehicle, clock, bounds)
     distance += totals.distance
     cost += search.insertion.offers[route].extras + vehicle.distance_rate * distance + totals.unseen_cost - totals.cost
+    cost += problem.prices[0].overload * totals.overload
     if cost >= choice.cost or travel > search.insertion.offers[route].spare_travel:
         return
     if not (within_limits(vehicle, 0.0, distance, 0.0) and keeps_sequence(search, second, last)):

@@ -6,7 +6,7 @@ from lmd_gis.kernels.compiling import helper, inlined
 from lmd_gis.kernels.legs import LONGEST, distance_of
 from lmd_gis.solver.search.break_placing import price_with_breaks
 from lmd_gis.solver.search.linked_routes import travel_of
-from lmd_gis.solver.search.rules.capacity import fits_throughout
+from lmd_gis.solver.search.rules.capacity import overload_cost, overload_of
 from lmd_gis.solver.search.rules.costs import time_cost
 from lmd_gis.solver.search.rules.inbound_outbound import bind_trips
 from lmd_gis.solver.search.rules.route_limits import within_limits
@@ -62,8 +62,10 @@ def added_cost_of_splices(search: Search, route: int, splices: int) -> float:
         travel, distance, node = travel + own.travel, distance + own.distance, own.next
         service += problem.nodes[node].service
     is_legal = within_limits(vehicle, least_travel(search, route, travel), distance, service)
-    is_legal = is_legal and fits_throughout(search, route)
+    overloading = overload_cost(search, overload_of(search, route)) if is_legal else inf
+    is_legal = overloading < inf
     added = search.insertion.offers[route].extras + vehicle.distance_rate * distance - search.routes.totals[route].cost
+    added += overloading
     if is_legal and problem.uses.times:
         return added + time_cost_of_splices(search, route, splices)
     _splice_out(search, route, splices)

@@ -4,6 +4,7 @@ On a route of one trip, a quantity that is only delivered, or only picked up, is
 Any other needs the peak load on either side of each gap.
 """
 
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -40,12 +41,16 @@ def pack_loads(instance: Instance) -> Loads:
     has_peaks &= instance.capacity.min(axis=0) < NO_LIMIT
     delivery, pickup, room = (each[:, has_peaks] for each in (instance.delivery, instance.pickup, instance.capacity))
     loaded = delivery * (orders["role"] != SECOND_OF_PAIR)[:, None]
+    amounts = np.maximum(delivery, pickup)
+    shares = np.count_nonzero(amounts, axis=0) / np.maximum(amounts.sum(axis=0, dtype=float), 1)
     return Loads(
         demand[:, kept].copy() if kept else np.zeros((len(orders), 1), np.int64),
         capacity[:, kept].copy() if kept else np.zeros((len(vehicles), 1), np.int64),
         filled(GOODS, delivery.shape, loaded=loaded, change=pickup - delivery),
         # One that has left overloaded counts as full.
-        filled(HOLD, room.shape, capacity=room, on_board=np.minimum(on_board[:, has_peaks], room)),
+        filled(
+            HOLD, room.shape, capacity=room, on_board=np.minimum(on_board[:, has_peaks], room), share_of_order=shares
+        ),
     )
 
 
@@ -82,14 +87,26 @@ def _is_on_first_trip(search: Search, gap: int, route: int) -> bool:
 
 
 @inlined
-def fits_in_gap(search: Search, order: int, gap: int, route: int) -> bool:
+def _overload(hold: Record, peak: int) -> float:
+    return max(0, peak - hold.capacity) * hold.share_of_order
+
+
+@inlined
+def overload_cost(search: Search, overload: float) -> float:
+    price = search.problem.prices[0].overload
+    return price * overload if price > 0 or overload == 0 else inf
+
+
+@inlined
+def overload_added(search: Search, order: int, gap: int, route: int) -> float:
     """Joins the peaks on both sides: the order's delivery rides up to the gap, and its pickup from there on."""
-    problem, fits, is_first_trip = search.problem, True, _is_on_first_trip(search, gap, route)
+    problem, added, is_first_trip = search.problem, 0.0, _is_on_first_trip(search, gap, route)
     for quantity in range(problem.goods.shape[1]):
-        load = search.routes.peaks[gap, quantity]
+        load, hold = search.routes.peaks[gap, quantity], problem.holds[route, quantity]
         peak = max(load.peak_before, load.peak_after + problem.goods[order, quantity].change)
-        fits &= peak + _loaded_for(search, order, quantity, is_first_trip) <= problem.holds[route, quantity].capacity
-    return fits
+        peak += _loaded_for(search, order, quantity, is_first_trip)
+        added += _overload(hold, peak) - _overload(hold, max(load.peak_before, load.peak_after))
+    return added
 
 
 @inlined
@@ -124,10 +141,10 @@ def _carry_more(load: Record, loaded: int, later_peak: int) -> int:
 
 
 @helper
-def refresh_peaks(search: Search, route: int) -> bool:
-    """Extend the peak loads along each trip in both directions, and say whether they fit."""
+def refresh_peaks(search: Search, route: int) -> float:
+    """Extend the peak loads along each trip in both directions, and return the overload."""
     problem, links, peaks = search.problem, search.routes.links, search.routes.peaks
-    start, fits = start_of(search, route), True
+    start, overload = start_of(search, route), 0.0
     for quantity in range(problem.goods.shape[1]):
         hold, depot = problem.holds[route, quantity], start
         while depot != start + 1:
@@ -143,20 +160,21 @@ def refresh_peaks(search: Search, route: int) -> bool:
                 loaded += _loaded_for(search, node, quantity, depot == start)
                 now += problem.goods[node, quantity].change
                 peak = max(peak, now)
-            fits &= peak + loaded <= hold.capacity
+            overload += _overload(hold, peak + loaded)
             following, peak = node, now + loaded
             while node != depot:
                 node = links[node].previous
                 peak = _carry_more(peaks[node, quantity], loaded, peak)
             depot = following
-    return fits
+    return overload
 
 
 @helper
-def add_to_peaks(search: Search, order: int, route: int) -> bool:
+def add_to_peaks(search: Search, order: int, route: int) -> float:
     """As `refresh_peaks` in half the time, for a route that has only gained one order."""
-    problem, links, peaks, fits = search.problem, search.routes.links, search.routes.peaks, True
+    problem, links, peaks = search.problem, search.routes.links, search.routes.peaks
     gap = links[order].previous
+    overload = search.routes.totals[route].overload + overload_added(search, order, gap, route)
     for quantity in range(problem.goods.shape[1]):
         loaded = _loaded_for(search, order, quantity, _is_on_first_trip(search, gap, route))
         left = loaded + problem.goods[order, quantity].change
@@ -168,18 +186,17 @@ def add_to_peaks(search: Search, order: int, route: int) -> bool:
             own.peak_after += left
             peak = own.peak_before = max(peak, own.now)
             node = links[node].next
-        fits &= peak <= problem.holds[route, quantity].capacity
         node, peak = order, peaks[order, quantity].peak_after
         while is_order(search, node):
             node = links[node].previous
             peak = _carry_more(peaks[node, quantity], loaded, peak)
-    return fits
+    return overload
 
 
 @helper
-def fits_throughout(search: Search, route: int) -> bool:
+def overload_of(search: Search, route: int) -> float:
     """As `refresh_peaks`, but it writes nothing and follows only the links forward."""
-    problem, start = search.problem, start_of(search, route)
+    problem, start, overload = search.problem, start_of(search, route), 0.0
     for quantity in range(problem.goods.shape[1]):
         hold, node, loaded, is_first_trip = problem.holds[route, quantity], start, 0, True
         now = peak = hold.on_board
@@ -189,8 +206,7 @@ def fits_throughout(search: Search, route: int) -> bool:
                 loaded += _loaded_for(search, node, quantity, is_first_trip)
                 now += problem.goods[node, quantity].change
                 peak = max(peak, now)
-            elif peak + loaded > hold.capacity:
-                return False
             else:
+                overload += _overload(hold, peak + loaded)
                 loaded, now, peak, is_first_trip = 0, 0, 0, False
-    return True
+    return overload
