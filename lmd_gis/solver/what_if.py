@@ -65,6 +65,8 @@ def least_harmful(schedules: Iterable[Schedule]) -> Schedule:
 def with_best_trips(instance: Instance, schedule: Schedule) -> Schedule:
     """The same orders in the same turn, with renewals added, moved or dropped where that mends a rule or saves."""
     vehicle, sequence = schedule.route.vehicle, schedule.route.sequence
+    if not sequence:
+        return schedule
     others = (other for other in trip_choices(instance, vehicle, sequence) if other != sequence)
     return least_harmful([schedule, *(arrange(instance, vehicle, other) for other in others)])
 
