@@ -89,9 +89,16 @@ def is_number(word: str) -> bool:
     return word[0].isdigit() and not ORDINAL.fullmatch(word)
 
 
+def _without_floors(text: str) -> str:
+    return _FLOOR.sub(",", " ".join(re.sub(r"[\r\n\t]+", ", ", folded(text[:_MOST_LETTERS])).split()))
+
+
+def flats_in(text: str) -> list[str]:
+    return _FLAT.findall(_without_floors(text))
+
+
 def readings(text: str) -> list[Reading]:
-    plain = " ".join(re.sub(r"[\r\n\t]+", ", ", folded(text[:_MOST_LETTERS])).split())
-    floorless = _FLOOR.sub(",", plain)
+    floorless = _without_floors(text)
     flats = _FLAT.findall(floorless)
     parts = _parts(_FLAT.sub(",", floorless))
     found = [*_houses(parts), *_corners(parts), *_bare_streets(parts, flats[0] if flats else "")]
