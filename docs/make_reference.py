@@ -56,6 +56,9 @@ def page() -> str:
         for name, field in collapsed(table.fields):
             empty = "an error" if field.required else cell_text(field.default)
             lines.append(f"| {name} | {holds(field, True)} | {empty} | {field.help} |")
+        if table.live:
+            lines += ["\n| With `now` | Holds | Meaning |", "|---|---|---|"]
+        lines += [f"| {name} | {holds(field, True)} | {field.help} |" for name, field in collapsed(table.live)]
         if table.results:
             lines += ["\n| Result | Holds | Meaning |", "|---|---|---|"]
         lines += [f"| {name} | {holds(field, False)} | {field.help} |" for name, field in collapsed(table.results)]

@@ -15,7 +15,11 @@ from lmd_gis.model.normalising import LATITUDE, LONGITUDE, WKT
 from tests.support.days import at, small_day
 
 PACKAGE = Path(__file__).parents[1] / "lmd_gis"
-FIELDS = [LONGITUDE, LATITUDE, *(field for table in (*TABLES, *RESULT_TABLES) for field in table.columns.values())]
+FIELDS = [
+    LONGITUDE,
+    LATITUDE,
+    *(field for table in (*TABLES, *RESULT_TABLES) for field in (*table.columns.values(), *table.live)),
+]
 KNOWN = {name for field in FIELDS for name in (field.name, *field.aliases)}
 KNOWN |= {WKT, *LOST_TABLES, *(table.name for table in (*TABLES, *RESULT_TABLES))}
 # Names that look like fields and are meant otherwise.

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from enum import IntEnum
 
+from lmd_gis.model import live_fields
 from lmd_gis.model.fields import Field, Kind, Shape, Table
 from lmd_gis.model.vehicle_kinds import SIZE_FIELDS, TRAVEL_MODES, USUAL_SIZES
 
@@ -186,7 +187,9 @@ ORDERS = Table(
         Field("Customer", Kind.TEXT, "Who receives it, for the driver's sheet."),
         Field("Phone", Kind.TEXT, "The number to call, for the driver's sheet."),
         Field("Note", Kind.TEXT, "What the driver should know."),
+        Field("CarriedOver", Kind.WHOLE, "How many planned days have passed it on to the next.", may_be_own=True),
     ),
+    live=live_fields.OF_ORDERS,
     results=(
         Field("Assigned", Kind.CODE, "Whether this solve routed it.", codes=_YES_NO),
         Field("Trip", Kind.WHOLE, "Its trip on its route: 1, and one more after each renewal.", may_be_own=True),
@@ -278,6 +281,7 @@ ROUTES = Table(
             "SpeedFactor", Kind.NUMBER, "2 drives twice as fast as its mode, and 0.5 half as fast.", 1, exclusive=True
         ),
     ),
+    live=live_fields.OF_ROUTES,
     results=(
         Field("OrderCount", Kind.WHOLE, "Orders served."),
         Field("RenewalCount", Kind.WHOLE, "Visits to a depot between its trips.", may_be_own=True),
@@ -380,6 +384,7 @@ BREAKS = Table(
         Field("TimeWindowEnd", Kind.MOMENT, "The latest that it may begin.", required=True),
         Field("IsPaid", Kind.CODE, "An unpaid break counts in TotalTime and costs nothing.", 1, codes=_YES_NO),
     ),
+    live=live_fields.OF_BREAKS,
     results=(
         replace(_ARRIVE, help="When the break begins. Empty if it is not taken."),
         replace(_DEPART, help="When it ends."),
@@ -411,6 +416,29 @@ ORDER_PAIRS = Table(
     ),
 )
 
+ADDRESS_BOOK = Table(
+    "AddressBook",
+    "address",
+    "What is known of customers from day to day. An order takes its entry's point, if that has one, and each field "
+    "that it leaves empty itself.",
+    Shape.POINT,
+    fields=(
+        Field("Name", Kind.TEXT, "The customer. It tells apart entries at one address, and finds an order with none."),
+        Field("Address", Kind.TEXT, "Finds the orders at this address, however they write it."),
+        Field("ServiceTime", Kind.DURATION, "Time spent at the stop."),
+        Field("TimeWindows", Kind.TEXT, "Its hours, for an order that has no window of its own."),
+        replace(_CURB, default=None),
+        Field(
+            "RouteName",
+            Kind.TEXT,
+            "The usual route, which yields to a clear gain. It is ignored if no such route is in the solve.",
+            refers_to="Routes",
+            may_dangle=True,
+        ),
+        *(ORDERS.inputs[name] for name in ("Phone", "Note")),
+    ),
+)
+
 BARRIERS = (POINT_BARRIERS, LINE_BARRIERS, POLYGON_BARRIERS)
 TABLES = (
     ORDERS,
@@ -423,6 +451,7 @@ TABLES = (
     BREAKS,
     ROUTE_RENEWALS,
     ORDER_PAIRS,
+    ADDRESS_BOOK,
 )
 TABLE_NAMED = {table.name: table for table in TABLES}
 

@@ -36,7 +36,9 @@ class Day:
     - `start` and `zone`, in Routes; `opening`, if its depot is shut whenever it may start, and it starts then;
     - `excluded`, in Routes and Orders;
     - `windows`, in Orders and Depots: one `Window` or more, in turn. They are what binds; the fields only span them;
-    - in Orders, the row of the `partner` and of the `pair`, or -1, and whether it `collects` the pair's goods.
+    - in Orders, the row of the `partner` and of the `pair`, or -1, and whether it `collects` the pair's goods;
+    - in Routes, whether it `has_left` and `is_finished`, its `trip`, and its `stated_start` before `now` moved it;
+    - in Orders, whether it `is_done`, the row of Routes that is its `carrier` or -1, and its `usual` route's name.
     """
 
     tables: dict[Table, pd.DataFrame]
@@ -44,6 +46,7 @@ class Day:
     problems: tuple[Problem, ...]
     working_day: tuple[float, float] | None  # from the first start of any route to the last end that any may reach
     time_zone: str  # of most points
+    now: float | None = None
 
     def __getitem__(self, table: Table) -> pd.DataFrame:
         return self.tables[table]

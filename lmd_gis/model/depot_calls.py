@@ -6,7 +6,24 @@ from typing import Any, NamedTuple
 
 from lmd_gis.model.catalogue import QUANTITIES
 from lmd_gis.model.fields import Kind
+from lmd_gis.model.plan import Plan
 from lmd_gis.model.settings import Settings, si_factor
+from lmd_gis.model.values.cells import is_null
+
+
+def timed_visits(plan: Plan) -> list[dict[str, Any]]:
+    """The rows of DepotVisits in turn. A reload in the past has no times, so it gets the moment that it was due."""
+    visits, unit = (
+        plan.depot_visits.sort_values("Sequence").to_dict("records"),
+        si_factor(Kind.DURATION, plan.project.settings),
+    )
+    for visit in (visit for visit in visits if is_null(visit["ArriveTime"])):
+        name = visit["RouteName"]
+        before = plan.orders[(plan.orders["RouteName"] == name) & (plan.orders["Sequence"] < visit["Sequence"])]
+        left = max(before["DepartTime"].dropna(), default=plan.routes["StartTime"][plan.routes["Name"] == name].iloc[0])
+        due = left + timedelta(seconds=round(visit["FromPrevTravelTime"] * unit))
+        visit |= {"ArriveTime": due, "DepartTime": due, "ServiceTime": 0.0}
+    return visits
 
 
 class DepotCall(NamedTuple):

@@ -13,6 +13,7 @@ import pandas as pd
 import shapely
 
 from lmd_gis.model.catalogue import DEPOTS, LOCATION, ORDERS, RESULT_TABLES, ROUTES, TABLES, OrderRule
+from lmd_gis.model.extras import Extras
 from lmd_gis.model.fields import Field, Kind, Shape, Table
 from lmd_gis.model.normalising import LATITUDE, LONGITUDE, WGS84, WKT
 from lmd_gis.model.plan import Plan
@@ -22,6 +23,8 @@ from lmd_gis.model.values.cells import cell_text, is_null
 
 Cells = Mapping[tuple[int, str], Any]
 GEOMETRY = "geometry"
+# The project's note of the changes that hold for its day alone.
+FOR_TODAY = "for_today"
 
 
 def _references_to(table: Table) -> list[tuple[Table, Field]]:
@@ -31,7 +34,7 @@ def _references_to(table: Table) -> list[tuple[Table, Field]]:
 def _check_names(names: Iterable[str], frame: pd.DataFrame, tables: Sequence[Table]) -> None:
     """A misspelt name would otherwise read as blanks, or be written to a new column that nothing reads."""
     for name in set(names).difference(frame.columns, (LONGITUDE.name, LATITUDE.name, WKT)):
-        if not any(name in table.columns for table in tables):
+        if not any(name in table.columns or name in table.live_fields for table in tables):
             raise KeyError(f"{name} is neither a field nor a column of this table.")
 
 
@@ -82,8 +85,9 @@ def set_cells(project: Project, table: Table, cells: Cells, adds_columns: bool =
         for row, value in changes.items():
             values[row] = value
         columns[name] = gpd.GeoSeries(values, crs=frame.crs) if name == GEOMETRY else pd.Series(values, dtype=object)
-    changed = {table.attribute: frame.assign(**columns)}
+    changed: dict[str, Any] = {table.attribute: frame.assign(**columns)}
     if renames := renames_in(project, table, cells):
+        changed["_extras"] = _renamed_in_notes(project._extras, table, renames)
         for other, field in _references_to(table):
             if field.name in project[other]:
                 changed[other.attribute] = _renamed(changed.get(other.attribute, project[other]), field.name, renames)
@@ -92,6 +96,19 @@ def set_cells(project: Project, table: Table, cells: Cells, adds_columns: bool =
 
 def _renamed(frame: pd.DataFrame, column: str, renames: Mapping[str, str]) -> pd.DataFrame:
     return frame.assign(**{column: pd.Series([renames.get(name, name) for name in frame[column]], dtype=object)})
+
+
+def _renamed_in_notes(extras: Extras, table: Table, renames: Mapping[str, str]) -> Extras:
+    naming = {(table.name, "Name"), *((other.name, field.name) for other, field in _references_to(table))}
+
+    def renamed(change: dict[str, Any]) -> dict[str, Any]:
+        own = {
+            name: renames.get(cell, cell) for name, cell in change["key"].items() if (change["table"], name) in naming
+        }
+        return change | {"key": change["key"] | own}
+
+    changes = extras.notes.get(FOR_TODAY)
+    return replace(extras, notes={**extras.notes, FOR_TODAY: list(map(renamed, changes))}) if changes else extras
 
 
 def rename_in_plan(plan: Plan, table: Table, renames: Mapping[str, str]) -> Plan:
@@ -139,6 +156,8 @@ def delete_rows(project: Project, table: Table, rows: Iterable[int]) -> Project:
     gone = set(column_of(frame, "Name")) - set(column_of(kept, "Name"))
     for other, field in _references_to(table):
         naming = [row for row, name in enumerate(column_of(project[other], field.name)) if name in gone]
+        if field.may_dangle:
+            continue
         if naming and field.required:
             project = delete_rows(project, other, naming)
         elif naming and table is not DEPOTS:

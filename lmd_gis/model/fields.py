@@ -60,6 +60,7 @@ class Field:
     codes: Mapping[int, str] = field(default_factory=dict)
     required: bool = False
     refers_to: str | None = None
+    may_dangle: bool = False  # the row that it refers to need not exist
     aliases: tuple[str, ...] = ()
     may_be_own: bool = False
     choices: tuple[str, ...] = ()  # the words that a text may be
@@ -93,7 +94,10 @@ def header_key(header: object) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`fields` are read. `results` are written by a solve, and replaced if an input already has them."""
+    """`fields` are read. `results` are written by a solve, and replaced if an input already has them.
+
+    `live` fields are read only with the setting `now`. A project keeps their columns as they are given.
+    """
 
     name: str
     noun: str
@@ -102,6 +106,7 @@ class Table:
     fields: tuple[Field, ...]
     results: tuple[Field, ...] = ()
     keyed: bool = False
+    live: tuple[Field, ...] = ()
 
     @cached_property
     def title(self) -> str:
@@ -119,6 +124,10 @@ class Table:
     @cached_property
     def columns(self) -> dict[str, Field]:
         return self.inputs | {item.name: item for item in self.results}
+
+    @cached_property
+    def live_fields(self) -> dict[str, Field]:
+        return {item.name: item for item in self.live}
 
     def __repr__(self) -> str:
         return self.name

@@ -13,6 +13,7 @@ import shapely
 
 from lmd_gis.model.fields import Field, Kind, Shape, Table, header_key
 from lmd_gis.model.settings import METERS_IN, SECONDS_IN, Settings
+from lmd_gis.model.shapefile_names import NAME_LENGTH
 from lmd_gis.model.values.cells import Notation, cell_text, digits_of, is_null, none_where, read_column
 from lmd_gis.model.values.clocks import detect_clock_numbers
 from lmd_gis.model.values.dates import detect_day_first
@@ -34,6 +35,12 @@ def find_column(columns: Iterable[str], *names: str) -> str | None:
     """The column that matches the first possible of the names."""
     keyed = {header_key(column): column for column in reversed(list(columns))}
     return next((keyed[header_key(name)] for name in names if header_key(name) in keyed), None)
+
+
+def live_columns(table: Table, frame: pd.DataFrame, settings: Settings) -> dict[str, str]:
+    """The column of each live field that is read. A shapefile may have cut its name short."""
+    names = table.live_fields if settings.now is not None else ()
+    return {name: found for name in names if (found := find_column(frame.columns, name, name[:NAME_LENGTH]))}
 
 
 def coordinate_columns(columns: Iterable[str]) -> tuple[str, str] | None:

@@ -60,6 +60,7 @@ class Project:
     breaks: pd.DataFrame = None
     route_renewals: pd.DataFrame = None
     order_pairs: pd.DataFrame = None
+    address_book: pd.DataFrame = None
     settings: Settings = field(default_factory=Settings)
     streets: StreetData | None = None
     # What reading its files assumed or could not do, to be reported with the other problems.

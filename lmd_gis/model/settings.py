@@ -109,7 +109,9 @@ def _like_a_cell(label: str, text: str, kind: Kind, default: float | None = None
         parsed = read_cell(cell, value, Notation())
         if kind.is_numeric and not cell.allows(parsed):
             raise ValueError(f"is not allowed. Use {cell.legal_values}.")
-        if isinstance(parsed, datetime):
+        if kind is Kind.MOMENT and type(parsed) is date:
+            raise ValueError("has no time of day. Write it as 10:15, or as 2026-06-01 10:15.")
+        if isinstance(parsed, datetime) and kind is not Kind.MOMENT:
             raise ValueError("has a date. Give the time of day alone, and the date in earliest_route_start_date.")
         return int(parsed) if kind is Kind.WHOLE else float(parsed) if kind.is_numeric else parsed
 
@@ -275,6 +277,10 @@ class Settings:
         "Columns",
         'The field that a column holds, as in `{ Orders = { "Order #" = "Name" } }`. With `""` it is left unused.',
         read_columns,
+    )
+
+    now: datetime | time | None = _like_a_cell(
+        "Now", "The time of a day that is under way. What has happened stays, and nothing else is earlier.", Kind.MOMENT
     )
 
     def __post_init__(self) -> None:

@@ -18,6 +18,7 @@ from lmd_gis.formats.layer import file_error
 from lmd_gis.formats.project_file.migrations import MIGRATIONS
 from lmd_gis.model.catalogue import RESULT_TABLES, TABLE_NAMED, TABLES
 from lmd_gis.model.learned_speeds import SpeedsFile
+from lmd_gis.model.normalising import live_columns
 from lmd_gis.model.problems import InputError, Problem, listed, raise_errors
 from lmd_gis.model.project import Project
 from lmd_gis.model.settings import OPTIONS, Settings, plain_settings, read_settings
@@ -162,9 +163,10 @@ def input_digest(project: Project) -> str:
     """Tells whether another program has edited the tables since they were saved. Later versions must agree."""
     digest = hashlib.sha256()
     for table in TABLES:
+        live = live_columns(table, project[table], project.settings).values()
         for name, column in project._for_planning(table).items():
             if name == "geometry":
                 digest.update(shapely.get_coordinates(column.to_numpy()).tobytes())
-            elif name in table.inputs and len(column):
+            elif (name in table.inputs or name in live) and len(column):
                 digest.update("\0".join(map(cell_text, [name, *column.tolist()])).encode())
     return digest.hexdigest()

@@ -170,6 +170,10 @@ def _memory() -> dict[str, dict]:
         return {}
 
 
+def is_remembered(layer: Layer) -> bool:
+    return _signature(layer) in _memory()
+
+
 def remember_reading(layer: Layer, reading: Reading) -> None:
     """For the next file with these headers. Too few headers, or a CRS that the file states, say nothing of it."""
     if reading.table is None or len(layer.frame.columns.difference(["geometry"])) < 3:

@@ -35,8 +35,10 @@ def holds_older_tables(layers: Mapping[Table, Layer]) -> bool:
     )
 
 
-def interpret(layers: Mapping[Table, Layer], settings: Settings) -> tuple[dict[Table, pd.DataFrame], list[Problem]]:
-    """Tidy tables, with a warning for each thing assumed."""
+def interpret(
+    layers: Mapping[Table, Layer], settings: Settings, others: Mapping[Table, pd.DataFrame] | None = None
+) -> tuple[dict[Table, pd.DataFrame], list[Problem]]:
+    """Tidy tables, with a warning for each thing assumed. `others` are those of the day that they are to join."""
     notes = [note for layer in layers.values() for note in layer.notes]
     is_older, frames = holds_older_tables(layers), {}
     for table, layer in layers.items():
@@ -50,7 +52,7 @@ def interpret(layers: Mapping[Table, Layer], settings: Settings) -> tuple[dict[T
     if is_older:
         frames, more = older_arcgis_tables.convert(frames, settings)
         notes += more
-    reader = DayReader(settings)
+    reader = DayReader(settings, others or {})
     reader.read_all(frames, {table: layer.notation for table, layer in layers.items()})
     frames, notes, settings = reader.frames, notes + reader.notes, reader.settings
     for table, frame in frames.items():

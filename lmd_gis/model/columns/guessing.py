@@ -50,6 +50,7 @@ def is_output(table: Table, frame: pd.DataFrame) -> bool:
 def foreign_columns(table: Table, frame: pd.DataFrame) -> list[Column]:
     """Those that hold something, and that nothing reads."""
     read = {*map(header_key, table.columns if is_output(table, frame) else table.inputs), "geometry"}
+    read |= {header_key(name) for name in table.live_fields if name not in table.columns}
     if table.shape:
         read |= {header_key(name) for name in (WKT, "Longitude", "Latitude", *(coordinate_columns(frame) or ()))}
     names = (name for name in frame.columns if header_key(name) not in read and not is_set_aside(name))

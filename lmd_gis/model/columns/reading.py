@@ -136,7 +136,7 @@ class DayReader:
         if table.shape is Shape.POINT and (may_assume or sheet.choices):
             places.join_address_lines(sheet)
             places.read_positions(sheet)
-        for header in replaced_by_results(table, frame) if may_assume else ():
+        for header in replaced_by_results(table, frame, self.settings) if may_assume else ():
             if header not in sheet.choices:
                 sheet.choices[header] = UNUSED
                 sheet.remark(

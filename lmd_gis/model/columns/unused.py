@@ -12,7 +12,7 @@ from lmd_gis.model.columns.guessing import Context, foreign_columns, guess_colum
 from lmd_gis.model.columns.headers import AS_GIVEN, Party, is_set_aside, words_of
 from lmd_gis.model.columns.measures import may_count_goods, measure_in, measure_named
 from lmd_gis.model.fields import Table
-from lmd_gis.model.normalising import WKT, find_column
+from lmd_gis.model.normalising import WKT, find_column, live_columns
 from lmd_gis.model.problems import Problem, counted, listed, warning
 from lmd_gis.model.settings import Settings
 from lmd_gis.model.values.cells import fits_no_value
@@ -146,14 +146,15 @@ _CONCERNS: dict[Table, list[tuple[Callable[[Column], object], str]]] = {
 }
 
 
-def replaced_by_results(table: Table, frame: pd.DataFrame) -> list[str]:
+def replaced_by_results(table: Table, frame: pd.DataFrame, settings: Settings) -> list[str]:
     """The user's own columns that have the name of a result."""
     if is_output(table, frame) or find_column(frame.columns, "SourceOID"):
         return []
+    read = (*table.inputs, *live_columns(table, frame, settings))
     names = (
         result.name
         for result in table.results
-        if result.name in frame and result.name not in table.inputs and not fits_no_value(result, frame[result.name])
+        if result.name in frame and result.name not in read and not fits_no_value(result, frame[result.name])
     )
     # ArcGIS gives its inputs a Status of 0.
     return [name for name in names if set(Column(name, frame[name]).distinct) - {"0"}]
@@ -164,6 +165,7 @@ def column_problems(table: Table, frame: pd.DataFrame, settings: Settings) -> li
     if not len(frame):
         return []
     chosen = (settings.columns or {}).get(table.name, {})
+    frame = frame.drop(columns=list(live_columns(table, frame, settings).values()))
     silenced = {find_column(frame.columns, name) or name: UNUSED for name in chosen if chosen[name] == UNUSED}
     names = settings.quantity_names or ()
     context = Context(
@@ -174,7 +176,7 @@ def column_problems(table: Table, frame: pd.DataFrame, settings: Settings) -> li
     for column in foreign_columns(table, frame):
         if column.name not in silenced and (message := _warning_on(table, frame, column, guesses, settings)):
             problems.append(warning(message, table.name, column.name))
-    for name in replaced_by_results(table, frame):
+    for name in replaced_by_results(table, frame, settings):
         message = "The plan has a result of this name, which replaces this column in the outputs. Rename it to keep it."
         problems.append(warning(message, table.name, name))
     return problems + (_said_in_words(frame, guesses) if table is ORDERS else [])

@@ -27,21 +27,22 @@ def resolve_barrier_times(barriers: TableCheck, day: WorkingDay, clocks: list[st
                 barriers.report([row], field, str(error))
     message = f"is before {FROM}. Swap or correct the two or, if it ends on the next day, give it that date."
     barriers.report(begins > ends, UNTIL, message)
-    barriers.columns |= {FROM: begins, UNTIL: ends, "active": ~((ends <= day.first) | (begins >= day.last))}
-    _say_what_holds(barriers, day)
+    first, last = day.ahead
+    barriers.columns |= {FROM: begins, UNTIL: ends, "active": ~((ends <= first) | (begins >= last))}
+    _say_what_holds(barriers, first, last)
 
 
-def _say_what_holds(barriers: TableCheck, day: WorkingDay) -> None:
+def _say_what_holds(barriers: TableCheck, first: float, last: float) -> None:
     begins, ends = barriers[FROM], barriers[UNTIL]
-    for row in np.flatnonzero((begins > day.first) | (ends < day.last)).tolist():
+    for row in np.flatnonzero((begins > first) | (ends < last)).tolist():
         if barriers["fault"][row] is None:
             zone = barriers["zone"][row]
-            own, routes = _in_words(begins[row], ends[row], zone), _in_words(day.first, day.last, zone)
+            own, routes = _in_words(begins[row], ends[row], zone), _in_words(first, last, zone)
             if barriers["active"][row]:
                 message = f"It is taken to hold all day: it is active only {own}, but routes may be out {routes}."
             else:
                 message = f"It is ignored: it is active only {own}, and routes may be out {routes}."
-            barriers.report([row], FROM if begins[row] > day.first else UNTIL, message, error=False)
+            barriers.report([row], FROM if begins[row] > first else UNTIL, message, error=False)
 
 
 def _in_words(begin: float, end: float, zone: str) -> str:

@@ -17,9 +17,10 @@ def resolve_depot_hours(depots: TableCheck, routes: TableCheck, day: WorkingDay,
     windows = depots.columns["windows"] = np.empty(len(depots.frame), object)
     windows.fill((ANY_TIME,))
     openings = routes.columns["opening"] = np.full(len(routes.frame), np.nan)
+    is_to_start = ~np.isnan(routes["start"]) & ~routes["has_left"]
     for row, spans in resolve_ranges(depots, day, clocks).items():
         windows[row] = tuple(window_from(*span, 0) for span in spans)
-        starts_here = np.flatnonzero((routes["StartDepotName"] == depots["Name"][row]) & ~np.isnan(routes["start"]))
+        starts_here = np.flatnonzero((routes["StartDepotName"] == depots["Name"][row]) & is_to_start)
         coming = np.array([_next_opening(windows[row], start) for start in routes["start"][starts_here]])
         must_wait = coming > (routes["start"] + routes["StartFlexibility"])[starts_here]
         openings[starts_here[must_wait]] = coming[must_wait]

@@ -1,18 +1,20 @@
 """Checking one table on its own: headers, cells, keys and shapes."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from lmd_gis.model.catalogue import DEPOTS, ORDERS
+from lmd_gis.model.catalogue import ADDRESS_BOOK, DEPOTS, ORDERS
 from lmd_gis.model.columns.unused import column_problems
 from lmd_gis.model.fields import Field, Shape, Table, header_key
-from lmd_gis.model.normalising import LATITUDE, LONGITUDE, WKT, detect_notation, fits_degrees
+from lmd_gis.model.normalising import LATITUDE, LONGITUDE, WKT, detect_notation, fits_degrees, live_columns, texts_in
 from lmd_gis.model.problems import Problem, listed, warning
 from lmd_gis.model.settings import Settings, si_factor
 from lmd_gis.model.values.cells import Notation, cell_text, read_column
+from lmd_gis.model.values.dates import detect_day_first
 
 _DIMENSIONS = {Shape.POINT: 0, Shape.LINE: 1, Shape.POLYGON: 2}
 
@@ -31,6 +33,7 @@ class TableCheck:
         notation = detect_notation(table, frame, settings)
         for field in table.fields:
             self._read(field, notation)
+        self._read_live_fields(notation)
         if table.keyed:
             self.report_repeats(self["Name"], "Name", "Give each row a name of its own.")
         if table.shape:
@@ -77,6 +80,19 @@ class TableCheck:
                 self.problems.append(Problem(message, self.table.name, field=known[key]))
         self.problems += column_problems(self.table, self.frame, self.settings)
 
+    def _read_live_fields(self, notation: Notation) -> None:
+        """From here on `frame` has them under their proper names or, without `now`, not at all."""
+        if not self.table.live:
+            return
+        found = live_columns(self.table, self.frame, self.settings)
+        self.frame = self.frame.drop(columns=[*found.values(), *self.table.live_fields], errors="ignore").assign(
+            **{name: self.frame[header] for name, header in found.items()}
+        )
+        moments = [name for name in found if self.table.live_fields[name].kind.is_temporal]
+        day_first = detect_day_first(texts_in(self.frame, moments), self.settings.earliest_route_start_date)
+        for field in self.table.live:
+            self._read(field, notation if day_first is None else replace(notation, day_first=day_first))
+
     def _read(self, field: Field, notation: Notation) -> None:
         numeric = field.kind.is_numeric
         faults: dict[int, str] = {}
@@ -110,7 +126,7 @@ class TableCheck:
         shapes = self.frame.geometry.to_numpy().copy()
         missing = shapely.is_missing(shapes)
         unreadable = self._report_unread_coordinates(missing)
-        if self.table not in (ORDERS, DEPOTS):
+        if self.table not in (ORDERS, DEPOTS, ADDRESS_BOOK):
             self.report(missing & ~unreadable, None, f"It has no shape. Draw its {wanted.value}, or remove the row.")
         wrong = ~missing & (shapely.get_dimensions(shapes) != _DIMENSIONS[wanted])
         wrong |= ~missing & (wanted is Shape.POINT) & (shapely.get_type_id(shapes) != 0)

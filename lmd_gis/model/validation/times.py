@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date, datetime
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,14 +12,16 @@ import shapely
 
 from lmd_gis.model.catalogue import BARRIERS, BREAKS, DEPOTS, ORDERS, ROUTES
 from lmd_gis.model.fields import Shape, Table
-from lmd_gis.model.problems import listed
+from lmd_gis.model.problems import Problem, listed
 from lmd_gis.model.settings import Settings
 from lmd_gis.model.validation.barrier_times import resolve_barrier_times
 from lmd_gis.model.validation.depot_hours import resolve_depot_hours
 from lmd_gis.model.validation.one_table import TableCheck
+from lmd_gis.model.validation.present import start_from_now
 from lmd_gis.model.validation.unfilled import report_unfilled
 from lmd_gis.model.validation.windows import resolve_order_windows, resolve_window_fields
 from lmd_gis.model.validation.working_day import WorkingDay
+from lmd_gis.model.values.cells import cell_text
 from lmd_gis.model.values.time_zones import instant, zone_names
 
 
@@ -35,9 +38,18 @@ def resolve_times(checks: dict[Table, TableCheck], settings: Settings, home_zone
     route_zones = dict(zip(routes["Name"], routes["zone"], strict=True))
     breaks.columns["zone"] = np.array([route_zones.get(name, usual) for name in breaks["RouteName"]], object)
     day = _working_day(routes, _resolve_starts(routes, sorted(counts)))
+    day = replace(day, now=_resolve_now(routes, day))
+    for check in (routes, orders, breaks):
+        _resolve_live_moments(check, day)
+    start_from_now(routes, day.now)
     resolve_depot_hours(checks[DEPOTS], routes, day, _clocks(checks[DEPOTS]))
     # A route that waits for its depot to open may also end later.
-    day = replace(day, last=float(np.fmax.reduce(routes["opening"] + routes["MaxTotalTime"], initial=day.last)))
+    last = float(np.fmax.reduce(routes["opening"] + routes["MaxTotalTime"], initial=day.last))
+    if np.isnan(day.now):
+        day = replace(day, last=last)
+    else:
+        ends = routes["start"] + routes["StartFlexibility"] + routes["MaxTotalTime"]
+        day = replace(day, later_last=float(np.fmax.reduce(ends, initial=max(last, day.now))))
     resolve_window_fields(breaks, day, _clocks(breaks))
     resolve_order_windows(orders, day, _clocks(orders))
     _resolve_goods_times(orders, day)
@@ -67,6 +79,23 @@ def _instants(check: TableCheck, field: str, rows: np.ndarray, read: Callable[[i
         except ValueError as error:
             check.report([row], field, str(error) if check.given[field][row] else f"The setting for it {error}")
     return seconds
+
+
+def _resolve_now(routes: TableCheck, day: WorkingDay) -> float:
+    try:
+        return day.single_moment(routes.settings.now, day.zone)
+    except ValueError as error:
+        routes.problems.append(Problem(f'"{cell_text(routes.settings.now)}" {error}', "Settings", field="now"))
+        return np.nan
+
+
+def _resolve_live_moments(check: TableCheck, day: WorkingDay) -> None:
+    for name in (field.name for field in check.table.live if field.kind.is_temporal):
+        check.columns[name] = _instants(check, name, check[name].astype(bool), partial(_moment_in, check[name], day))
+
+
+def _moment_in(values: np.ndarray, day: WorkingDay, row: int, zone: str) -> float:
+    return day.single_moment(values[row], zone)
 
 
 def _resolve_starts(routes: TableCheck, zones: list[str]) -> list[date | None]:

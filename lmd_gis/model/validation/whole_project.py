@@ -13,9 +13,11 @@ from lmd_gis.model.project import Project
 from lmd_gis.model.settings import SECONDS_IN, Settings
 from lmd_gis.model.validation.one_table import TableCheck
 from lmd_gis.model.validation.pairs import check_pairs
+from lmd_gis.model.validation.present import check_present
 from lmd_gis.model.validation.times import resolve_times
 from lmd_gis.model.validation.unfilled import report_unfilled
 from lmd_gis.model.validation.vehicles import resolve_vehicles
+from lmd_gis.model.validation.windows import read_ranges
 from lmd_gis.model.values.cells import cell_text
 
 Checks = dict[Table, TableCheck]
@@ -47,7 +49,10 @@ def validate(project: Project, home_zone: str = "UTC") -> Day:
         checks[table].report(spaced, "SpecialtyName", "holds a space. Use one word, and a row for each specialty.")
     working_day, time_zone = resolve_times(checks, settings, home_zone)
     check_pairs(checks[tables.ORDER_PAIRS], checks[ORDERS])
+    check_present(checks[ORDERS], checks[ROUTES], checks[tables.BREAKS], working_day.now)
     _check_renewals(checks[tables.ROUTE_RENEWALS])
+    read_ranges(checks[tables.ADDRESS_BOOK])
+    checks[ORDERS].columns["usual"] = np.full(len(project.orders), None)
     if settings.strict:
         problems += _check_strict(checks, settings)
     problems += [problem for check in checks.values() for problem in sorted(check.problems, key=lambda p: p.row or 0)]
@@ -55,14 +60,17 @@ def validate(project: Project, home_zone: str = "UTC") -> Day:
         table: pd.DataFrame({name: pd.Series(values, dtype=values.dtype) for name, values in check.columns.items()})
         for table, check in checks.items()
     }
-    span = None if np.isnan(working_day.last) else (working_day.first, working_day.last)
-    return Day(frames, settings, tuple(problems), span, time_zone)
+    first = float(np.fmin.reduce(checks[ROUTES]["start"], initial=working_day.first))
+    span = None if np.isnan(working_day.last) else (first, working_day.ahead[1])
+    return Day(
+        frames, settings, tuple(problems), span, time_zone, None if np.isnan(working_day.now) else working_day.now
+    )
 
 
 def _check_references(checks: Checks) -> None:
     for check in checks.values():
         for field in check.table.fields:
-            if field.refers_to:
+            if field.refers_to and not field.may_dangle:
                 names = set(checks[tables.TABLE_NAMED[field.refers_to]]["Name"]) - {None}
                 alike = {name.casefold(): name for name in names}
                 for row, name in enumerate(check[field.name]):

@@ -61,7 +61,7 @@ def window_from(opens: float, due: float, lateness: float) -> Window:
     return Window(-math.inf if math.isnan(opens) else float(opens), due, due + lateness)
 
 
-def _read_ranges(check: TableCheck) -> dict[int, list[TimeRange]]:
+def read_ranges(check: TableCheck) -> dict[int, list[TimeRange]]:
     texts = {row: text for row, text in enumerate(check[RANGES]) if text}
     day_first = detect_day_first(texts.values(), check.settings.earliest_route_start_date)
     read: dict[str, list[TimeRange]] = {}
@@ -84,7 +84,7 @@ def _read_ranges(check: TableCheck) -> dict[int, list[TimeRange]]:
 def resolve_ranges(check: TableCheck, day: WorkingDay, clocks: list[str]) -> dict[int, list[Span]]:
     found, overruled, in_the_afternoon = {}, [], []
     window, means_afternoon = cache(day.window), cache(day.means_afternoon)
-    for row, ranges in _read_ranges(check).items():
+    for row, ranges in read_ranges(check).items():
         if START in check.given and (check.given[START][row] or check.given[END][row]):
             overruled.append(row)
             continue
@@ -133,7 +133,7 @@ def _warn_of_missed_windows(orders: TableCheck, day: WorkingDay) -> None:
     in_solve = ~orders["excluded"]
     for field, is_missed, edge, routes_do, window_does in (
         (END, orders[END] < day.first, day.first, "start on", "has closed by then"),
-        (START, orders[START] > day.last, day.last, "must end by", "opens only later"),
+        (START, orders[START] > day.ahead[1], day.ahead[1], "must end by", "opens only later"),
     ):
         if len(rows := np.flatnonzero(is_missed & in_solve)):
             zone = orders["zone"][rows[0]]

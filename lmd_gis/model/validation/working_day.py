@@ -21,6 +21,14 @@ class WorkingDay:
     last: float
     plan_date: date | None
     zone: str
+    # Of a day that is under way. Neither changes what a time with no date means.
+    now: float = math.nan
+    later_last: float = math.nan  # for routes that started late, or have yet to
+
+    @property
+    def ahead(self) -> tuple[float, float]:
+        """From when until when routes may still be out."""
+        return max(self.first, self.now), max(self.last, self.later_last)
 
     @cached_property
     def is_night_shift(self) -> bool:
