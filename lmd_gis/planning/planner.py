@@ -30,8 +30,10 @@ from lmd_gis.progress import Progress
 from lmd_gis.solver.evaluator.schedule import Schedule, evaluate
 from lmd_gis.solver.instance import Instance, make_instance, make_orders, make_vehicles
 from lmd_gis.solver.profiles import stack_profiles
+from lmd_gis.solver.route import Route
 from lmd_gis.solver.search.budget import Limits
 from lmd_gis.solver.search.outer_loop import Snapshot, find_routes
+from lmd_gis.solver.search.rules.vehicle_state import with_ways_home
 
 COMPILING = "Compiling the solver, once for this installation (about half a minute)"
 # Each thread takes a strip of the map, and thinner strips part too many neighbours.
@@ -158,12 +160,18 @@ def _rooted(instance: Instance, sequences: Mapping[int, Sequence[int]]) -> Insta
 
 
 def _draft(prepared: PreparedDay, snapshot: Snapshot) -> Draft:
+    def rows_of(route: Route) -> list[int]:
+        history = prepared.histories.get(route.vehicle)
+        return [*(history.orders if history else ()), *prepared.order_rows[list(route.orders)].tolist()]
+
     def routes() -> dict[str, tuple[list[int], object]]:
-        found = snapshot.routes()
+        found = with_ways_home(prepared.instance, snapshot.routes())
         return {
-            prepared.route_names[route.vehicle]: (prepared.order_rows[list(route.orders)].tolist(), line)
-            for route, line in zip(found, RoutePaths(prepared, found).lines(), strict=True)
+            prepared.route_names[route.vehicle]: (rows_of(route), line)
+            for route, line in zip(found, RoutePaths(prepared, found).whole_lines(), strict=True)
         }
 
-    left_out = int((~prepared.day[ORDERS]["excluded"]).sum()) - len(prepared.order_rows)
+    left_out = int((~(prepared.day[ORDERS]["excluded"] | prepared.day[ORDERS]["is_done"])).sum()) - len(
+        prepared.order_rows
+    )
     return Draft(snapshot.score.cost, sum(snapshot.score.missing) + left_out, routes)

@@ -20,10 +20,14 @@ def sequences_in(prepared: PreparedDay, plan: Plan) -> dict[int, list[int]]:
     for route, rows in stops_by_route(plan).items():
         if route in vehicles:
             items = [orders.get(name) for name in names[rows]]
-            for before, visit in reversed(visits.get(route, ())):
+            for before, visit in reversed(visits.get(route, [])[_past_renewals(prepared, vehicles[route]) :]):
                 items.insert(before, renewals.get((route, plan.depot_visits["DepotName"][visit])))
             found[vehicles[route]] = [item for item in items if item is not None]
     return found
+
+
+def _past_renewals(prepared: PreparedDay, vehicle: int) -> int:
+    return prepared.histories[vehicle].renewals if vehicle in prepared.histories else 0
 
 
 def carried_over(route: Route, former: PreparedDay, prepared: PreparedDay) -> Route:
@@ -52,7 +56,7 @@ def named_sequences(prepared: PreparedDay) -> dict[int, list[int]]:
         if np.isnan(trips[sequence]).any():
             found[vehicle] = list(next(trip_choices(prepared.instance, vehicle, sequence), sequence))
         else:
-            cuts = np.flatnonzero(np.diff(trips[sequence], prepend=1) > 0).tolist()
+            cuts = np.flatnonzero(np.diff(trips[sequence], prepend=1 + _past_renewals(prepared, vehicle)) > 0).tolist()
             found[vehicle] = list(with_renewals_at(prepared.instance, vehicle, sequence, cuts))
     return found
 

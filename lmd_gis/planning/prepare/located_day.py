@@ -46,7 +46,10 @@ class LocatedDay:
     relocator: Relocator = None  # type: ignore[assignment]
     places: dict[Table, np.ndarray] = field(default_factory=dict)  # a PLACE for each order and depot
     matches: dict[Table, dict[int, Match]] = field(default_factory=dict)  # by row, for those with only an address
+    entries: dict[int, int] = field(default_factory=dict)  # by row of Orders, its row of AddressBook
+    filled: pd.DataFrame = None  # the project's orders, with what their entries add
     hours_notes: dict[Table, dict[int, HoursNote]] = field(default_factory=dict)  # by row
+    positions: np.ndarray = None  # type: ignore[assignment]  # a PLACE for each route, nowhere unless it is out
     each_kind: tuple["LocatedDay", ...] = ()  # only where there are several
 
     @property

@@ -9,6 +9,7 @@ from lmd_gis.model.fields import Table
 from lmd_gis.model.problems import Problem, listed, warning
 from lmd_gis.model.values.numbers import figure
 from lmd_gis.planning.prepare.located_day import LocatedDay
+from lmd_gis.planning.prepare.positions import position_problems
 from lmd_gis.streets.geometry import widened
 from lmd_gis.streets.network.locating import Locator, location_fields
 
@@ -22,10 +23,13 @@ def street_problems(located: LocatedDay, fleet: LocatedDay | None = None) -> Ite
     """Of one kind of vehicle. What it cannot place is no problem if another kind of the `fleet` can."""
     fleet = fleet or located
     yield from _check_area(located, fleet)
+    yield from position_problems(located)
     in_use = located.day.depots_in_use
     for table in (DEPOTS, ORDERS):
         rows, places = located.day[table], located.places[table]
-        skipped = rows["fault"].notna().to_numpy() | (rows["excluded"].to_numpy() if table is ORDERS else False)
+        skipped = rows["fault"].notna().to_numpy() | (
+            (rows["excluded"] | rows["is_done"]).to_numpy() if table is ORDERS else False
+        )
         is_needed = _is_needed(located, fleet, table)
         skipped = skipped | (~is_needed & (table is DEPOTS))
         lost = ~located.is_placed(table) & is_needed & ~skipped

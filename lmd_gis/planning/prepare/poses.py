@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lmd_gis.kernels.legs import TICKS_PER_SECOND
-from lmd_gis.model.catalogue import DEPOTS, ORDERS, Curb, Status
+from lmd_gis.model.catalogue import DEPOTS, ORDERS, ROUTES, Curb, Status
 from lmd_gis.model.fields import Table
 from lmd_gis.model.settings import SECONDS_IN, Settings
 from lmd_gis.model.vehicle_kinds import is_motor
@@ -18,6 +18,8 @@ from lmd_gis.streets.network.locating import NO_HEADING
 from lmd_gis.streets.network.turn_graph import IMPEDANCE_TICKS
 
 NO_POSE = -1
+# A route has a pose where it is now, if it is out.
+_STOPS = (ORDERS, DEPOTS, ROUTES)
 # Added to a heading of arrival, where the vehicle may turn round at a price.
 _MAY_TURN = 4
 # Three days, as for any other step of a path. A turn that takes longer is not made, so that no leg overflows.
@@ -46,6 +48,8 @@ def _turn_ticks(settings: Settings) -> int:
 
 def _headings(located: LocatedDay, table: Table, pieces: np.ndarray) -> np.ndarray:
     """[row]: the headings of its two poses, or NO_POSE."""
+    if table is ROUTES:
+        return np.where(pieces[:, None] >= 0, [EITHER_HEADING] * 2, NO_POSE)
     curb = located.day[table]["CurbApproach"].to_numpy()
     places = located.places[table]
     if not located.day.settings.strict:
@@ -69,9 +73,9 @@ def _headings(located: LocatedDay, table: Table, pieces: np.ndarray) -> np.ndarr
 def find_poses(located: LocatedDay) -> Poses:
     """Stops share their poses if they are at one position for every kind of vehicle."""
     poses, indexes = _numbered_alike([_of_one_kind(kind) for kind in located.kinds])
-    orders, depots = np.split(indexes.reshape(-1, 2), [len(located.day[ORDERS])])
+    parts = np.split(indexes.reshape(-1, 2), np.cumsum([len(located.day[table]) for table in _STOPS])[:-1])
     virtual = np.full((len(poses), 1), np.array((-1, 0.0, EITHER_HEADING, 0, 0), POSE))
-    return Poses(np.hstack([poses, virtual]), {ORDERS: orders, DEPOTS: depots})
+    return Poses(np.hstack([poses, virtual]), dict(zip(_STOPS, parts, strict=True)))
 
 
 def _numbered_alike(each: Sequence[tuple[np.ndarray, np.ndarray]]) -> tuple[np.ndarray, np.ndarray]:
@@ -96,11 +100,11 @@ def _centimeters(places: np.ndarray) -> np.ndarray:
 
 
 def _of_one_kind(located: LocatedDay) -> tuple[np.ndarray, np.ndarray]:
-    """Its poses, and two indexes into them for each order and then each depot."""
+    """Its poses, and two indexes into them for each order, depot and route."""
     roadway, found = located.roadway, []
-    both = _centimeters(np.concatenate([located.places[ORDERS], located.places[DEPOTS]]))
-    for table, centimeters in zip((ORDERS, DEPOTS), np.split(both, [len(located.places[ORDERS])]), strict=True):
-        places = located.places[table]
+    each = (located.places[ORDERS], located.places[DEPOTS], located.positions)
+    along = np.split(_centimeters(np.concatenate(each)), np.cumsum([len(places) for places in each])[:-1])
+    for table, places, centimeters in zip(_STOPS, each, along, strict=True):
         pieces = roadway.piece_at(places["edge"], places["offset"])
         # A street may be open to others, and yet its hours leave no time for this stop.
         pieces[places["status"] == Status.ON_A_CLOSED_STREET] = -1

@@ -6,20 +6,14 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from lmd_gis.kernels.legs import TICKS_PER_METER, TICKS_PER_SECOND
-from lmd_gis.model import catalogue as tables
 from lmd_gis.model.catalogue import (
     BREAKS,
     DEPOTS,
     ORDERS,
-    PINNING_RULES,
-    QUANTITIES,
     ROUTES,
-    ZONES,
     OrderRule,
-    RouteRule,
 )
 from lmd_gis.model.day import Day
 from lmd_gis.model.fields import Kind, Table
@@ -27,22 +21,24 @@ from lmd_gis.model.settings import si_factor
 from lmd_gis.model.traffic import periods_of
 from lmd_gis.model.vehicle_kinds import is_motor
 from lmd_gis.paths.router import PoseSet
+from lmd_gis.planning.prepare.bars import bars_of_groups, meters_outside
 from lmd_gis.planning.prepare.depot_use import renewals_of, with_depot_use
+from lmd_gis.planning.prepare.history import History, have_been_loaded, histories_of
 from lmd_gis.planning.prepare.located_day import LocatedDay
 from lmd_gis.planning.prepare.pairs import in_whole_pairs, pair_up
 from lmd_gis.planning.prepare.poses import NO_POSE, Poses
+from lmd_gis.planning.prepare.present import are_owed, with_present
+from lmd_gis.planning.prepare.quantities import loads_of
 from lmd_gis.solver import instance as solver
 from lmd_gis.solver.hilbert_curve import curve_order
 from lmd_gis.solver.instance import Instance, OwnWindows, make_instance, make_orders, make_vehicles, make_windows
 from lmd_gis.solver.profiles import Profiles
 from lmd_gis.solver.route import Activity, ActivityKind, Route
-from lmd_gis.streets.geometry import meters_per_unit, shapes_to_plane, to_plane
+from lmd_gis.streets.geometry import meters_per_unit, to_plane
 
 MINUTE = 60 * TICKS_PER_SECOND
 # The default costs of lateness and soft zones are multiples of the cost of driving at this speed.
 _USUAL_SPEED = 30 / 3.6
-# A tenth of a millimetre: an order that was snapped to a zone's border is inside it.
-_ON_THE_BORDER_DEGREES = 1e-9
 # Traffic is laid out a day past the working day, for routes that overrun by hand, and longer than any route can drive.
 _DAY, _MOST_DAYS_OF_TRAFFIC = 86_400, 32
 
@@ -60,6 +56,7 @@ class PreparedDay:
     quantities: list[tuple[int, float]]  # [quantity]: its number in the field names, and the steps in one unit
     origin: float  # tick 0, in seconds since 1970
     without_partner: frozenset[int]  # the rows of Orders that the instance lacks only because it lacks their partners
+    histories: dict[int, History]  # for each vehicle that has left. The instance holds only what is left of the day
 
     @property
     def day(self) -> Day:
@@ -76,6 +73,9 @@ class PreparedDay:
     def profile_of(self, vehicle: int) -> int:
         return int(self.instance.vehicles["profile"][vehicle])
 
+    def is_finished(self, vehicle: int) -> bool:
+        return bool(self.day[ROUTES]["is_finished"][self.route_rows[vehicle]])
+
     def kind_of(self, vehicle: int) -> LocatedDay:
         """The day on a vehicle's own streets."""
         return self.located.kinds[self.profile_of(vehicle)]
@@ -83,16 +83,25 @@ class PreparedDay:
     def routes_serving(self, routes: Iterable[Route]) -> np.ndarray:
         """[row of Orders]: the row of Routes that it is on, or -1."""
         rows = np.full(len(self.day[ORDERS]), -1)
+        for vehicle, history in self.histories.items():
+            rows[history.orders] = self.route_rows[vehicle]
         for route in routes:
             rows[self.order_rows[list(route.orders)]] = self.route_rows[route.vehicle]
         return rows
 
     def row_of(self, vehicle: int, stop: Activity) -> tuple[Table, int] | None:
-        """The order or depot at which an activity takes place. None for a virtual depot."""
+        """The order or depot at which an activity takes place. None for a virtual depot, and where one goes on."""
+        if stop.kind is ActivityKind.START and vehicle in self.histories:
+            return None
         if stop.kind is ActivityKind.SERVICE:
             return ORDERS, int(self.order_rows[stop.row])
         row = self._depot_rows[stop.kind][stop.row if stop.kind is ActivityKind.RENEWAL else vehicle]
         return None if row < 0 else (DEPOTS, row)
+
+    def place_of(self, vehicle: int, pose: int) -> tuple[int, float] | None:
+        """The edge and offset of a pose. None for a virtual depot."""
+        piece, offset, *_ = self.paths[self.profile_of(vehicle)].poses[pose].item()
+        return None if piece < 0 else (int(self.kind_of(vehicle).roadway.edge[piece]), offset)
 
     @cached_property
     def _depot_rows(self) -> dict[ActivityKind, list[int]]:
@@ -126,7 +135,7 @@ def translate(located: LocatedDay, poses: Poses, paths: tuple[PoseSet, ...], pro
     day, settings = located.day, located.day.settings
     orders, routes = day[ORDERS], day[ROUTES][~day[ROUTES]["excluded"]]
     wanted = orders["fault"].isna() & ~orders["excluded"] & (orders["AssignmentRule"] != OrderRule.UNASSIGN)
-    plannable = orders[wanted & (poses.of[ORDERS][:, 0] != NO_POSE)]
+    plannable = orders[wanted & ~orders["is_done"] & (poses.of[ORDERS][:, 0] != NO_POSE)]
     orders = in_whole_pairs(plannable)
     plane = to_plane(orders[["x", "y"]].to_numpy())
     in_line = curve_order(*plane.T)
@@ -141,12 +150,16 @@ def translate(located: LocatedDay, poses: Poses, paths: tuple[PoseSet, ...], pro
     if settings.soft_zone_cost is not None:
         leaving = settings.soft_zone_cost * si_factor(Kind.DISTANCE_RATE, settings)
 
-    outside = {name: _meters_outside(day, orders, name) for name in routes["ZoneName"].dropna().unique()}
+    outside = {name: meters_outside(day, orders, name) for name in routes["ZoneName"].dropna().unique()}
     soft = list(routes["ZoneName"][routes["IsHardZone"] == 0].dropna().unique())
     kinds = located.route_kinds[routes.index]
-    groups, barred = _bars(day, orders, routes.assign(kind=kinds), outside, poses.lacking(ORDERS).T[orders.index])
+    groups, barred = bars_of_groups(
+        day, orders, routes.assign(kind=kinds), outside, poses.lacking(ORDERS).T[orders.index]
+    )
     rests = day[BREAKS].assign(vehicle=pd.Index(routes["Name"]).get_indexer(day[BREAKS]["RouteName"]))
-    rests = rests[rests["vehicle"] >= 0].sort_values(["vehicle", "TimeWindowStart", "TimeWindowEnd"], kind="stable")
+    rests = rests[(rests["vehicle"] >= 0) & are_owed(day)].sort_values(
+        ["vehicle", "TimeWindowStart", "TimeWindowEnd"], kind="stable"
+    )
     vehicles = _vehicles(day, routes, poses, origin)
     vehicles["profile"] = kinds
     zones = zip(routes["ZoneName"], routes["IsHardZone"], strict=True)
@@ -158,10 +171,11 @@ def translate(located: LocatedDay, poses: Poses, paths: tuple[PoseSet, ...], pro
     breaks["unpaid"] = rests["IsPaid"] == 0
     breaks["opens"] = _ticks(rests["TimeWindowStart"] - origin)
     breaks["closes"] = _ticks(rests["TimeWindowEnd"] - origin)
-    quantities, delivery, pickup, capacity = _loads(orders, routes)
+    loads = loads_of(day[ORDERS], day[ORDERS].index.isin(orders.index) | have_been_loaded(day), routes)
     given = _orders(orders, poses.of[ORDERS][orders.index], origin)
     given["x"], given["y"], given["group"] = plane[:, 0], plane[:, 1], groups
-    pair_up(given, day, orders)
+    given["home"] = pd.Index(routes["Name"]).get_indexer(orders["usual"])
+    pair_up(given, day, orders, origin)
     windows, counts = _windows([kind.day[ORDERS]["windows"][orders.index] for kind in located.kinds], origin)
     given["window_count"] = counts[0]
     instance = make_instance(
@@ -170,9 +184,9 @@ def translate(located: LocatedDay, poses: Poses, paths: tuple[PoseSet, ...], pro
         profiles,
         windows=windows[0],
         own_windows=OwnWindows(windows, counts) if (windows != windows[0]).any() else None,
-        delivery=delivery,
-        pickup=pickup,
-        capacity=capacity,
+        delivery=loads.delivery[orders.index],
+        pickup=loads.pickup[orders.index],
+        capacity=loads.capacity,
         barred=barred,
         zone_cost=np.column_stack([np.zeros(len(orders)), *(outside[name] * leaving for name in soft)]),
         breaks=breaks,
@@ -183,9 +197,11 @@ def translate(located: LocatedDay, poses: Poses, paths: tuple[PoseSet, ...], pro
         balance=settings.balance,
     )
     instance = with_depot_use(instance, day, poses.of[DEPOTS], _depots_of(day, routes), origin)
+    histories = histories_of(located, instance, poses, loads, origin)
+    instance = with_present(instance, day, orders, histories, origin)
     without_partner = frozenset(plannable.index.difference(orders.index))
     rows = (orders.index.to_numpy(), routes.index.to_numpy(), rests.index.to_numpy())
-    return PreparedDay(located, instance, paths, *rows, quantities, origin, without_partner)
+    return PreparedDay(located, instance, paths, *rows, loads.quantities, origin, without_partner, histories)
 
 
 def _traffic(located: LocatedDay, routes: pd.DataFrame, origin: float) -> np.ndarray:
@@ -260,84 +276,3 @@ def _vehicles(day: Day, routes: pd.DataFrame, poses: Poses, origin: float) -> np
         max_travel=_ticks(routes["MaxTotalTravelTime"]),
         max_distance=np.rint(routes["MaxTotalDistance"].fillna(np.inf) * TICKS_PER_METER),
     )
-
-
-def _loads(
-    orders: pd.DataFrame, routes: pd.DataFrame
-) -> tuple[list[tuple[int, float]], np.ndarray, np.ndarray, np.ndarray]:
-    """The quantities in use as whole numbers of their last decimal place, so that 0.1 + 0.2 fits 0.3."""
-    used = [n for n in QUANTITIES if orders[f"DeliveryQuantity_{n}"].any() or orders[f"PickupQuantity_{n}"].any()]
-    delivery, pickup = (
-        orders[[f"{kind}Quantity_{n}" for n in used]].to_numpy(float) for kind in ("Delivery", "Pickup")
-    )
-    capacity = routes[[f"Capacity_{n}" for n in used]].to_numpy(float)
-    steps = np.ones(len(used))
-    for index in range(len(used)):
-        values = np.concatenate([delivery[:, index], pickup[:, index]])
-        steps[index] = min(1.0, 10.0 ** np.floor(np.log10(2.0**58 / values.sum())))
-        while steps[index] * values.sum() < 2.0**56 and steps[index] < 1e12:
-            if np.allclose(values * steps[index], np.rint(values * steps[index]), rtol=1e-14, atol=0):
-                break
-            steps[index] *= 10
-    room = np.floor(np.fmin(capacity * steps * (1 + 1e-15), solver.NO_LIMIT)).astype(np.int64)
-    whole = (np.rint(values * steps).astype(np.int64) for values in (delivery, pickup))
-    return list(zip(used, steps.tolist(), strict=True)), next(whole), next(whole), room
-
-
-def _meters_outside(day: Day, orders: pd.DataFrame, zone: str) -> np.ndarray:
-    shape = day[ZONES]["shape"][day[ZONES]["Name"] == zone].iloc[0]
-    points = shapely.points(orders[["x", "y"]].to_numpy())
-    shapely.prepare(shape)
-    outside = ~shapely.dwithin(shape, points, _ON_THE_BORDER_DEGREES)
-    meters = np.zeros(len(orders))
-    gaps = shapely.distance(shapes_to_plane(shape), shapes_to_plane(points[outside]))
-    meters[outside] = np.maximum(gaps * meters_per_unit(orders["y"].to_numpy()[outside]), 1e-6)
-    return meters
-
-
-def specialties(day: Day, table: Table) -> dict[str, frozenset[str]]:
-    owners = day[table]["OrderName" if table is tables.ORDER_SPECIALTIES else "RouteName"]
-    return {owner: frozenset(names) for owner, names in day[table]["SpecialtyName"].groupby(owners)}
-
-
-def _bars(
-    day: Day, orders: pd.DataFrame, routes: pd.DataFrame, outside: dict[str, np.ndarray], unplaced: np.ndarray
-) -> tuple[list[int], np.ndarray]:
-    """Group the orders that the same routes may carry, and say for each group why the other routes may not.
-
-    `unplaced` is by order and kind of vehicle.
-    """
-    needs = specialties(day, tables.ORDER_SPECIALTIES)
-    offers = specialties(day, tables.ROUTE_SPECIALTIES)
-    names = routes["Name"].to_numpy()
-    closed = (routes["AssignmentRule"] == RouteRule.CLOSED).to_numpy()
-    hard_zones = routes["ZoneName"].where(routes["IsHardZone"] == 1, None)
-    zones = list(hard_zones.dropna().unique())
-    zone_of_route = pd.Index(zones).get_indexer(hard_zones)
-    out_of = np.column_stack([*(outside[zone] > 0 for zone in zones), np.zeros(len(orders), bool)])
-    bound = orders["AssignmentRule"].isin(PINNING_RULES)
-    named = orders["RouteName"].where(bound | orders["RouteName"].isin(names[closed]), None)
-    group_of: dict[tuple, int] = {}
-    traits = zip(orders["Name"], named, bound, out_of, unplaced, strict=True)
-    groups = [
-        group_of.setdefault(
-            (needs.get(name, frozenset()), route, is_bound, out.tobytes(), lost.tobytes()), len(group_of)
-        )
-        for name, route, is_bound, out, lost in traits
-    ]
-    lacking = {
-        need: np.array([not need <= offers.get(name, frozenset()) for name in names], bool)
-        for need in {need for need, *_ in group_of}
-    }
-    barred = np.zeros((len(group_of), len(routes)), np.uint8)
-    kinds = routes["kind"].to_numpy()
-    for (need, route, is_bound, out, lost), group in group_of.items():
-        elsewhere = names != route
-        barred[group] = (
-            solver.LACKS_SPECIALTY * lacking[need]
-            + solver.OUTSIDE_ZONE * np.frombuffer(out, bool)[zone_of_route]
-            + solver.ROUTE_CLOSED * (closed & elsewhere)
-            + solver.BOUND_ELSEWHERE * (is_bound & elsewhere)
-            + solver.OUT_OF_REACH * np.frombuffer(lost, bool)[kinds]
-        )
-    return groups, barred

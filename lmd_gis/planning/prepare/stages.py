@@ -27,9 +27,11 @@ from lmd_gis.model.validation.whole_project import check_size, validate
 from lmd_gis.model.values.time_zones import zone_names
 from lmd_gis.model.vehicle_kinds import VehicleKind
 from lmd_gis.planning.child_process import in_child
-from lmd_gis.planning.prepare.geocoding import needs_addresses, place_by_address
+from lmd_gis.planning.prepare.address_book import filled_in, look_up, usual_routes
+from lmd_gis.planning.prepare.geocoding import complete
 from lmd_gis.planning.prepare.kinds import joined, seen_by
 from lmd_gis.planning.prepare.located_day import LocatedDay
+from lmd_gis.planning.prepare.positions import with_positions
 from lmd_gis.planning.prepare.street_hours import keep_street_hours
 from lmd_gis.progress import Progress
 from lmd_gis.streets.addresses.matching import AddressIndex, Match
@@ -104,19 +106,17 @@ class Stages:
             return LocatedDay(project, day, (*day.problems, *error.problems), streets)
         with self.timed("locate"):
             progress.report("Locating")
-            placed, matches = (
-                place_by_address(project, self.addresses(streets, progress))
-                if needs_addresses(project)
-                else (project, {})
-            )
+            orders, placed, matches, lookup = complete(project, partial(self.addresses, streets, progress))
             first, problems = networks[0]
             home = self.cached("home", first, lambda: home_of(first))
             day = validate(placed, home[0])
+            day[ORDERS]["usual"] = pd.Series(usual_routes(project, lookup.entries), dtype=object)
+            unlocated = LocatedDay(project, day, (), streets, matches=matches, entries=lookup.entries, filled=orders)
             each = [
-                self._on_streets(LocatedDay(project, seen_by(day, kind), (), streets, matches=matches), network, home)
+                self._on_streets(replace(unlocated, day=seen_by(day, kind)), network, home)
                 for kind, (network, _) in zip(kinds, networks, strict=True)
             ]
-            return joined(day, each, (*day.problems, *problems))
+            return joined(day, each, (*day.problems, *lookup.problems, *problems))
 
     def _on_streets(self, unlocated: LocatedDay, network: Network, home: tuple[str, str, list[float]]) -> LocatedDay:
         """For one kind of vehicle."""
@@ -134,8 +134,8 @@ class Stages:
         relocator, places = _relocated(day, locator, roadway, lambda: self.turns(day, locator, roadway), nearest)
         located = replace(unlocated, locator=locator, roadway=roadway, relocator=relocator, places=places)
         if len(timetable.hours) > 1:
-            return keep_street_hours(located, nearest, timetable.hours, self._trees(located))
-        return located
+            located = keep_street_hours(located, nearest, timetable.hours, self._trees(located))
+        return with_positions(located)
 
     def streets(self, project: Project, progress: Progress) -> Streets:
         if project.streets is not None:
@@ -229,7 +229,8 @@ def _relocated(
 
 def points_of(project: Project) -> np.ndarray:
     """Longitude and latitude of the orders and depots that have a usable position."""
-    shapes = np.concatenate([project[table].geometry.to_numpy() for table in (ORDERS, DEPOTS)])
+    orders = filled_in(project, look_up(project).entries).orders
+    shapes = np.concatenate([frame.geometry.to_numpy() for frame in (orders, project.depots)])
     points = shapely.get_coordinates(shapes)
     return points[points.any(axis=1) & (np.abs(points) <= [180, 90]).all(axis=1)]
 

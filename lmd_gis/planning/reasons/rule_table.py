@@ -15,7 +15,7 @@ from lmd_gis.model.values.time_zones import local_time
 from lmd_gis.planning.reasons.breach import Breach
 from lmd_gis.planning.reasons.wording import Wording
 from lmd_gis.solver.evaluator.violations import Rule, Violation
-from lmd_gis.solver.instance import FIRST, SECOND_OF_PAIR
+from lmd_gis.solver.instance import FIRST
 
 NOT_REACHED = 10
 
@@ -50,8 +50,10 @@ def _allow_lateness(it: Breach) -> Easing:
     return it.changing(ORDERS, MaxViolationTime=it.prepared.span(late)), f"if {it.name} may be {it.span(late)} late"
 
 
-def _start_later(it: Breach) -> Easing:
-    flexibility = it.eased_time - (it.route["start"] - it.prepared.origin) * TICKS_PER_SECOND
+def _start_later(it: Breach) -> Easing | None:
+    if it.route["has_left"]:
+        return None
+    flexibility = it.eased_time - (it.route["stated_start"] - it.prepared.origin) * TICKS_PER_SECOND
     later = it.changing(ROUTES, StartFlexibility=it.prepared.span(flexibility))
     return later, f"if it may start {counted(it.minutes_short, 'minute')} later"
 
@@ -62,8 +64,9 @@ def _leave_later(it: Breach) -> Easing:
 
 
 def _out_of_pair(it: Breach) -> str:
-    partner = it.prepared.order_names[it.given["partner"]]
-    first, second = (partner, it.name) if it.given["role"] == SECOND_OF_PAIR else (it.name, partner)
+    orders = it.prepared.day[ORDERS]
+    partner = orders["Name"][orders["partner"][it.order_row]]
+    first, second = (it.name, partner) if orders["collects"][it.order_row] else (partner, it.name)
     return f"it does not serve the pair of {first} and then {second} on one trip"
 
 

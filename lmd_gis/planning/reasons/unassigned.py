@@ -8,6 +8,7 @@ import numpy as np
 
 from lmd_gis.kernels.legs import LONGEST
 from lmd_gis.model.catalogue import ORDERS, ROUTES, OrderRule, Status
+from lmd_gis.model.live_fields import Outcome
 from lmd_gis.model.problems import Problem, listed
 from lmd_gis.model.validation.pairs import clash_of
 from lmd_gis.planning.prepare.kinds import of_fleet
@@ -46,7 +47,7 @@ def explain_all(prepared: PreparedDay, schedules: dict[int, Schedule]) -> dict[i
     for row, explanation in found.items():
         causes = [f"{cause}." if (cause := kind.hours_note(ORDERS, row).cause) else "" for kind in located.kinds]
         found[row] = explanation._replace(reason=" ".join([explanation.reason, *_by_kind(located, causes)]))
-    outside = np.setdiff1d(np.flatnonzero(~orders["excluded"]), prepared.order_rows).tolist()
+    outside = np.setdiff1d(np.flatnonzero(~orders["excluded"] & ~orders["is_done"]), prepared.order_rows).tolist()
     wrong_side = side_cannot_be_had(located, ORDERS) & located.day.settings.strict
     is_placed = located.is_placed(ORDERS)
     for count, row in enumerate(outside):
@@ -68,7 +69,13 @@ def explain_all(prepared: PreparedDay, schedules: dict[int, Schedule]) -> dict[i
     for row in prepared.without_partner:
         partner = orders["partner"][row]
         excluded = Explanation([], f"Its route {orders['RouteName'][partner]} is excluded.")
+        if orders["is_done"][partner]:
+            what = "was served" if orders["Outcome"][partner] == Outcome.SERVED else "failed"
+            excluded = Explanation([], f"It {what} on {orders['RouteName'][partner]}.")
         found[row] = _for_partner(orders["Name"][partner], found.get(partner, excluded))
+    for row in (row for row in found if orders["carrier"][row] >= 0):
+        carrier = prepared.day[ROUTES]["Name"][orders["carrier"][row]]
+        found[row] = found[row]._replace(reason=f"{found[row].reason} Its goods are still on {carrier}.")
     return found
 
 
@@ -176,8 +183,12 @@ class _Explainer:
 
     def _open_to(self, orders: list[int]) -> _Open:
         bars = np.bitwise_or.reduce(self.instance.barred[self.instance.orders["group"][orders]])
-        # A closed route, or any but its own if it is pinned, was never a candidate, and says little.
-        candidates = np.flatnonzero(bars & (solver.ROUTE_CLOSED | solver.BOUND_ELSEWHERE) == 0)
+        # A closed or finished route, or any but its own if it is pinned or on board, was never a candidate.
+        is_candidate = bars & (solver.ROUTE_CLOSED | solver.BOUND_ELSEWHERE | solver.FINISHED) == 0
+        carrier = self.instance.orders["goods"][orders].max()
+        candidates = np.flatnonzero(is_candidate & ((carrier < 0) | (np.arange(len(bars)) == carrier)))
+        # A trial tells of an anchor in words.
+        bars &= ~np.uint8(solver.FIRST_IS_SERVED)
         # So does a kind of vehicle that cannot get there: the reason lies with those that can.
         profiles = self.instance.vehicles["profile"]
         gets_there = np.all([np.isin(profiles[candidates], profiles[self.reaching(order)]) for order in orders], axis=0)
@@ -218,7 +229,7 @@ class _Explainer:
         if not len(reaching) or (len(candidates) + len(far) and not np.isin(candidates, reaching).any()):
             return self._not_reached(order, reaching)
         if not len(candidates):
-            return Explanation([], "Every route is closed, and it names none of them. Open a route, or name one.")
+            return Explanation([], self._no_route_is_open(order))
         if not len(allowed):
             return self._barred_everywhere(order, candidates)
         demand = np.maximum(instance.delivery[order], instance.pickup[order])
@@ -226,6 +237,19 @@ class _Explainer:
         if (demand > largest).any():
             return Explanation(codes_of([Rule.CAPACITY]), self._too_large(order, demand, largest, allowed))
         return None
+
+    def _no_route_is_open(self, order: int) -> str:
+        bars = self.instance.barred[self.instance.orders["group"][order]]
+        if (carrier := self.instance.orders["goods"][order]) >= 0:
+            why = (
+                "has finished for the day"
+                if bars[carrier] & solver.FINISHED
+                else "is closed, or it is pinned elsewhere"
+            )
+            return f"{self.prepared.route_names[carrier]} {why}."
+        if (bars == solver.FINISHED).any() or (bars & solver.FINISHED).all():
+            return "Every route that is open to it has finished for the day. Add a vehicle, or send one out again."
+        return "Every route is closed, and it names none of them. Open a route, or name one."
 
     def _barred_everywhere(self, order: int, candidates: np.ndarray) -> Explanation:
         prepared = self.prepared

@@ -7,7 +7,8 @@ from lmd_gis.model.fields import Kind
 from lmd_gis.model.settings import amount_text, unit_symbol
 from lmd_gis.model.values.numbers import figure, format_number
 from lmd_gis.model.values.time_zones import local_time
-from lmd_gis.planning.prepare.solver_input import PreparedDay, specialties
+from lmd_gis.planning.prepare.bars import specialties
+from lmd_gis.planning.prepare.solver_input import PreparedDay
 
 
 class Wording:

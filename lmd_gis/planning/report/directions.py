@@ -1,4 +1,4 @@
-"""A plan's turn-by-turn directions."""
+"""A plan's turn-by-turn directions, for what is still to be driven."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -11,7 +11,7 @@ import pandas as pd
 import shapely
 
 from lmd_gis.kernels.legs import TICKS_PER_METER, TICKS_PER_SECOND
-from lmd_gis.model.catalogue import ARRIVE, DEPART, DIRECTION_LINES, DIRECTION_POINTS
+from lmd_gis.model.catalogue import ARRIVE, DEPART, DIRECTION_LINES, DIRECTION_POINTS, ROUTES
 from lmd_gis.model.fields import Table
 from lmd_gis.model.normalising import WGS84
 from lmd_gis.model.values.time_zones import local_time
@@ -153,9 +153,13 @@ class _Writer:
     def steps(self, index: int, schedule: Schedule) -> Iterator[_Step]:
         prepared, vehicle = self.prepared, schedule.route.vehicle
         route, pace = prepared.route_names[vehicle], Pace.of(prepared.instance, vehicle)
+        if prepared.is_finished(vehicle):
+            return
         headings = self.route_paths.headings(index).tolist()
         rows = (prepared.row_of(vehicle, stop) for stop in schedule.route.stops)
         stops = [None if found is None else self.stops[found[0]][found[1]] for found in rows]
+        if vehicle in prepared.histories and (place := prepared.place_of(vehicle, schedule.route.poses[0])):
+            stops[0] = _Stop("", *place, RIGHT, prepared.day[ROUTES]["zone"][prepared.route_rows[vehicle]])
         for leg, (activity, times, _, distance, _) in enumerate(schedule.stops[1:]):
             origin, target = stops[leg], stops[leg + 1]
             if origin and target:

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from itertools import accumulate
 from typing import Any
 
 import geopandas as gpd
@@ -10,13 +9,12 @@ import numpy as np
 import pandas as pd
 
 from lmd_gis.model import catalogue as tables
-from lmd_gis.model.catalogue import BREAKS, DEPOTS, ORDERS, PINNING_RULES, QUANTITIES, ROUTES, Status
+from lmd_gis.model.catalogue import BREAKS, DEPOTS, ORDERS, PINNING_RULES, ROUTES, Status
 from lmd_gis.model.fields import Table
 from lmd_gis.model.normalising import WGS84
 from lmd_gis.model.own_results import own_results
 from lmd_gis.model.plan import Plan
 from lmd_gis.model.values.cells import Notation, read_column
-from lmd_gis.model.values.time_zones import local_time
 from lmd_gis.planning.prepare.geocoding import with_matches
 from lmd_gis.planning.prepare.solver_input import PreparedDay
 from lmd_gis.planning.reasons.rule_table import in_words
@@ -26,19 +24,9 @@ from lmd_gis.planning.report.directions import build_directions
 from lmd_gis.planning.report.overlap_and_balance import overlap_share, time_spread
 from lmd_gis.planning.report.plan_warnings import plan_warnings
 from lmd_gis.planning.report.route_paths import RoutePaths
-from lmd_gis.solver.evaluator.schedule import Schedule, Visit
-from lmd_gis.solver.route import ActivityKind, BreakPlace, Route
+from lmd_gis.planning.report.route_rows import DECIMALS, RouteRows, Row
+from lmd_gis.solver.evaluator.schedule import Schedule
 from lmd_gis.streets.network.barriers import Roadway
-from lmd_gis.streets.network.locating import LEFT, RIGHT
-
-Row = dict[str, Any]
-# Enough for a millisecond in days, and few enough to hide the last bits of a sum.
-_DECIMALS = 8
-_VISIT_TYPES = {
-    ActivityKind.START: tables.START_VISIT,
-    ActivityKind.END: tables.END_VISIT,
-    ActivityKind.RENEWAL: tables.RENEWAL_VISIT,
-}
 
 
 def build_plan(prepared: PreparedDay, schedules: Mapping[int, Schedule]) -> Plan:
@@ -63,7 +51,8 @@ class _Report:
     def __init__(self, prepared: PreparedDay, schedules: dict[int, Schedule]) -> None:
         self.prepared, self.schedules, self.located, self.day = prepared, schedules, prepared.located, prepared.day
         self.route_paths = RoutePaths(prepared, [schedule.route for schedule in schedules.values()])
-        self.gap = self.day.settings.sequence_gap
+        self.wording = Wording(prepared)
+        self.rows = [RouteRows(prepared, schedule) for schedule in schedules.values()]
 
     def plan(self) -> Plan:
         points, lines = build_directions(self.prepared, list(self.schedules.values()), self.route_paths)
@@ -84,7 +73,7 @@ class _Report:
 
     def _output(self, table: Table, results: pd.DataFrame, unchanged: np.ndarray | None = None) -> pd.DataFrame:
         """The input table with the results in their columns. `unchanged` rows keep whatever they came with."""
-        given = self.located.project[table]
+        given = self.located.filled if table is ORDERS else self.located.project[table]
         results = results.reindex(range(len(given)))
         names = [*(name for name in table.inputs if name in results), *(field.name for field in table.results)]
         columns, users = {}, own_results(self.located.project, table)
@@ -113,15 +102,13 @@ class _Report:
         results = self._located(ORDERS, self.prepared.routes_serving(self.route_paths.routes))
         status = results["Status"].tolist()
         rows: dict[int, Row] = {}
-        for index, schedule in enumerate(self.schedules.values()):
-            rows |= self._served(schedule, self.route_paths.headings(index))
+        for index, own in enumerate(self.rows):
+            rows |= own.finished_orders() | own.coming_orders(self.route_paths.headings(index))
         for row, values in rows.items():
-            status[row] = Status.SERVED_LATE if values["ViolationTime"] > 0 else status[row]
-        bound = orders["AssignmentRule"].isin(PINNING_RULES).to_numpy()
+            status[row] = Status.SERVED_LATE if values.get("ViolationTime", 0) > 0 else status[row]
         for row, (codes, reason, new_status) in explain_all(self.prepared, self.schedules).items():
             rows[row] = {"Reason": reason} | {f"ViolatedConstraint_{n}": code for n, code in enumerate(codes, 1)}
-            if bound[row]:
-                rows[row] |= {"RouteName": orders["RouteName"][row], "Sequence": orders["Sequence"][row]}
+            rows[row] |= self._still_named(row)
             status[row] = new_status or status[row]
         found = pd.DataFrame(list(rows.values()), list(rows), dtype=object)
         found = found.reindex(columns=found.columns.union(["RouteName", "Sequence", "Assigned"]))
@@ -129,125 +116,37 @@ class _Report:
         output["Assigned"] = (found["Assigned"].reindex(output.index) == 1).astype(float)
         return output
 
-    def _served(self, schedule: Schedule, headings: np.ndarray) -> dict[int, Row]:
-        prepared, stops = self.prepared, schedule.stops
-        turns = [turn for turn, stop in enumerate(stops) if stop.activity.kind is ActivityKind.SERVICE]
-        rows = prepared.order_rows[list(schedule.route.orders)]
-        sides = prepared.kind_of(schedule.route.vehicle).places[ORDERS]["side"][rows, None]
-        approaches = np.where(headings[turns] == 0, sides, RIGHT + LEFT - sides).tolist()
-        zones = self.day[ORDERS]["zone"].to_numpy()[rows]
-        travelled = list(accumulate(stop.travel for stop in stops))
-        driven = list(accumulate(stop.distance for stop in stops))
-        renewals = list(accumulate(int(stop.activity.kind is ActivityKind.RENEWAL) for stop in stops))
-        return {
-            row: self._arrival(stops[turn], zone)
-            | {
-                "RouteName": prepared.route_names[schedule.route.vehicle],
-                "Sequence": turn * self.gap,
-                "Assigned": 1,
-                "Trip": 1 + renewals[turn],
-                "WaitTime": self._span(stops[turn].times.wait),
-                "ViolationTime": self._span(stops[turn].times.late),
-                "CumulTravelTime": self._span(travelled[turn]),
-                "CumulDistance": self._length(driven[turn]),
-                "CumulTime": self._span(stops[turn].times.depart - schedule.start),
-                "ArriveCurbApproach": arriving,
-                "DepartCurbApproach": leaving,
-            }
-            for row, turn, zone, (arriving, leaving) in zip(rows.tolist(), turns, zones, approaches, strict=True)
-        }
-
-    def _arrival(self, visit: Visit, zone: str) -> Row:
-        """The fields that orders and depot visits share."""
-        return {
-            "ArriveTime": local_time(self.prepared.seconds(visit.times.arrive), zone),
-            "DepartTime": local_time(self.prepared.seconds(visit.times.depart), zone),
-            "FromPrevTravelTime": self._span(visit.travel),
-            "FromPrevDistance": self._length(visit.distance),
-        }
-
-    def _span(self, ticks: float) -> float:
-        return round(self.prepared.span(ticks), _DECIMALS)
-
-    def _length(self, ticks: float) -> float:
-        return round(self.prepared.length(ticks), _DECIMALS)
-
-    def _end_zone(self, route: Route) -> str:
-        """That of its end depot, or else of its last order."""
-        table, row = next(filter(None, (self.prepared.row_of(route.vehicle, stop) for stop in reversed(route.stops))))
-        return self.day[table]["zone"][row]
+    def _still_named(self, row: int) -> Row:
+        """An order that is left out keeps what says that it is pinned or on board, so that the output loads again."""
+        orders, routes = self.day[ORDERS], self.day[ROUTES]
+        carrier, name = orders["carrier"][row], orders["RouteName"][row]
+        if carrier < 0 and orders["AssignmentRule"][row] not in PINNING_RULES:
+            return {}
+        if carrier >= 0 and name != routes["Name"][carrier] and orders["AssignmentRule"][row] not in PINNING_RULES:
+            return {"RouteName": routes["Name"][carrier]}
+        trip = {} if self.day.now is None else {"Trip": orders["Trip"][row]}
+        return {"RouteName": name, "Sequence": orders["Sequence"][row]} | trip
 
     def _routes(self) -> pd.DataFrame:
-        prepared, wording = self.prepared, Wording(self.prepared)
+        prepared = self.prepared
         zeros: Row = {field.name: 0 for field in ROUTES.results if field.kind.is_numeric}
         rows = [zeros] * len(self.day[ROUTES])
-        for vehicle, schedule in self.schedules.items():
-            row, times = prepared.route_rows[vehicle], [visit.times for visit in schedule.visits]
-            rows[row] = {
-                "OrderCount": len(schedule.route.orders),
-                "RenewalCount": len(schedule.route.sequence) - len(schedule.route.orders),
-                "TotalCost": round(schedule.cost, _DECIMALS),
-                "RegularTimeCost": round(schedule.costs.regular_time, _DECIMALS),
-                "OvertimeCost": round(schedule.costs.overtime, _DECIMALS),
-                "DistanceCost": round(schedule.costs.distance, _DECIMALS),
-                "TotalTime": self._span(schedule.duration),
-                "TotalOrderServiceTime": self._span(sum(visit.times.duration for visit in schedule.services)),
-                "TotalTravelTime": self._span(schedule.travel),
-                "TotalDistance": self._length(schedule.distance),
-                "TotalWaitTime": self._span(sum(each.wait for each in times)),
-                "TotalViolationTime": self._span(sum(each.late for each in times)),
-                "StartTime": local_time(prepared.seconds(schedule.start), self.day[ROUTES]["zone"][row]),
-                "EndTime": local_time(prepared.seconds(schedule.end), self._end_zone(schedule.route)),
-                "BrokenRules": in_words(wording, schedule.violations, vehicle, most=None) or None,
-            }
+        for (vehicle, schedule), own in zip(self.schedules.items(), self.rows, strict=True):
+            broken = in_words(self.wording, schedule.violations, vehicle, most=None)
+            rows[prepared.route_rows[vehicle]] = own.totals() | {"BrokenRules": broken or None}
         output = self._output(ROUTES, pd.DataFrame(rows, dtype=object), self.day[ROUTES]["excluded"].to_numpy())
         lines = np.full(len(output), None)
-        lines[prepared.route_rows[list(self.schedules)]] = self.route_paths.lines()
+        lines[prepared.route_rows[list(self.schedules)]] = self.route_paths.whole_lines()
         return gpd.GeoDataFrame(output.drop(columns="geometry", errors="ignore"), geometry=lines, crs=WGS84)
 
     def _depot_visits(self) -> pd.DataFrame:
-        rows = [row for schedule in self.schedules.values() for row in self._at_depots(schedule)]
+        rows = [row for own in self.rows for row in own.depot_visits()]
         table = tables.DEPOT_VISITS
         return pd.DataFrame({name: _column(table, name, [row[name] for row in rows]) for name in table.columns})
 
-    def _at_depots(self, schedule: Schedule) -> Iterator[Row]:
-        prepared, vehicle, depots = self.prepared, schedule.route.vehicle, self.day[DEPOTS]
-        for turn, visit in enumerate(schedule.stops):
-            if visit.activity.kind in _VISIT_TYPES and (depot := prepared.row_of(vehicle, visit.activity)):
-                # A depot takes off all that was on board.
-                unloaded = schedule.stops[turn - 1].load if turn else [0] * len(visit.load)
-                yield {
-                    "DepotName": depots["Name"][depot[1]],
-                    "VisitType": _VISIT_TYPES[visit.activity.kind],
-                    "RouteName": prepared.route_names[vehicle],
-                    "Sequence": turn * self.gap,
-                    "ServiceTime": self._span(visit.times.duration),
-                    **self._arrival(visit, depots["zone"][depot[1]]),
-                    **self._quantities("Loaded", visit.load),
-                    **self._quantities("Unloaded", unloaded),
-                }
-
-    def _quantities(self, handled: str, load: list[int]) -> Row:
-        amounts = {number: total / steps for (number, steps), total in zip(self.prepared.quantities, load, strict=True)}
-        return {f"{handled}Quantity_{number}": amounts.get(number, 0) for number in QUANTITIES}
-
     def _breaks(self) -> pd.DataFrame:
-        prepared, rows = self.prepared, {}
-        for schedule in self.schedules.values():
-            served = 0
-            for activity, times, *_ in schedule.visits:
-                served += activity.kind is ActivityKind.SERVICE
-                if activity.kind is ActivityKind.BREAK:
-                    order = schedule.route.orders[
-                        served if activity.taken_at is BreakPlace.STOP_AFTER else max(0, served - 1)
-                    ]
-                    zone = self.day[ORDERS]["zone"][prepared.order_rows[order]]
-                    rows[prepared.break_rows[activity.row]] = {
-                        "ArriveTime": local_time(prepared.seconds(times.begin), zone),
-                        "DepartTime": local_time(prepared.seconds(times.depart), zone),
-                        "OrderName": None if activity.taken_at is BreakPlace.ROADSIDE else prepared.order_names[order],
-                    }
-        excluded = ~self.day[BREAKS]["RouteName"].isin(prepared.route_names).to_numpy()
+        rows = {row: values for own in self.rows for row, values in own.breaks()}
+        excluded = ~self.day[BREAKS]["RouteName"].isin(self.prepared.route_names).to_numpy()
         return self._output(BREAKS, pd.DataFrame(list(rows.values()), list(rows), dtype=object), excluded)
 
     def _covering(self, table: Table) -> pd.DataFrame:
@@ -266,17 +165,17 @@ class _Report:
     def _summary(self) -> Row:
         schedules = list(self.schedules.values())
         orders = self.prepared.instance.orders
-        assigned = sum(len(schedule.route.orders) for schedule in schedules)
+        assigned = sum(own.order_count for own in self.rows)
         points = np.column_stack([orders["x"], orders["y"]])
         return {
             "orders": len(self.day[ORDERS]),
             "assigned": assigned,
             "unassigned": int((~self.day[ORDERS]["excluded"]).sum()) - assigned,
             "routes_used": len(schedules),
-            "total_cost": round(sum(schedule.cost for schedule in schedules), _DECIMALS),
-            "objective": round(sum(schedule.objective for schedule in schedules), _DECIMALS),
-            "total_time": self._span(sum(schedule.duration for schedule in schedules)),
-            "total_distance": self._length(sum(schedule.distance for schedule in schedules)),
+            "total_cost": round(sum(schedule.cost for schedule in schedules), DECIMALS),
+            "objective": round(sum(schedule.objective for schedule in schedules), DECIMALS),
+            "total_time": round(self.prepared.span(sum(schedule.duration for schedule in schedules)), DECIMALS),
+            "total_distance": round(self.prepared.length(sum(own.distance for own in self.rows)), DECIMALS),
             "overlap": round(overlap_share([points[list(schedule.route.orders)] for schedule in schedules]), 4),
             "time_spread": round(time_spread([schedule.duration for schedule in schedules]), 4),
             "warnings": [str(problem) for problem in plan_warnings(self.route_paths)],

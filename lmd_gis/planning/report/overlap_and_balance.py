@@ -8,7 +8,7 @@ import shapely
 
 def overlap_share(routes: Sequence[np.ndarray]) -> float:
     """The share of the routed orders that lie inside another route's convex hull. Each route is an array of points."""
-    if len(routes) < 2:
+    if len(routes := [points for points in routes if len(points)]) < 2:
         return 0.0
     owners = np.repeat(np.arange(len(routes)), [len(points) for points in routes])
     points = shapely.points(np.vstack(routes))

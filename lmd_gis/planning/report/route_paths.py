@@ -12,7 +12,7 @@ from lmd_gis.paths.router import EITHER_HEADING, NOT_DRIVEN, Path, PoseSet
 from lmd_gis.paths.shapes import Stretches, lines_of, stretches_of
 from lmd_gis.planning.prepare.located_day import LocatedDay
 from lmd_gis.planning.prepare.solver_input import PreparedDay
-from lmd_gis.solver.route import Route
+from lmd_gis.solver.route import Activity, Route
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +41,17 @@ class RoutePaths:
         """One for each route."""
         lines = [kind.lines() for kind in self.kinds]
         return [lines[profile][own] for profile, own in self._places]
+
+    def whole_lines(self) -> list[shapely.LineString]:
+        """With what has been driven already."""
+        if not self.prepared.histories:
+            return self.lines()
+        return RoutePaths(self.prepared, [self._with_past(route) for route in self.routes]).lines()
+
+    def _with_past(self, route: Route) -> Route:
+        history = self.prepared.histories.get(route.vehicle)
+        past = [Activity(stop.kind, pose=stop.pose) for stop in history.stops] if history else []
+        return Route(route.vehicle, (*past, *route.activities))
 
     def headings(self, index: int) -> np.ndarray:
         profile, own = self._places[index]
@@ -77,15 +88,15 @@ class KindPaths:
         return stretches_of(self.located.roadway, self.paths)
 
     def lines(self) -> np.ndarray:
-        """A LineString for each route."""
+        """A LineString for each route, or None for one that has no place at all."""
         roadway, stretches = self.located.roadway, self.stretches
         owners = np.searchsorted(self.leg_starts, stretches.path, "right") - 1
         lines = lines_of(roadway.network, stretches, owners, len(self.routes))
         for index in np.flatnonzero(shapely.is_missing(lines)).tolist():
-            pose = self.pose_set.poses[[self.routes[index].poses[1]] * 2]
-            lines[index] = shapely.LineString(
-                roadway.network.position(roadway.edge[pose["piece"]], pose["offset"]).round(7)
-            )
+            poses = self.pose_set.poses[list(self.routes[index].poses)]
+            if len(pose := poses[poses["piece"] >= 0][:1].repeat(2)):
+                spots = roadway.network.position(roadway.edge[pose["piece"]], pose["offset"])
+                lines[index] = shapely.LineString(spots.round(7))
         return lines
 
     def leg_lines(self) -> np.ndarray:

@@ -85,7 +85,7 @@ class Locator:
 
     def snap(self, rows: pd.DataFrame, nearest: Nearest, streets: Sequence[str] | None = None) -> np.ndarray:
         """A PLACE for each row: the nearest that `nearest` allows, that fits its bearing, and that is on its street."""
-        network, places = self.network, _nowhere(len(rows))
+        network, places = self.network, nowhere(len(rows))
         coordinates = rows[["x", "y"]].to_numpy()
         bearings = rows["Bearing"].to_numpy()
         slack = rows["BearingTol"].to_numpy() / 2
@@ -145,7 +145,7 @@ class Locator:
         return np.where(headings == 0, self.kerb, RIGHT + LEFT - self.kerb)
 
     def _given_places(self, rows: pd.DataFrame) -> np.ndarray:
-        network, places = self.network, _nowhere(len(rows))
+        network, places = self.network, nowhere(len(rows))
         values = rows[[field.name for field in LOCATION]].to_numpy()
         source, way, share, side = values.T
         named = np.flatnonzero(
@@ -165,7 +165,7 @@ class Locator:
             named = named[places["edge"][named] >= 0]
             spots = network.position(places["edge"][named], places["offset"][named])
             near = meters_between(rows[["x", "y"]].to_numpy()[named], spots) <= self.tolerance + 1e-3
-            places[named[~near]] = _nowhere(1)
+            places[named[~near]] = nowhere(1)
             named = named[near]
             places["side"][named], places["status"][named] = side[named], Status.OK
             aimed = named[rows["Bearing"].notna().to_numpy()[named]]
@@ -214,7 +214,7 @@ def _street_key(name: str) -> str:
     return short_key(words_of(name))
 
 
-def _nowhere(count: int) -> np.ndarray:
+def nowhere(count: int) -> np.ndarray:
     return np.array([(-1, 0.0, 0, NO_HEADING, Status.NOT_LOCATED, False, False, False)], PLACE).repeat(count)
 
 

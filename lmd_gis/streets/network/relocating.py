@@ -15,6 +15,8 @@ from lmd_gis.streets.network.turn_graph import TurnGraph
 
 # The PLACEs where a route may begin, and those where it may end. None is anywhere.
 RouteEnds = tuple[np.ndarray | None, np.ndarray | None]
+# A vehicle that is shut in must still get a plan, so its way out is looked for far beyond the search tolerance.
+_FURTHEST_WAY_OUT_METERS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,18 @@ class Relocator:
                 moved["status"] = Status.MOVED_OFF_A_CLOSED_STREET
                 moved["stale_fields"] = places["stale_fields"][waiting]
                 places[waiting[moved["edge"] >= 0]] = moved[moved["edge"] >= 0]
+        return places
+
+    def with_a_way_out(self, rows: pd.DataFrame, places: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """The PLACEs of vehicles that must drive on to one other. One that is shut in moves to where it is not."""
+        places, roadway = places.copy(), self.roadway
+        pieces, ends = (roadway.piece_at(each["edge"], each["offset"]) for each in (places, end))
+        ((_, left),) = drivable_pieces(self.turns(), [(None, ends if ends[0] >= 0 else None)])
+        stuck = np.flatnonzero((pieces < 0) | ~left[pieces].any(axis=1))
+        far = Locator(self.locator.network, _FURTHEST_WAY_OUT_METERS, self.locator.keeps_left)
+        moved = far.snap(rows.iloc[stuck], replace(roadway, open=left).nearest_open)
+        moved["status"] = Status.MOVED_OFF_A_CLOSED_STREET
+        places[stuck[moved["edge"] >= 0]] = moved[moved["edge"] >= 0]
         return places
 
     def _drives(self, index_of: Callable[[np.ndarray], np.ndarray]) -> list[Drive]:
