@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from lmd_gis.dispatch.live.live_view import LiveView
 from lmd_gis.model.addresses import address_texts
 from lmd_gis.model.catalogue import (
     ORDER_PAIRS,
@@ -21,12 +22,13 @@ from lmd_gis.model.catalogue import (
     Status,
 )
 from lmd_gis.model.day import Day
-from lmd_gis.model.depot_calls import DepotCall
+from lmd_gis.model.depot_calls import DepotCall, timed_visits
 from lmd_gis.model.editing import column_of
 from lmd_gis.model.fields import Table
 from lmd_gis.model.plan import Plan, renewals_by_route, stops_by_route
 from lmd_gis.model.project import Project
 from lmd_gis.model.settings import SECONDS_IN
+from lmd_gis.model.validation.whole_project import validate
 from lmd_gis.model.values.cells import none_where
 from lmd_gis.model.vehicle_kinds import travel_mode_of
 from lmd_gis.solver.evaluator.rules.capacity import trip_loads
@@ -53,6 +55,7 @@ class PlanView:
         """`day` is the project as checked, where the plan was made from just that."""
         self.project, self.plan, self._day = project, plan, day
         self.settings = plan.project.settings if plan else project.settings
+        self.live = LiveView(project)
         self._plan_rows: dict[Table, np.ndarray] = {}
         self._columns: dict[tuple[Table, str], np.ndarray] = {}
 
@@ -86,6 +89,19 @@ class PlanView:
             values = column_of(self.plan[table], name) if self.plan else np.empty(0, object)
             self._columns[table, name] = np.append(none_where(pd.isna(values), values), [None])[self.plan_rows(table)]
         return self._columns[table, name]
+
+    def filled(self, name: str) -> np.ndarray:
+        """A field of Orders, with what the address book added to it in the plan."""
+        if (ORDERS, f"+{name}") not in self._columns:
+            given = self.given(ORDERS, name)
+            added = self.result(ORDERS, name) if len(self.project.address_book) else given
+            self._columns[ORDERS, f"+{name}"] = np.where(pd.isna(given), added, given)
+        return self._columns[ORDERS, f"+{name}"]
+
+    @cached_property
+    def day(self) -> Day:
+        """The project as checked."""
+        return self._day or validate(self.project)
 
     def numbers(self, table: Table, name: str, planned: bool = True) -> np.ndarray:
         """A column as floats, with NaN for what is empty or no number."""
@@ -235,7 +251,7 @@ class PlanView:
     def depot_calls(self) -> dict[int, list[DepotCall]]:
         """For each used route's row, its visits to depots in turn."""
         calls: dict[str, list[DepotCall]] = {}
-        for visit in self.plan.depot_visits.sort_values("Sequence").to_dict("records") if self.plan else ():
+        for visit in timed_visits(self.plan) if self.plan else ():
             calls.setdefault(visit["RouteName"], []).append(DepotCall.of(visit, self.settings))
         return {route: calls.get(self.names(ROUTES)[route], []) for route in self.stops}
 

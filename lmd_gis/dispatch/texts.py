@@ -1,5 +1,6 @@
 """Spans, lengths and clock times as a dispatcher or a driver would say them."""
 
+from datetime import date
 from typing import Any
 
 from lmd_gis.model.fields import Kind
@@ -43,3 +44,7 @@ def window_text(start: Any, end: Any) -> str:
     if first and last:
         return f"{first}–{last}"
     return f"from {first}" if first else f"by {last}" if last else ""
+
+
+def date_text(value: date) -> str:
+    return f"{value:%A} {value.day} {value:%B %Y}"

@@ -24,7 +24,7 @@ from lmd_gis.solver.what_if import arrange, closest_insertions, least_harmful, w
 # For all the moved orders together. A move is priced while it is dragged, so it must take only milliseconds.
 _TRIALS = 8
 # A route can break any other rule by hand.
-_IMPOSSIBLE = (Rule.NO_PATH, Rule.OUT_OF_REACH)
+_IMPOSSIBLE = (Rule.NO_PATH, Rule.OUT_OF_REACH, Rule.FINISHED, Rule.ON_ANOTHER_VEHICLE, Rule.NOT_ON_BOARD)
 
 
 class Move(NamedTuple):
@@ -37,10 +37,13 @@ class Move(NamedTuple):
 
 
 def schedule_all(prepared: PreparedDay, sequences: Mapping[int, Sequence[int]]) -> dict[int, Schedule]:
-    """Schedule given sequences, whatever they break. An order that no street leads to or from is left out."""
-    schedules = {}
+    """Schedule given sequences, whatever they break.
+
+    An order that a vehicle cannot get to, or has no goods for, is left out. One that is out always has a schedule.
+    """
+    schedules = {vehicle: arrange(prepared.instance, vehicle, []) for vehicle in prepared.histories}
     for vehicle, sequence in sequences.items():
-        items = list(sequence)
+        items = [] if prepared.is_finished(vehicle) else list(sequence)
         while orders := [item for item in items if item >= 0]:
             schedule = arrange(prepared.instance, vehicle, items)
             cut_off = [
@@ -70,6 +73,8 @@ def without_orders(instance: Instance, schedules: dict[int, Schedule], orders: C
         elif not leaving.issuperset(schedule.route.orders):
             staying = [item for item in schedule.route.sequence if item not in leaving]
             found[vehicle] = with_best_trips(instance, arrange(instance, vehicle, staying))
+        elif instance.states["is_out"][vehicle]:
+            found[vehicle] = arrange(instance, vehicle, [])
     return found
 
 
@@ -91,9 +96,13 @@ def try_move(
 ) -> Move:
     """Move rows of Orders to a row of Routes, or with None off their routes. The others of their pairs go along.
 
-    `before` is a position among that route's present orders. Without it each goes where it does least harm.
+    `before` is a position among that route's orders, the finished ones too.
+    Without it each goes where it does least harm.
     """
     index_of = dict(zip(prepared.order_rows.tolist(), range(len(prepared.order_rows)), strict=True))
+    if done := [row for row in rows if prepared.day[ORDERS]["is_done"][row]]:
+        names = listed(prepared.day[ORDERS]["Name"][done], most=3)
+        return Move(schedules, refusal=f"It is too late for {names}: the vehicle has been there.")
     if unplannable := [row for row in rows if row not in index_of]:
         names = listed(prepared.day[ORDERS]["Name"][unplannable], most=3)
         return Move(schedules, refusal=f"{names} cannot be planned: see why under Unassigned.")
@@ -107,7 +116,8 @@ def try_move(
             after[target] = _at_best_places(instance, target, after.get(target), chosen)
         else:
             present = schedules[target].route.sequence if target in schedules else ()
-            after[target] = _at_position(instance, target, present, chosen, before)
+            finished = len(prepared.histories[target].orders) if target in prepared.histories else 0
+            after[target] = _at_position(instance, target, present, chosen, max(0, before - finished))
     changed = {vehicle: schedule for vehicle, schedule in after.items() if schedule is not schedules.get(vehicle)}
     added = sum(s.cost for s in after.values()) - sum(s.cost for s in schedules.values())
     wording = Wording(prepared)

@@ -9,11 +9,15 @@ import numpy as np
 
 from lmd_gis.dispatch.edit.moves import schedule_all, with_partners, without_orders
 from lmd_gis.dispatch.edit.stop_nearby import park_nearby
-from lmd_gis.dispatch.live.under_way import is_under_way, trips_held_until
+from lmd_gis.dispatch.live.ledger import Ledger
+from lmd_gis.dispatch.live.whereabouts import position_of
 from lmd_gis.dispatch.texts import step_length
+from lmd_gis.kernels.legs import TICKS_PER_SECOND
 from lmd_gis.model.catalogue import ORDERS, ROUTE_RENEWALS, ROUTES
-from lmd_gis.model.editing import add_rows, set_cells
+from lmd_gis.model.editing import add_rows
+from lmd_gis.model.for_today import for_today
 from lmd_gis.model.problems import listed
+from lmd_gis.model.project import Project
 from lmd_gis.planning.planner import Planner
 from lmd_gis.planning.prepare.solver_input import PreparedDay
 from lmd_gis.planning.reasons.breach import Breach
@@ -24,14 +28,14 @@ from lmd_gis.planning.sequences import carried_over
 from lmd_gis.progress import Progress
 from lmd_gis.solver.evaluator.schedule import Schedule, evaluate
 from lmd_gis.solver.evaluator.violations import Rule
-from lmd_gis.solver.instance import ROUTE_CLOSED
+from lmd_gis.solver.instance import FINISHED, ROUTE_CLOSED
 from lmd_gis.solver.what_if import arrange, closest_insertions
 
 # Trial schedules are cheap. Easing one prepares the day again for each change, so only the closest few are eased.
 _TRIALS, _MOST_TRIED = 120, 6
 # More remedies than this are not read, and one with more changes is no longer a small one.
 _MOST_REMEDIES, _MOST_CHANGES = 3, 4
-_RESET_BY_A_TRIP = (Rule.CAPACITY, Rule.INBOUND, Rule.OUTBOUND)
+_RESET_BY_A_TRIP = (Rule.CAPACITY, Rule.INBOUND, Rule.OUTBOUND, Rule.NOT_ON_BOARD, Rule.FINISHED)
 
 
 class Remedy(NamedTuple):
@@ -82,53 +86,49 @@ class _Finder:
     progress: Progress
 
     def on_its_route(self, trial: Schedule) -> Remedy | None:
-        vehicle = trial.route.vehicle
-        is_too_late = any(found.rule is Rule.INBOUND for found in trial.violations)
-        if is_too_late and is_under_way(self.prepared, self.schedules.get(vehicle)):
-            return None
         return self._eased(self.prepared, trial, [*self.phrases])
 
     def with_reloading(self) -> Iterator[Remedy]:
-        """On the vehicles that may carry it and may not yet reload where they start, the first back first."""
+        """On the vehicles that may carry it, and have finished or may not yet reload. The first back comes first."""
         prepared, instance = self.prepared, self.prepared.instance
         orders = with_partners(instance, [self.order])
         routes = prepared.day[ROUTES].iloc[prepared.route_rows]
-        is_able = np.isin(instance.barred[instance.orders["group"][orders]], [0, ROUTE_CLOSED]).all(axis=0)
+        bars = instance.barred[instance.orders["group"][orders]] & ~np.uint8(ROUTE_CLOSED | FINISHED)
+        is_able = ~bars.any(axis=0) & routes["StartDepotName"].notna().to_numpy()
         is_able &= (np.maximum(instance.delivery, instance.pickup)[self.order] <= instance.capacity).all(axis=1)
-        is_able &= routes["StartDepotName"].notna().to_numpy()
-        renewing = prepared.renewals["vehicle"].to_numpy()
-        is_able[renewing[routes["StartDepotName"].to_numpy()[renewing] == prepared.renewals["DepotName"]]] = False
+        renewing, reloads = prepared.renewals["vehicle"].to_numpy(), np.zeros(len(routes), bool)
+        reloads[renewing[routes["StartDepotName"].to_numpy()[renewing] == prepared.renewals["DepotName"]]] = True
+        # An end that was reported may be a breakdown.
+        is_able &= np.where(routes["is_finished"], routes["IsAssumed"] == 1, ~reloads)
         able = [schedule for vehicle, schedule in self.schedules.items() if is_able[vehicle]]
         for schedule in sorted(able, key=lambda schedule: schedule.end)[:_MOST_TRIED]:
-            if remedy := self._reloading(schedule, orders):
+            if remedy := self._reloading(schedule, reloads[schedule.route.vehicle]):
                 yield remedy
 
-    def _reloading(self, schedule: Schedule, orders: list[int]) -> Remedy | None:
+    def _reloading(self, schedule: Schedule, reloads: bool) -> Remedy | None:
         prepared, vehicle = self.prepared, schedule.route.vehicle
-        route, own = prepared.day[ROUTES].iloc[prepared.route_rows[vehicle]], prepared.instance.vehicles[vehicle]
-        cells = {"RouteName": route["Name"], "DepotName": route["StartDepotName"]}
-        cells["ServiceTime"] = prepared.span(own["loading"] + own["unloading"]) or None
-        project, has_left = (
-            add_rows(prepared.located.project, ROUTE_RENEWALS, [cells]),
-            is_under_way(prepared, schedule),
-        )
-        if has_left and (
-            held := trips_held_until(prepared, schedule, prepared.instance.orders["inbound"][orders].max())
-        ):
-            project = set_cells(project, ORDERS, held)
+        route = prepared.day[ROUTES].iloc[prepared.route_rows[vehicle]]
+        project, phrase = prepared.located.project, f"if it may reload at {route['StartDepotName']}"
+        if route["is_finished"]:
+            project, phrase = _out_again(prepared, schedule), "if it goes out again"
+        if not reloads:
+            seconds = route["StartDepotServiceTime"] + route["EndDepotServiceTime"] * bool(route["EndDepotName"])
+            cells = {"RouteName": route["Name"], "DepotName": route["StartDepotName"]}
+            cells["ServiceTime"] = prepared.span(seconds * TICKS_PER_SECOND) or None
+            project = for_today(project, add_rows(project, ROUTE_RENEWALS, [cells]))
         changed = self.planner.prepare(project, self.progress)
-        known = evaluate(changed.instance, carried_over(schedule.route, prepared, changed))
-        if has_left:
-            in_turn = sorted(orders, key=lambda order: changed.instance.orders["role"][order])
-            added = changed.instance.vehicles["end_renewal"][vehicle] - 1
-            trial = arrange(changed.instance, vehicle, [*known.route.sequence, ~added, *in_turn])
-        else:
-            (trial,) = closest_insertions(
-                changed.instance, {vehicle: known}, self.order, np.array([vehicle]), _MOST_TRIED
-            )
-        if trial.route.sequence == trial.route.orders:
+        known = {vehicle: self._again(schedule, changed)}
+        (trial,) = closest_insertions(changed.instance, known, self.order, np.array([vehicle]), _MOST_TRIED)
+        if trial.route.sequence == trial.route.orders and not route["is_finished"]:
             return None
-        return self._eased(changed, trial, [*self.phrases, f"if it may reload at {route['StartDepotName']}"])
+        return self._eased(changed, trial, [*self.phrases, phrase])
+
+    def _again(self, schedule: Schedule, changed: PreparedDay) -> Schedule:
+        """Times are counted from the earliest start, which a change may have moved. A new position renumbers poses."""
+        route = carried_over(schedule.route, self.prepared, changed)
+        if route.orders and np.array_equal(changed.paths[0].poses, self.prepared.paths[0].poses):
+            return evaluate(changed.instance, route)
+        return arrange(changed.instance, route.vehicle, route.sequence)
 
     def _eased(self, prepared: PreparedDay, trial: Schedule, phrases: list[str]) -> Remedy | None:
         vehicle = trial.route.vehicle
@@ -139,17 +139,27 @@ class _Finder:
             easing = RULES[first.rule].remedy(Breach(Wording(prepared), first, vehicle))
             if easing is None or len(phrases) == _MOST_CHANGES:
                 return None
-            prepared = self.planner.prepare(easing[0], self.progress)
+            prepared = self.planner.prepare(for_today(prepared.located.project, easing[0]), self.progress)
             phrases.append(easing[1])
             trial = arrange(prepared.instance, vehicle, trial.route.sequence)
-        # Times are counted from the earliest start, which a change may have moved.
-        schedules = {
-            other: evaluate(prepared.instance, carried_over(schedule.route, self.prepared, prepared))
-            for other, schedule in self.schedules.items()
-        }
+        schedules = {other: self._again(schedule, prepared) for other, schedule in self.schedules.items()}
         schedules[vehicle] = trial
         added = sum(each.cost for each in schedules.values()) - self.cost
         name = prepared.route_names[vehicle]
         return Remedy(
             f"{name} could take it {listed(phrases) or 'as things are'} (cost {added:+,.2f}).", prepared, schedules
         )
+
+
+def _out_again(prepared: PreparedDay, schedule: Schedule) -> Project:
+    """A vehicle that has finished stands at its end, and is free."""
+    assert prepared.day.now is not None
+    ledger, vehicle = Ledger(prepared, prepared.day.now), schedule.route.vehicle
+    route, position = int(prepared.route_rows[vehicle]), position_of(prepared, vehicle, schedule.route.poses[-1])
+    ledger.write(ROUTES, route, ActualEndTime=None)
+    ledger.place(route, position, prepared.seconds(schedule.end))
+    # What it brought back has been unloaded, and must not count as on board again.
+    orders, name = prepared.day[ORDERS], prepared.route_names[vehicle]
+    for row in np.flatnonzero((orders["RouteName"] == name) & ~orders["is_done"]).tolist():
+        ledger.write(ORDERS, row, Trip=prepared.histories[vehicle].renewals + 2)
+    return ledger.project()

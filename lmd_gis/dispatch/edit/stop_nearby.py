@@ -11,6 +11,7 @@ import pandas as pd
 from lmd_gis.kernels.legs import LONGEST, look_up
 from lmd_gis.model.catalogue import LOCATION, ORDERS, PINNING_RULES, ROUTES
 from lmd_gis.model.editing import set_cells
+from lmd_gis.model.for_today import for_today
 from lmd_gis.model.project import Project
 from lmd_gis.paths.router import EITHER_HEADING, POSE, PoseSet
 from lmd_gis.planning.prepare.solver_input import PreparedDay
@@ -43,7 +44,8 @@ def park_nearby(prepared: PreparedDay, rows: Sequence[int], progress: Progress) 
     found = pd.concat(options).sort_values("DistanceToNetworkInMeters", kind="stable")
     found = found[~found.index.duplicated()].sort_index()
     cells = {(row, field.name): float(value) for field in LOCATION for row, value in found[field.name].items()}
-    return Parking(set_cells(located.project, ORDERS, cells), found["DistanceToNetworkInMeters"].to_dict())
+    project = for_today(located.project, set_cells(located.project, ORDERS, cells))
+    return Parking(project, found["DistanceToNetworkInMeters"].to_dict())
 
 
 def _nearest_reachable(

@@ -61,6 +61,12 @@ def about_place(solved: Solved, route_row: int, place: tuple[float, float]) -> A
     return Answer(tuple(leg.text for leg in legs[:_MOST_LEGS]), legs[0] if legs else None)
 
 
+def _number(prepared: PreparedDay, schedule: Schedule, order: int) -> int:
+    """As the map and the lists count, with the finished orders."""
+    history = prepared.histories.get(schedule.route.vehicle)
+    return (len(history.orders) if history else 0) + schedule.route.orders.index(order) + 1
+
+
 def _why_late(solved: Solved, schedule: Schedule, turn: int) -> tuple[str, ...]:
     prepared, visit = solved.prepared, schedule.stops[turn]
     wording, order = Wording(prepared), visit.activity.row
@@ -72,7 +78,10 @@ def _why_late(solved: Solved, schedule: Schedule, turn: int) -> tuple[str, ...]:
     start = wording.clock(schedule.start, wording.zone_of(order))
     driving = sum(stop.travel for stop in schedule.stops[: turn + 1])
     waiting = sum(stop.times.wait for stop in schedule.stops[:turn])
-    before = f"It is stop {turn} of {prepared.route_names[schedule.route.vehicle]}, which starts at {start}"
+    vehicle, begins = schedule.route.vehicle, f"starts at {start}"
+    if vehicle in prepared.histories:
+        begins = f"goes on at {wording.clock(schedule.stops[0].times.depart, wording.zone_of(order))}"
+    before = f"It is stop {_number(prepared, schedule, order)} of {prepared.route_names[vehicle]}, which {begins}"
     before += f" and until then drives for {span(driving)}"
     before += f" and waits for {span(waiting)}" if waiting else ""
     slack = window["deadline"] - window["due"]
@@ -116,7 +125,7 @@ def _price_of_punctuality(prepared: PreparedDay, schedules: dict[int, Schedule],
     if not legal:
         broken = in_words(Wording(prepared), best.violations, best.route.vehicle)
         return f"No route has a place for it in time. {name} comes closest, but then {broken}."
-    place = f"It would be on time as stop {best.route.sequence.index(order) + 1} of {name}"
+    place = f"It would be on time as stop {_number(prepared, best, order)} of {name}"
     charge = instance.lateness_cost * late.times.late
     if added(best, "objective") < 0:
         return f"{place} (cost {added(best, 'cost'):+,.2f}), which would be the better plan."

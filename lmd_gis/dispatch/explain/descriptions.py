@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from datetime import date, time
 
+import numpy as np
+
 from lmd_gis.dispatch.plan_view import PlanView
 from lmd_gis.dispatch.texts import VEHICLE_KINDS, clock_text, length_text, span_text, window_text
 from lmd_gis.dispatch.windows import WINDOW_FIELDS, window_of
@@ -14,6 +16,7 @@ from lmd_gis.model.catalogue import (
     ORDERS,
     PINNING_RULES,
     POINT_BARRIERS,
+    QUANTITIES,
     RENEWAL_VISIT,
     ROUTES,
     START_VISIT,
@@ -110,7 +113,7 @@ def moved_text(plan_view: PlanView, rows: Sequence[int]) -> str:
 def _ride(plan_view: PlanView, pair: int) -> list[str]:
     (first, second), settings = plan_view.pairs[pair], plan_view.settings
     parts = []
-    if plan_view.route_of[first] == plan_view.route_of[second] >= 0:
+    if plan_view.route_of[first] == plan_view.route_of[second] >= 0 and plan_view.result(ORDERS, "ArriveTime")[second]:
         ride = plan_view.result(ORDERS, "ArriveTime")[second] - plan_view.result(ORDERS, "DepartTime")[first]
         if ride.total_seconds() >= 0:
             parts.append(f"ride for {span_text(ride.total_seconds() / si_factor(Kind.DURATION, settings), settings)}")
@@ -127,11 +130,14 @@ def _order(plan_view: PlanView, row: int) -> list[str]:
         return plan_view.result(ORDERS, name)[row]
 
     lines, route = [plan_view.addresses[row]], int(plan_view.route_of[row])
-    if window := window_of({name: given(name) for name in WINDOW_FIELDS}):
+    if window := window_of({name: plan_view.filled(name)[row] for name in WINDOW_FIELDS}):
         lines.append(f"Window{'s' * (';' in window)} {window}")
     if row in plan_view.partners:
         lines += [pair_text(plan_view, row), *_ride(plan_view, plan_view.partners[row].pair)]
-    if route >= 0:
+    if route >= 0 and result("ArriveTime") is None:
+        stop = plan_view.stops[route].index(row) + 1
+        lines.append(f"{plan_view.names(ROUTES)[route]}, stop {stop}: {outcome_text(plan_view, row)}")
+    elif route >= 0:
         side = "right" if result("ArriveCurbApproach") == Curb.RIGHT else "left"
         turns = ", and it turns round there" if result("ArriveCurbApproach") != result("DepartCurbApproach") else ""
         stop = plan_view.stops[route].index(row) + 1
@@ -147,6 +153,10 @@ def _order(plan_view: PlanView, row: int) -> list[str]:
         lines.append(f"Left out with the excluded route {given('RouteName')}")
     elif plan_view.plan:
         lines.append(f"Unassigned. {result('Reason') or 'It is newer than the plan.'}")
+    if route >= 0 and (delay := minutes_behind(plan_view, row)):
+        lines.append(f"{abs(delay)} min {'later' if delay > 0 else 'earlier'} than planned when it was loaded")
+    if (days := plan_view.numbers(ORDERS, "CarriedOver", planned=False)[row]) > 0:
+        lines.append(f"Carried over for {counted(int(days), 'day')}")
     if result("Status") == Status.MOVED_OFF_A_CLOSED_STREET:
         lines.append("Moved off a street that is closed or cut off")
     if result("MatchedAddress"):
@@ -154,6 +164,32 @@ def _order(plan_view: PlanView, row: int) -> list[str]:
     if given("AssignmentRule") in PINNING_RULES:
         lines.append(f"Pinned to {given('RouteName')}")
     return [line for line in lines if line]
+
+
+def outcome_text(plan_view: PlanView, row: int) -> str:
+    """Of an order that is done."""
+    live, left = plan_view.live, clock_text(plan_view.result(ORDERS, "DepartTime")[row])
+    return f"{'failed' if live.has_failed[row] else 'served' if live.is_reported[row] else 'taken as served'} at {left}"
+
+
+def minutes_behind(plan_view: PlanView, row: int) -> int:
+    """Of an order, against the plan as it was when its vehicle was loaded. Ahead is below 0."""
+    left, planned = plan_view.result(ORDERS, "DepartTime")[row], plan_view.live.planned_departures[row]
+    return round((left.timestamp() - planned) / 60) if left and not np.isnan(planned) else 0
+
+
+def goods_text(plan_view: PlanView, rows: list[int]) -> str:
+    """What is to be delivered to some orders."""
+    totals = ((n, np.nansum(plan_view.numbers(ORDERS, f"DeliveryQuantity_{n}", False)[rows])) for n in QUANTITIES)
+    return listed(amount_text(figure(float(total)), plan_view.settings, n) for n, total in totals if total)
+
+
+def consequences(plan_view: PlanView) -> str:
+    """The windows that will be missed, and the other rules that will be broken. Empty if there are none."""
+    late = plan_view.names(ORDERS)[plan_view.late]
+    sentences = [f"{counted(len(late), 'order')} will be late: {listed(late, most=3)}."] * bool(len(late))
+    broken = zip(plan_view.names(ROUTES), plan_view.result(ROUTES, "BrokenRules"), strict=True)
+    return " ".join([*sentences, *[f"{name} breaks a rule: {rules}." for name, rules in broken if rules][:2]])
 
 
 def spare_text(plan_view: PlanView, row: int) -> str:
@@ -171,7 +207,14 @@ def route_figures(plan_view: PlanView, row: int) -> str:
 
 def route_state(plan_view: PlanView, row: int) -> str:
     rule = plan_view.given(ROUTES, "AssignmentRule")[row]
-    return "Excluded" if rule == RouteRule.EXCLUDED else "Locked" if rule == RouteRule.CLOSED else ""
+    if rule == RouteRule.EXCLUDED:
+        return "Excluded"
+    if plan_view.live.is_finished[row]:
+        return "Finished"
+    coming = (order for order in plan_view.stops.get(row, ()) if not plan_view.live.is_done[order])
+    if delay := next((minutes_behind(plan_view, order) for order in coming), 0):
+        return f"{delay:+} min"
+    return "Locked" if rule == RouteRule.CLOSED else "Out" if plan_view.live.has_left[row] else ""
 
 
 def _route(plan_view: PlanView, row: int) -> list[str]:
