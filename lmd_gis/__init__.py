@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from lmd_gis.api import check, draw_zones, explain, export, learn, load, load_plan, save, solve, to_graph
+    from lmd_gis.api import check, draw_zones, explain, export, learn, load, load_plan, next_day, save, solve, to_graph
     from lmd_gis.model.plan import Plan
     from lmd_gis.model.problems import InputError
     from lmd_gis.model.project import Project
@@ -26,6 +26,7 @@ __all__ = [
     "learn",
     "load",
     "load_plan",
+    "next_day",
     "save",
     "solve",
     "to_graph",

@@ -1,5 +1,6 @@
 """The functions of the Python API."""
 
+import datetime
 import difflib
 import math
 from collections.abc import Iterable
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from lmd_gis.dispatch.edit.moves import adopt, reschedule
 from lmd_gis.dispatch.edit.remedies import find_remedies
@@ -16,16 +18,22 @@ from lmd_gis.dispatch.edit.zones_from_routes import with_zones_from_routes
 from lmd_gis.dispatch.explain.answers import about_order
 from lmd_gis.dispatch.explain.descriptions import describe
 from lmd_gis.dispatch.plan_view import PlanView
+from lmd_gis.dispatch.tomorrow.carrying_over import NextDay, carry_over, read_date
+from lmd_gis.dispatch.tomorrow.new_orders import with_new_orders
 from lmd_gis.formats import DRIVER_FORMATS, TABLE_FORMATS, project_file
+from lmd_gis.formats.layer import Layer
+from lmd_gis.formats.readers.layers_to_tables import interpret
 from lmd_gis.formats.readers.traces.fixes import Trace
-from lmd_gis.formats.readers.whole_day import read_input
+from lmd_gis.formats.readers.whole_day import one_layer, read_input
 from lmd_gis.formats.writers.exports import export_plan
 from lmd_gis.formats.writers.output_folder import write_output_folder
 from lmd_gis.learning.learned import Learned
 from lmd_gis.learning.learner import learn_speeds
-from lmd_gis.model.catalogue import ORDERS
+from lmd_gis.model.catalogue import ORDERS, TABLES
+from lmd_gis.model.columns.reading import READ_WITH
+from lmd_gis.model.editing import add_rows
 from lmd_gis.model.plan import Plan
-from lmd_gis.model.problems import InputError, Problem, listed, raise_errors
+from lmd_gis.model.problems import InputError, Problem, counted, listed, raise_errors
 from lmd_gis.model.project import Project
 from lmd_gis.model.snapshots import plan_snapshot, project_snapshot
 from lmd_gis.model.vehicle_kinds import KIND_FIELDS
@@ -208,3 +216,33 @@ def draw_zones(plan: Plan) -> Project:
     """The plan's project with a soft zone around each used route, as a start for fixed territories."""
     plan = plan_snapshot(plan)
     return with_zones_from_routes(plan.project, plan)
+
+
+def next_day(plan: Plan, date: datetime.date | str, orders: pd.DataFrame | str | Path | None = None) -> Project:
+    """A new, unsolved project for a later date, with the orders that failed or were left out, and any new ones."""
+    plan = plan_snapshot(plan)
+    return following_day(plan.project, plan, date, orders).project
+
+
+def following_day(
+    project: Project, plan: Plan | None, date: datetime.date | str, orders: pd.DataFrame | str | Path | None
+) -> NextDay:
+    """With what it carries over in words. What reading the orders assumed is among the project's warnings."""
+    found = carry_over(project, plan, read_date(date))
+    if orders is None:
+        return found
+    following = found.project
+    layer = Layer(ORDERS.name, orders) if isinstance(orders, pd.DataFrame) else one_layer(Path(orders), ORDERS)
+    frames, notes = interpret({ORDERS: layer}, following.settings, {table: following[table] for table in TABLES})
+    raise_errors(notes)
+    new = frames.pop(ORDERS)
+    if "Name" not in new and len(new):
+        raise InputError(
+            "The new orders have no column Name. Add one, or name theirs with the setting columns or guess_columns."
+        )
+    settings = following.settings.replace(quantity_names=new.attrs[READ_WITH]["quantity_names"])
+    following, more = with_new_orders(following.replace(settings=settings), new)
+    for table, frame in frames.items():
+        following = add_rows(following, table, frame)
+    sentences = [f"Adds {counted(len(new), 'new order')}.", *found.sentences]
+    return found._replace(project=following.replace(_notes=(*notes, *more)), sentences=sentences)

@@ -107,6 +107,13 @@ def build_parser() -> argparse.ArgumentParser:
     zones.add_argument("project", type=Path, metavar="PROJECT")
     zones.add_argument("--out", type=Path, required=True, metavar="FILE.gpkg", help="the project with the zones")
 
+    following = commands.add_parser("next", help="make the next day's project, with the orders that are still owed")
+    following.add_argument("project", type=Path, metavar="PROJECT")
+    following.add_argument("--date", required=True, metavar="DATE", help="such as 2026-06-02")
+    following.add_argument("--orders", type=Path, metavar="FILE", help="a table of that day's new orders")
+    following.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="change a setting")
+    following.add_argument("--out", type=Path, required=True, metavar="FILE.gpkg", help="the new project")
+
     template = commands.add_parser("template", help="write blank tables to fill in")
     template.add_argument("out", type=Path, metavar="FILE", help="a new .xlsx or .gpkg file")
     parser.set_defaults(commands=tuple(commands.choices))

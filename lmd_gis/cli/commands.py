@@ -36,6 +36,7 @@ def run(arguments: Namespace) -> int:
         "export": _export,
         "explain": _explain,
         "zones": _zones,
+        "next": _next,
         "template": _template,
     }
     try:
@@ -55,7 +56,7 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _read(path: Path, arguments: Namespace) -> Project:
+def _overrides(arguments: Namespace) -> dict[str, Any]:
     overrides: dict[str, Any] = {}
     for pair in getattr(arguments, "set", []):
         key, equals, value = pair.partition("=")
@@ -64,7 +65,11 @@ def _read(path: Path, arguments: Namespace) -> Project:
         overrides[key.strip()] = parse_setting(value)
     if getattr(arguments, "streets", None):
         overrides["streets"] = arguments.streets
-    return read_input(path, overrides)
+    return overrides
+
+
+def _read(path: Path, arguments: Namespace) -> Project:
+    return read_input(path, _overrides(arguments))
 
 
 def _check(arguments: Namespace) -> None:
@@ -206,9 +211,28 @@ def _explain(arguments: Namespace) -> None:
         say(f"{_headline(plan)} Written to {arguments.out}.")
 
 
+def _check_is_project(out: Path) -> None:
+    if out.suffix.lower() != project_file.SUFFIX:
+        raise InputError(f"--out {out} does not end in {project_file.SUFFIX}. Rename it.")
+
+
+def _next(arguments: Namespace) -> None:
+    _check_is_project(arguments.out)
+    plan = project_file.read_with_plan(arguments.project)[1]
+    if arguments.out.exists() and arguments.out.samefile(arguments.project):
+        raise InputError(f"--out {arguments.out} is the day that it follows. Choose another name.")
+    project = _read(arguments.project, arguments)
+    raise_errors(project._notes)
+    following = api.following_day(project, plan, arguments.date, arguments.orders)
+    api.save(following.project, arguments.out)
+    report(following.project._notes)
+    for sentence in following.sentences:
+        say(sentence)
+    say(f"Written to {arguments.out}. It is not solved yet.")
+
+
 def _zones(arguments: Namespace) -> None:
-    if arguments.out.suffix.lower() != project_file.SUFFIX:
-        raise InputError(f"--out {arguments.out} does not end in {project_file.SUFFIX}. Rename it.")
+    _check_is_project(arguments.out)
     project, plan = _saved(arguments.project)
     zoned = api.draw_zones(replace(plan, project=project))
     project_file.write_project(arguments.out, zoned, plan, based_on=arguments.project)

@@ -1,0 +1,1 @@
+"""What one day hands to the next."""

@@ -1,0 +1,63 @@
+"""Adding a day's new orders to those that were carried over."""
+
+import numpy as np
+import pandas as pd
+
+from lmd_gis.model.addresses import address_texts
+from lmd_gis.model.catalogue import ORDER_PAIRS, ORDER_SPECIALTIES, ORDERS, QUANTITIES
+from lmd_gis.model.editing import add_rows, column_of, delete_rows
+from lmd_gis.model.problems import Problem, listed, warning
+from lmd_gis.model.project import Project
+from lmd_gis.streets.addresses.sameness import AddressList
+
+
+def with_new_orders(project: Project, new: pd.DataFrame) -> tuple[Project, list[Problem]]:
+    """Each takes the place of a carried one of its name. `new` is a table that has been read already."""
+    if not len(project.orders):
+        return project.replace(orders=new), []
+    names, new_rows = column_of(project.orders, "Name"), {name: row for row, name in enumerate(column_of(new, "Name"))}
+    is_carried = pd.notna(column_of(project.orders, "CarriedOver"))
+    replaced = [row for row in np.flatnonzero(is_carried).tolist() if names[row] and names[row] in new_rows]
+    old_addresses, new_addresses = address_texts(project.orders), address_texts(new)
+    elsewhere = [
+        row
+        for row in replaced
+        if (old := old_addresses[row])
+        and (address := new_addresses[new_rows[names[row]]])
+        and not AddressList([(old, None)]).same_as(address)
+    ]
+    joined = add_rows(project.replace(orders=project.orders.drop(index=replaced)), ORDERS, new)
+    # What the old order needed holds for the new one, unless that is plainly another.
+    others = set(names[elsewhere])
+    needing = [row for row, name in enumerate(column_of(joined.order_specialties, "OrderName")) if name in others]
+    joined = delete_rows(joined, ORDER_SPECIALTIES, needing)
+    parted = _parted_pairs(joined, set(names[replaced]), others)
+    notes = []
+    if same := [names[row] for row in replaced if row not in elsewhere]:
+        notes.append(f"New orders take the place of {listed(same, most=5)}, which had been carried over.")
+    notes += [
+        f"{names[row]} was still owed to {old_addresses[row]}, and is replaced by a new order of that name to "
+        f"{new_addresses[new_rows[names[row]]]}. To deliver both, add the old one under another name."
+        for row in elsewhere
+    ]
+    if parted:
+        firsts = column_of(joined.order_pairs, "FirstOrderName")[parted]
+        notes.append(f"The new orders do not fit the pair of {listed(firsts, most=5)}, so that is dropped.")
+    return delete_rows(joined, ORDER_PAIRS, parted), [warning(note, ORDERS.name) for note in notes]
+
+
+def _parted_pairs(project: Project, replaced: set[str], others: set[str]) -> list[int]:
+    rows = {name: row for row, name in enumerate(column_of(project.orders, "Name"))}
+
+    def amounts(kind: str, name: str) -> list[object]:
+        cells = (column_of(project.orders, f"{kind}Quantity_{n}")[rows[name]] for n in QUANTITIES)
+        return [cell if pd.notna(cell) else 0 for cell in cells]
+
+    ends = zip(*(column_of(project.order_pairs, f"{end}OrderName") for end in ("First", "Second")), strict=True)
+    return [
+        pair
+        for pair, (first, second) in enumerate(ends)
+        if {first, second} & replaced
+        and {first, second} <= rows.keys()
+        and ({first, second} & others or amounts("Pickup", first) != amounts("Delivery", second))
+    ]
