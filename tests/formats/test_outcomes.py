@@ -1,0 +1,49 @@
+"""Tables from drivers' apps."""
+
+from datetime import date
+
+import pytest
+
+from lmd_gis import InputError
+from lmd_gis.formats.readers.any_file import read_layers
+from lmd_gis.formats.readers.outcomes import read_outcomes
+
+
+def read(tmp_path, text):
+    (tmp_path / "app.csv").write_text(text, "utf-8")
+    found = read_outcomes(read_layers(tmp_path / "app.csv")[0], {"1", "2", "1003"}, date(2026, 6, 1))
+    return [(name, int(outcome), when and f"{when:%H:%M}") for name, (outcome, when) in found.rows], found.sentences
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Name,Outcome,ActualDepartTime\n1,1,09:15\n1003,2,09:40\n",
+        "Stop,Order ID,ETA,Status,Completed at\n7,1,09:00,Delivered,2026-06-01T09:15:00\n"
+        "8,1003,09:30,NOT_DELIVERED,2026-06-01T09:40:00\n9,2,10:00,en route,\n",
+        "Auftrag;Ergebnis;Uhrzeit\n1;zugestellt;9.15\n1003;nicht angetroffen;9.40\n",
+        "Reference,What,When,Service time\n1,Left with neighbour,6/1/2026 9:15 AM,5\n"
+        "1003,Nobody home,6/1/2026 9:40 AM,5\n",
+    ],
+)
+def test_columns_are_told_by_their_values(tmp_path, text):
+    assert read(tmp_path, text)[0] == [("1", 1, "09:15"), ("1003", 2, "09:40")]
+
+
+def test_what_is_not_understood_is_named(tmp_path):
+    rows, sentences = read(tmp_path, "Order,Status,Time\n1,done,\n2,Partially delivered,9:00\n77,failed,9:10\n")
+    assert rows == [("1", 1, None)]
+    assert all(words in " ".join(sentences) for words in ("no order 77", '"Partially delivered" for 2', "read for 1"))
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("Order,Status,Time\n5,done,9:00\n", "today's file"),
+        ("Order,Parcels,Time\n1,2,9:00\n", "No column tells outcomes"),
+        ("Order,Status,Planned\n1,done,9:00\n", "No column tells the time"),
+    ],
+)
+def test_other_tables_are_refused(tmp_path, text, complaint):
+    with pytest.raises(InputError, match=complaint):
+        read(tmp_path, text)
