@@ -20,6 +20,7 @@ class Theme:
     accent: str
     error: str
     warning: str
+    served: str
     land: str
     casing: str
     label: str
@@ -61,6 +62,7 @@ LIGHT = Theme(
     accent="#1565c0",
     error="#d11a2a",
     warning="#b26a00",
+    served="#1b7f4b",
     land="#efeeea",
     casing="#cfccc4",
     label="#555b63",
@@ -102,6 +104,7 @@ DARK = Theme(
     accent="#5aa2f0",
     error="#ff6b72",
     warning="#f2b84b",
+    served="#4cc38a",
     land="#1b1e23",
     casing="#14161a",
     label="#a4acb8",

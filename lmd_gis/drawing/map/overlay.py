@@ -27,6 +27,7 @@ from lmd_gis.model.catalogue import (
     Status,
 )
 from lmd_gis.model.fields import Table
+from lmd_gis.model.vehicle_kinds import is_motor
 
 BEARING_PIXELS = 34
 REFERENCE_COLOR = "#8e6fc0"
@@ -38,6 +39,8 @@ _DIMMED = 0.32
 _NUMBERED_RADIUS = 8.5
 # More links than this would hide the routes.
 _FEW_PAIRS = 20
+# And more names than this.
+_FEW_VEHICLES = 12
 
 
 @dataclass(frozen=True)
@@ -88,6 +91,8 @@ class Overlay:
             self._pairs()
         for table in filter(self._shows, POINT_TABLES[::-1]):
             self._points(table)
+        if self._shows(ROUTES):
+            self._vehicles()
         for at, name, color in self._captions:
             symbols.caption(self.painter, at, name, color, self.theme)
 
@@ -156,10 +161,27 @@ class Overlay:
             if is_dimmed and (self.look.alone or self.look.over_speeds):
                 continue
             color = QColor(self.theme.text) if self.look.over_speeds else self.theme.route_color(route)
+            whole = shifted(lines.owned_by(route).points, offsets[route])
+            has_left = self.scene.draft is None and self.scene.plan_view.live.has_left[route]
+            if has_left:
+                self._line(whole, color, width, is_dimmed=True)
             if self.focus == [route] and self.scene.plan_view.reloads_of(route):
                 self._trips(route, offsets[route], color, width)
-            else:
-                self._line(shifted(lines.owned_by(route).points, offsets[route]), color, width, is_dimmed)
+            elif not has_left:
+                self._line(whole, color, width, is_dimmed)
+            elif len(ahead := self.scene.lines_ahead.owned_by(route).on_screen(self.view, coarseness=1.5).points):
+                self._line(shifted(ahead, offsets[route]), color, width, is_dimmed)
+
+    def _vehicles(self) -> None:
+        for route, spot in self.scene.vehicles.items():
+            if route in self.focus or not self.look.alone:
+                at = QPointF(*self.view.to_pixels(spot).tolist())
+                is_van = is_motor(self.scene.plan_view.travel_modes[route])
+                symbols.vehicle(self.painter, at, self.theme.route_color(route), self.theme, is_van)
+                if route in self.focus or len(self.scene.vehicles) <= _FEW_VEHICLES:
+                    self._captions.append(
+                        (at + QPointF(0, -20), self.scene.plan_view.names(ROUTES)[route], self.theme.text)
+                    )
 
     def _trips(self, route: int, offset: float, color: QColor, width: float) -> None:
         """Every other trip is hollow, and those of the selected orders stand out."""
@@ -285,8 +307,9 @@ class Overlay:
         flags = self.scene.flags
         painter = self.painter
         theme = self.theme
-        is_dimmed = ~np.isin(routes, self.focus) & bool(self.focus) & ~flags["unassigned"]
-        urgency = 2 * flags["unassigned"] + flags["late"] + flags["moved"] - 4 * is_dimmed
+        live = self.scene.plan_view.live
+        is_dimmed = ((~np.isin(routes, self.focus) & bool(self.focus)) | live.is_done) & ~flags["unassigned"]
+        urgency = 2 * flags["unassigned"] + 6 * live.has_failed + flags["late"] + flags["moved"] - 4 * is_dimmed
         # One marker for each position: that of its most telling order, and of those the first served.
         rows = rows[np.lexsort((numbers[rows], -urgency[rows]))]
         # From afar, orders within a few pixels would hide each other anyway.
@@ -316,6 +339,8 @@ class Overlay:
             color = theme.route_color(routes[row]) if routes[row] >= 0 else neutral
             if flags["unassigned"][row]:
                 symbols.unassigned(painter, at, size := max(radius + 2, 6), theme)
+            elif live.has_failed[row]:
+                symbols.outcome(painter, at, max(radius + 2, 6), True, theme)
             else:
                 color = _mixed(color, land, _DIMMED + 0.15) if is_dimmed[row] else color
                 symbols.stop(painter, at, size, color, theme, str(numbers[row]) if row in numbered else "")

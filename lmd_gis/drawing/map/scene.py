@@ -99,7 +99,10 @@ class Scene:
         status = np.zeros(len(own), int)
         if self.located and self._is_located(table):
             geocoded = self.located.day[table][["x", "y"]].to_numpy()
-            own = np.where(np.isnan(own), geocoded, own)
+            # The address book's point counts instead of the order's own.
+            has_entry = np.isin(np.arange(len(own)), list(self.located.entries)) & (table is ORDERS)
+            has_entry &= self.located.project[table] is self.project[table]
+            own = np.where(np.isnan(own) | has_entry[:, None], geocoded, own)
             # A point that has just been moved has no place on the street yet.
             same = ~(np.abs(own - geocoded) > 0).any(axis=1)
             knows_routes = table is ORDERS and self.located.each_kind and self._is_located(ROUTES)
@@ -161,6 +164,28 @@ class Scene:
         return Strokes.of(
             np.array([self.draft.get(name, (None, None))[1] for name in self.plan_view.names(ROUTES)], object)
         )
+
+    @cached_property
+    def lines_ahead(self) -> Strokes:
+        """Of each route that has left, what it has still to drive."""
+        plan, lines = self.plan_view.plan, np.full(len(self.project.routes), None)
+        for route in np.flatnonzero(self.plan_view.live.has_left).tolist() if plan else ():
+            assert plan is not None
+            own = plan.direction_lines.geometry[
+                plan.direction_lines["RouteName"] == self.plan_view.names(ROUTES)[route]
+            ]
+            lines[route] = shapely.LineString(shapely.get_coordinates(own.to_numpy())) if len(own) else None
+        return Strokes.of(lines)
+
+    @cached_property
+    def vehicles(self) -> dict[int, np.ndarray]:
+        """By row, where each route that is out should be."""
+        found: dict[int, np.ndarray] = {}
+        for kind in self.located.kinds if self.located and self._is_located(ROUTES) else ():
+            rows = np.flatnonzero(kind.positions["edge"] >= 0)
+            spots = kind.roadway.network.position(kind.positions["edge"][rows], kind.positions["offset"][rows])
+            found |= dict(zip(rows.tolist(), to_world(spots), strict=True))
+        return found
 
     def trip_lines(self, route: int) -> Strokes:
         """A route's line in parts, each owned by the number of its trip."""

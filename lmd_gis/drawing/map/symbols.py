@@ -125,3 +125,38 @@ def caption(painter: QPainter, at: QPointF, text: str, color: str, theme: Theme)
     letters.addText(at + QPointF(-QFontMetricsF(font).horizontalAdvance(text) / 2, 4), font, text)
     painter.strokePath(letters, pen_of(faded(theme.base, 0.9), 3.5))
     painter.fillPath(letters, QColor(color))
+
+
+def outcome(
+    painter: QPainter, at: QPointF, radius: float, has_failed: bool, theme: Theme, is_filled: bool = True
+) -> None:
+    """A tick or a cross."""
+    color = QColor((theme.error if has_failed else theme.served) if is_filled else theme.base)
+    painter.setPen(pen_of(theme.base if is_filled else theme.faint, 1))
+    painter.setBrush(color)
+    painter.drawEllipse(at, radius, radius)
+    painter.setPen(pen_of(ink_on(color) if is_filled else theme.faint, max(1.2, radius / 5)))
+    cross = (((-0.4, -0.4), (0.4, 0.4)), ((-0.4, 0.4), (0.4, -0.4)))
+    for line in cross if has_failed else (((-0.48, 0.02), (-0.14, 0.36), (0.48, -0.34)),):
+        painter.drawPolyline(_polygon(at, radius, *line))
+
+
+def vehicle(painter: QPainter, at: QPointF, color: QColor, theme: Theme, is_van: bool = True) -> None:
+    """A van or a bike on a round sign."""
+    size = 11.0
+    painter.setPen(pen_of(theme.text, 1.4))
+    painter.setBrush(color)
+    painter.drawEllipse(at, size, size)
+    if not is_van:
+        painter.setPen(pen_of(ink_on(color), 1.3))
+        for x in (-0.42, 0.42):
+            painter.drawEllipse(at + QPointF(x, 0.2) * size, 0.27 * size, 0.27 * size)
+        painter.drawPolyline(_polygon(at, size, (-0.42, 0.2), (-0.2, -0.26), (0.28, -0.26), (0.42, 0.2), (0.2, -0.5)))
+        return
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(ink_on(color))
+    outline = ((-0.66, -0.42), (0.2, -0.42), (0.2, -0.22), (0.45, -0.22), (0.68, 0.06), (0.68, 0.3), (-0.66, 0.3))
+    painter.drawPolygon(_polygon(at, size, *outline))
+    painter.setPen(pen_of(color, 0.9))
+    for x in (-0.34, 0.36):
+        painter.drawEllipse(at + QPointF(x, 0.33) * size, 0.19 * size, 0.19 * size)
