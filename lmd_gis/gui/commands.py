@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from qtpy.QtCore import QPoint, QSettings, QSize, Qt
+from qtpy.QtCore import QPoint, QSize, Qt
 from qtpy.QtGui import QAction, QActionGroup, QColor, QKeySequence
 from qtpy.QtWidgets import QMainWindow, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
@@ -19,6 +19,7 @@ from lmd_gis.gui.dialogs.vans import VansDialog
 from lmd_gis.gui.files import Files
 from lmd_gis.gui.map.tools.selecting import LassoTool
 from lmd_gis.gui.menus import fill_selection_menu
+from lmd_gis.gui.remembering import Remembering
 from lmd_gis.gui.widgets import configured, icon, menu_text
 from lmd_gis.gui.workspace import Workspace
 from lmd_gis.model import catalogue as tables
@@ -46,8 +47,9 @@ _SEARCH_TIMES = (
 class Commands:
     """Each action is reached by its key: `commands["solve"]`."""
 
-    def __init__(self, window: QMainWindow, workspace: Workspace, files: Files, preferences: QSettings) -> None:
-        self.window, self.workspace, self.files, self.preferences = window, workspace, files, preferences
+    def __init__(self, window: QMainWindow, workspace: Workspace, files: Files, remembering: Remembering) -> None:
+        self.window, self.workspace, self.files = window, workspace, files
+        self.remembering, self.preferences = remembering, remembering.preferences
         self.session, self.document, self.canvas = workspace.session, workspace.document, workspace.canvas
         self._actions: dict[str, QAction] = {}
         self._pictures: dict[str, str] = {}
@@ -69,6 +71,8 @@ class Commands:
             self.document.selection_changed,
             self.canvas.tool_changed,
             self.canvas.layers.hidden_changed,
+            self.session.clock.changed,
+            remembering.changed,
         ):
             signal.connect(self.refresh)
         self.session.theme_changed.connect(self._paint)
@@ -81,7 +85,7 @@ class Commands:
     def open_menu(self, place: QPoint) -> None:
         menu = QMenu(self.window)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        fill_selection_menu(menu, self.session, self.window)
+        fill_selection_menu(menu, self.workspace)
         menu.addActions([self["zoom selection"], self["zoom all"]])
         menu.popup(place)
 
@@ -99,6 +103,7 @@ class Commands:
     def _file(self, menu: QMenu) -> None:
         window, files = self.window, self.files
         self._add(menu, "new", "&New day", files.opening.new, "Ctrl+N")
+        self._add(menu, "next", "Ne&xt day…", files.following.ask, "Ctrl+Shift+N")
         self._add(menu, "open", "&Open…", files.adding.choose_project, "Ctrl+O", "folder-open-outline")
         self._add(menu, "open folder", "Open a &folder of tables…", files.adding.choose_folder)
         recent = menu.addMenu("Open &recent")
@@ -141,7 +146,7 @@ class Commands:
 
         def list_selection() -> None:
             selected.clear()
-            fill_selection_menu(selected, self.session, self.window)
+            fill_selection_menu(selected, workspace)
 
         selected.aboutToShow.connect(list_selection)
         delete = self._add(menu, "delete", "&Delete", document.delete_selection, "Del Ctrl+Backspace")
@@ -173,6 +178,10 @@ class Commands:
             "Ctrl+,",
             "cog-outline",
         )
+        always = self._add(
+            menu, "always", "Always re&member corrections", lambda: self.remembering.set_always(always.isChecked())
+        )
+        always.setCheckable(True)
 
     def _draw(self, menu: QMenu) -> None:
         canvas = self.canvas
@@ -207,7 +216,10 @@ class Commands:
             if session.derived.plan_view.plan:
                 document.apply("Draw zones", with_zones_from_routes(document.project, session.derived.plan_view.plan))
 
+        self._add(menu, "clock", "Start the cloc&k", session.clock.start)
         self._add(menu, "rush", "Rush &order…", self._add_rush_order, "Ctrl+R", "clock-fast")
+        self._add(menu, "outcomes", "Add &drivers' reports from a file…", self.files.adding.choose_outcomes)
+        menu.addSeparator()
         self._add(menu, "zones", "Draw &zones from the routes", draw_zones)
         self._add(menu, "learn", "&Learn speeds from GPS traces…", self._learn)
         self._add(menu, "clear", "&Clear the plan", document.clear_plan)
@@ -302,6 +314,9 @@ class Commands:
         enabled |= dict.fromkeys(("replan", "sheets", "export", "zones", "clear"), has_plan and not is_solving)
         enabled |= dict.fromkeys(("delete", "zoom selection"), bool(self.document.selection.rows))
         enabled["rush"] = self.session.derived.solved is not None and not is_solving
+        enabled |= {"outcomes": has_plan, "next": bool(len(self.document.project.routes)) and not is_solving}
+        enabled["clock"] = not self.session.clock.is_on and self.session.clock.day is not None
+        self["always"].setChecked(self.remembering.always)
         for key, is_enabled in enabled.items():
             self[key].setEnabled(is_enabled)
         for key, step in (("undo", pending.text if pending else history.undoText()), ("redo", history.redoText())):

@@ -102,7 +102,7 @@ class Guidance:
         broken = plan_view.names(ROUTES)[plan_view.result(ROUTES, "BrokenRules").astype(bool)]
         breaking = f"A rule is broken on {listed(broken, most=3)}." if len(broken) else ""
         if not self.document.is_out_of_date:
-            return self._offer(breaking, {"Re-plan": "replan"}, "error") if breaking else None
+            return self._offer(breaking, {"Re-plan": "replan"}, "error") if breaking else self._vans_may_be_out()
         solved = self.session.derived.solved
         if solved and (cut_off := _newly_cut_off(plan_view, plan)):
             text = f"This cuts off {counted(len(cut_off), 'order')}: no van can drive there and away again."
@@ -112,9 +112,19 @@ class Guidance:
                 ("Re-plan", self.commands["replan"].trigger),
             )
             return Notice(f"{text} {breaking}".strip(), "warning", actions)
-        effect = _effect_of_edits(plan, solved.plan) if solved else ""
+        effect = _effect_of_edits(plan, solved.plan) if solved and solved.plan is not plan else ""
         text = " ".join(filter(None, ("The plan is out of date.", effect, breaking)))
+        if out := self._vans_may_be_out():
+            return self._offer(f"{text} {out.text}", {"Start the clock": "clock", "Re-plan": "replan"}, "warning")
         return self._offer(text, {"Re-plan": "replan"}, "warning")
+
+    def _vans_may_be_out(self) -> Notice | None:
+        clock, starts = self.session.clock, self.session.derived.plan_view.result(ROUTES, "StartTime")
+        if clock.is_on or not clock.is_today or not any(start and start.timestamp() < clock.wall() for start in starts):
+            return None
+        return self._offer(
+            "If the vans have left, start the clock, so that no re-plan changes the past.", {"Start the clock": "clock"}
+        )
 
     def _news_after_edits(self) -> Notice:
         """The plan's own figures are those of the day before the edits, so its rows are counted as they now are."""

@@ -12,17 +12,22 @@ from lmd_gis.gui.dialogs.reloading import ReloadingDialog
 from lmd_gis.gui.panels.dragging import cost_text
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import menu_text
+from lmd_gis.gui.workspace import Workspace
 from lmd_gis.model.catalogue import LOCATION, ORDER_PAIRS, ORDERS, ROUTES, OrderRule, RouteRule
 from lmd_gis.model.editing import delete_rows
+from lmd_gis.model.live_fields import Outcome
 from lmd_gis.model.problems import counted
 from lmd_gis.model.values.cells import is_null
 
 # Beyond this many trial insertions the menu would be slow to open, so it shows no costs.
 _MOST_PREVIEWS = 400
+_MINUTES = (5, 10, 15, 20, 30, 45, 60, 90)
 
 
-def fill_selection_menu(menu: QMenu, session: Session, window: QWidget) -> None:
-    selection = session.document.selection
+def fill_selection_menu(menu: QMenu, workspace: Workspace) -> None:
+    session, window, selection = workspace.session, workspace.window(), workspace.document.selection
+    if session.clock.is_on and session.document.plan is not None:
+        _add_reports(menu, workspace)
     if selection.of(ORDERS):
         _add_order_entries(menu, session, selection.rows)
         _add_pair_entries(menu, session, window, selection.rows)
@@ -36,6 +41,27 @@ def fill_selection_menu(menu: QMenu, session: Session, window: QWidget) -> None:
 
 def _add(menu: QMenu, text: str, action: Callable[[], object], enabled: bool = True) -> None:
     menu.addAction(menu_text(text), lambda: action()).setEnabled(enabled)
+
+
+def _add_reports(menu: QMenu, workspace: Workspace) -> None:
+    reporting, plan_view = workspace.session.reporting, workspace.session.derived.plan_view
+    if rows := workspace.document.selection.of(ORDERS):
+        _add(menu, "Served", partial(reporting.mark, rows, Outcome.SERVED))
+        _add(menu, "Failed", partial(reporting.mark, rows, Outcome.FAILED))
+        _add(menu, "Still to do", partial(reporting.mark, rows, None), bool(plan_view.live.is_done[list(rows)].any()))
+    elif len(routes := workspace.document.selection.of(ROUTES)) == 1 and (route := routes[0]) in plan_view.stops:
+        late, waiting = menu.addMenu("Is running late by"), menu.addMenu("Has not left yet, and starts in")
+        for minutes in _MINUTES:
+            _add(late, f"{minutes} min", partial(reporting.running_late, route, minutes))
+            _add(waiting, f"{minutes} min", partial(reporting.not_left_yet, route, minutes))
+        _add(menu, "Is standing at…", partial(workspace.place_vehicle, route))
+        _add(
+            menu,
+            "Has broken down…",
+            partial(workspace.ask_about_breakdown, route),
+            not plan_view.live.is_finished[route],
+        )
+    menu.addSeparator()
 
 
 def _add_order_entries(menu: QMenu, session: Session, rows: tuple[int, ...]) -> None:
@@ -63,7 +89,7 @@ def _add_order_entries(menu: QMenu, session: Session, rows: tuple[int, ...]) -> 
             rule != RouteRule.EXCLUDED,
         )
     is_bound = any(rule in tuple(OrderRule) for rule in plan_view.given(ORDERS, "AssignmentRule")[bound])
-    _add(menu, "Unpin", lambda: change("Unpin", pins.unpinned(bound)), is_bound)
+    _add(menu, "Unpin", lambda: change("Unpin", pins.unpinned(plan_view, bound)), is_bound)
     if not all(map(is_null, plan_view.given(ORDERS, "SourceOID")[list(rows)])):
         unplaced: pins.Changes = {(row, field.name): None for row in rows for field in LOCATION}
         _add(menu, "Stop at the nearest street again", lambda: change("Relocate", unplaced))
@@ -102,8 +128,9 @@ def _add_targets(menu: QMenu, session: Session, rows: tuple[int, ...]) -> None:
 
 def _add_route_entries(menu: QMenu, session: Session, routes: tuple[int, ...]) -> None:
     def set_rule(verb: str, rule: RouteRule | None) -> None:
-        project = pins.with_route_rule(session.derived.plan_view, routes, rule)
-        session.document.apply(f"{verb} {counted(len(routes), 'route')}", project)
+        with session.notices.telling_refusals():
+            project = pins.with_route_rule(session.derived.plan_view, routes, rule)
+            session.document.apply(f"{verb} {counted(len(routes), 'route')}", project)
 
     _add(menu, "Lock: keep these orders and take no others", partial(set_rule, "Lock", RouteRule.CLOSED))
     _add(menu, "Exclude: not driving today", partial(set_rule, "Exclude", RouteRule.EXCLUDED))

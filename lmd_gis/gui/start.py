@@ -7,6 +7,7 @@ from qtpy.QtGui import QIcon
 from qtpy.QtWidgets import QLabel, QWidget
 
 from lmd_gis.folders import bundled
+from lmd_gis.formats import project_file
 from lmd_gis.gui.files import Files, recovery
 from lmd_gis.gui.widgets import ask, button, column, label, row, tip
 
@@ -43,6 +44,9 @@ class StartScreen(QWidget):
             line = QWidget()
             line.setLayout(row(recover, button("Discard", partial(self._discard, orphan, line))))
             items.append(line)
+        for last in [path for path in files.chooser.recent if path.suffix.lower() == project_file.SUFFIX][:1]:
+            hint = "The same fleet and address book, with the orders that are still owed"
+            items.append(choice(f"Plan the next day, after {last.stem}", partial(files.following.after, last), hint))
         items += [
             choice("Try the demo: 150 orders in Helsinki", files.opening.open_demo),
             choice("Start a new day", files.opening.new),

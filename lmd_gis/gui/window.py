@@ -19,6 +19,7 @@ from lmd_gis.gui.dialogs.form import Form
 from lmd_gis.gui.files import Files
 from lmd_gis.gui.guidance import Guidance
 from lmd_gis.gui.panels.status import Activity
+from lmd_gis.gui.remembering import Remembering
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.speed_offer import SpeedOffer
 from lmd_gis.gui.start import StartScreen, application_icon
@@ -39,7 +40,9 @@ class Window(QMainWindow):
         self.document = session.document
         self.workspace = Workspace(session, self)
         self.files = Files(self, self.workspace.canvas, self.preferences)
-        self.commands = Commands(self, self.workspace, self.files, self.preferences)
+        self.remembering = Remembering(session, self.preferences)
+        self.workspace.banner.offer_to_remember(self.remembering)
+        self.commands = Commands(self, self.workspace, self.files, self.remembering)
         self.guidance = Guidance(self.workspace, self.commands)
         self.speed_offer = SpeedOffer(session, self.preferences)
         self.hint = label(style="faint", wraps=False)

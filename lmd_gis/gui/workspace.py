@@ -3,8 +3,10 @@
 from qtpy.QtCore import QPoint, QPointF, Qt, Signal
 from qtpy.QtWidgets import QSplitter, QTabWidget, QWidget
 
+from lmd_gis.gui.dialogs.breakdown import BreakdownDialog
 from lmd_gis.gui.map.canvas import Canvas
-from lmd_gis.gui.map.tools.adding import DrawTool, PlaceTool
+from lmd_gis.gui.map.tools.adding import DrawTool, PlaceTool, VehicleTool
+from lmd_gis.gui.panels.clock_bar import ClockBar
 from lmd_gis.gui.panels.dragging import OrderDrag
 from lmd_gis.gui.panels.inspector import Inspector
 from lmd_gis.gui.panels.layers import LayerList
@@ -58,6 +60,7 @@ class Workspace(QSplitter):
         self.timeline = Timeline(session, self.drag)
         self.tables = TablesPanel(session)
         self.problems = ProblemList(session)
+        self.clock = ClockBar(session)
         self._lay_out()
         self._connect()
 
@@ -65,6 +68,7 @@ class Workspace(QSplitter):
         self.left = _tabs(Routes=self.routes, Unassigned=self.unassigned, Layers=self.layers)
         self.right = _tabs(Details=self.inspector, Stops=self.stops, Directions=self.directions)
         self.below = _tabs(Timeline=self.timeline, Tables=self.tables, Problems=self.problems)
+        self.below.setCornerWidget(self.clock)
         map_area = QWidget()
         map_area.setLayout(column(self.banner, self.canvas))
         map_area.layout().setStretch(1, 1)  # type: ignore[union-attr]
@@ -92,6 +96,8 @@ class Workspace(QSplitter):
         self.unassigned.place_shown.connect(canvas.camera.point_out)
         self.unassigned.place_wanted.connect(lambda row: canvas.set_tool(PlaceTool(canvas.camera, ORDERS, row)))
         self.problems.clicked.connect(lambda index: self.show_problem(self.problems.items[index.row()]))
+        self.stops.van.place_wanted.connect(self.place_vehicle)
+        self.stops.van.breakdown_wanted.connect(self.ask_about_breakdown)
         canvas.menu_wanted.connect(self._open_map_menu)
         for view in (self.routes.list, self.stops, self.unassigned.list):
             view.doubleClicked.connect(self.zoom_to_selection)
@@ -153,6 +159,19 @@ class Workspace(QSplitter):
 
     def zoom_to_selection(self) -> None:
         self.canvas.camera.zoom_to(self.document.selection.table, self.document.selection.rows)
+
+    def place_vehicle(self, route: int) -> None:
+        self.canvas.set_tool(VehicleTool(self.canvas.camera, route))
+        self.canvas.setFocus()
+
+    def ask_about_breakdown(self, route: int) -> None:
+        self.session.hand_edits.finish()
+        if solved := self.session.derived.solved:
+            BreakdownDialog(self.window(), self.session, solved, route).open()
+        else:
+            self.session.notices.say(
+                "The routes are not up to date. Mend any errors under Problems, and try again.", "error"
+            )
 
     def begin_drawing(self, table: Table) -> None:
         self.canvas.set_tool((PlaceTool if table.shape is Shape.POINT else DrawTool)(self.canvas.camera, table))

@@ -13,6 +13,7 @@ from qtpy.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog, 
 from lmd_gis.gui.session.version import OpenDay
 from lmd_gis.gui.speed_offer import DECLINED
 from lmd_gis.gui.window import Window
+from lmd_gis.model.catalogue import ORDERS
 
 LEFT, NONE = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 
@@ -157,6 +158,24 @@ class Driver:
 
     def solve(self, key="solve"):
         self.tool(key)
+        self.settle()
+
+    def set_clock(self, reading):
+        if not self.session.clock.is_on:
+            self.press("Start the clock", self.workspace.clock)
+            self.settle()
+        box = self.workspace.clock.reading
+        box.setFocus()
+        box.selectAll()
+        QTest.keyClicks(box, f"{reading}\r")
+        self.settle()
+
+    def mark(self, order, outcome):
+        """With its button in the stop list."""
+        self.document.select(ORDERS, [order])
+        self.tab(stops := self.workspace.stops)
+        box = stops.visualRect(stops.model().index(stops.items.index(order), 0))
+        QTest.mouseClick(stops.viewport(), LEFT, pos=stops.button_of(box, outcome))
         self.settle()
 
     def press(self, text, within=None):

@@ -1,11 +1,14 @@
 """What the dialogs share."""
 
+from datetime import datetime, time
 from typing import Any
 
 from qtpy.QtWidgets import QDialog, QDialogButtonBox, QLayout, QWidget
 
+from lmd_gis.dispatch.live.clock import instant_in
 from lmd_gis.gui.widgets import column, label
-from lmd_gis.model.catalogue import QUANTITIES
+from lmd_gis.model.catalogue import ORDERS, QUANTITIES
+from lmd_gis.model.day import Day
 from lmd_gis.model.fields import Field
 from lmd_gis.model.problems import InputError
 from lmd_gis.model.project import Project
@@ -68,3 +71,14 @@ def read_entry(title: str, field: Field, text: str, settings: Settings) -> Any:
     except ValueError as error:
         raise InputError(f'{title}: "{text}" {error}') from None
     return value
+
+
+def read_moment(title: str, text: str, day: Day) -> float:
+    """Seconds since 1970 of what was typed for a time of the day. Raises `InputError`, naming the entry."""
+    when = read_entry(title, ORDERS.inputs["TimeWindowStart"], text, day.settings)
+    if not isinstance(when, datetime | time):
+        raise InputError(f"{title}: enter a time of the planned day, such as 10:00.")
+    try:
+        return instant_in(day, when)
+    except ValueError as error:
+        raise InputError(f'{title}: "{text}" {error}') from None

@@ -18,6 +18,7 @@ from qtpy.QtWidgets import (
     QWidget,
 )
 
+from lmd_gis.dispatch.tomorrow.new_orders import with_new_orders
 from lmd_gis.formats.layer import Layer
 from lmd_gis.formats.readers.column_guessing import (
     Reading,
@@ -25,6 +26,7 @@ from lmd_gis.formats.readers.column_guessing import (
     apply_reading,
     guess_columns,
     guess_reading,
+    is_remembered,
     remember_reading,
 )
 from lmd_gis.gui.dialogs.form import Form
@@ -110,6 +112,12 @@ class ImportDialog(Form):
     @property
     def table(self) -> Table | None:
         return TABLE_NAMED.get(self.table_box.currentData())
+
+    @property
+    def needs_no_look(self) -> bool:
+        """Whether it is one sheet of orders with columns that were confirmed before, and with nothing to ask."""
+        is_known = len(self.layers) == 1 and self.table is ORDERS and is_remembered(self.layer)
+        return is_known and not self.error.text() and not self.form.isRowVisible(self.minutes_row)
 
     def reading(self) -> Reading:
         columns = {header: box.currentText() for header, box in self.mappings.items() if box.currentIndex() > 0}
@@ -216,10 +224,15 @@ class ImportDialog(Form):
                 project = project.replace(settings=settings, _notes=project._notes)
             replaced = [each for each in frames if self.replace.isChecked() or not len(project[each])]
             for each, frame in frames.items():
-                is_new = each in replaced
-                project = (
-                    project.replace(**{each.attribute: frame}) if is_new else editing.add_rows(project, each, frame)
-                )
+                if each in replaced:
+                    project = project.replace(**{each.attribute: frame})
+                elif each is ORDERS:
+                    project, more = with_new_orders(project, frame)
+                    replaced += [ORDERS] * bool(more)
+                    for problem in more:
+                        self.canvas.session.notices.report_loss(problem.message)
+                else:
+                    project = editing.add_rows(project, each, frame)
             remember_reading(self.layer, self.reading())
             sentences = [_sentence(note) for note in notes[:_MOST_SAID]]
             brings_all_orders = table is ORDERS and len(project.orders) == len(frames[table])

@@ -6,6 +6,7 @@ from qtpy.QtWidgets import QWidget
 from lmd_gis.gui.choosing import Chooser
 from lmd_gis.gui.files.adding import Adding
 from lmd_gis.gui.files.exporting import Exporting
+from lmd_gis.gui.files.following import Following
 from lmd_gis.gui.files.opening import Opening
 from lmd_gis.gui.files.recovery import Autosave
 from lmd_gis.gui.files.saving import Saving
@@ -25,6 +26,7 @@ class Files:
         self.saving = Saving(session, self.background, self.chooser)
         self.opening = Opening(session, self.saving, self.autosave)
         self.adding = Adding(canvas, self.opening)
+        self.following = Following(self.opening, self.adding)
         self.exporting = Exporting(session, self.background, self.chooser)
         self.saving.saved.connect(self.autosave.now)
 

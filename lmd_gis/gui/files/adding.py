@@ -6,9 +6,14 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import pandas as pd
+
+from lmd_gis.dispatch.tomorrow.carrying_over import date_of
 from lmd_gis.formats import project_file
 from lmd_gis.formats.layer import Layer, table_named
 from lmd_gis.formats.readers import any_file
+from lmd_gis.formats.readers.column_guessing import is_remembered
+from lmd_gis.formats.readers.outcomes import Outcomes, read_outcomes
 from lmd_gis.formats.readers.whole_day import SETTINGS_FILE
 from lmd_gis.gui.choosing import patterns
 from lmd_gis.gui.dialogs.importing import ImportDialog
@@ -18,9 +23,9 @@ from lmd_gis.gui.map.canvas import Canvas
 from lmd_gis.gui.session.background import Needs, Request, Result
 from lmd_gis.gui.session.speed_switch import with_learned_speeds
 from lmd_gis.model.catalogue import ORDERS, ROUTES
-from lmd_gis.model.editing import filled_from
+from lmd_gis.model.editing import column_of, filled_from
 from lmd_gis.model.learned_speeds import is_learned
-from lmd_gis.model.problems import listed
+from lmd_gis.model.problems import InputError, listed
 from lmd_gis.model.project import Project
 from lmd_gis.model.settings import Settings
 from lmd_gis.streets import source
@@ -51,6 +56,48 @@ class Adding:
     def choose_streets(self) -> None:
         if path := self.chooser.file_to_read("Open a street file", f"Streets ({patterns(source.SUFFIXES)})"):
             self.add([path])
+
+    def choose_outcomes(self) -> None:
+        if path := self.chooser.file_to_read(
+            "Drivers' reports", f"Tables ({patterns(any_file.SUFFIXES)});;All files (*)"
+        ):
+            self.background.submit(
+                self._reading([path], partial(any_file.read_layers, path), partial(self._take_outcomes, path))
+            )
+
+    def add_orders(self, path: Path, then: Callable[[], object]) -> None:
+        """With no question, if its columns are those of a file that was added before and nothing is wrong with it."""
+
+        def offer(layers: list[Layer]) -> None:
+            if not (filled := [layer for layer in layers if len(layer.frame)]):
+                self._refuse(f"{path.name} holds no rows. Check what was exported.", [path])
+                return
+            dialog = ImportDialog(self.chooser.window, self.canvas, path, filled)
+            dialog.accepted.connect(then)
+            if dialog.needs_no_look:
+                dialog.confirm.click()
+            else:
+                dialog.open()
+
+        self.background.submit(self._reading([path], partial(any_file.read_layers, path), offer))
+
+    def _outcomes_in(self, layer: Layer) -> Outcomes:
+        project = self.document.project
+        return read_outcomes(layer, set(column_of(project.orders, "Name")), date_of(project))
+
+    def _take_outcomes(self, path: Path, layers: list[Layer]) -> None:
+        with self.notices.telling_refusals():
+            largest = max(layers, key=lambda layer: len(layer.frame), default=Layer(path.name, pd.DataFrame()))
+            self.canvas.session.reporting.take_table(path.name, self._outcomes_in(largest))
+
+    def _holds_outcomes(self, layers: list[Layer]) -> bool:
+        """A sheet that was once added as a table is none, whatever its columns say."""
+        if self.document.plan is None or len(layers) != 1 or is_remembered(layers[0]):
+            return False
+        try:
+            return bool(self._outcomes_in(layers[0]).rows)
+        except InputError:
+            return False
 
     def open(self, path: Path) -> None:
         """A project or a whole day. A single table or a street file is added to the open day instead."""
@@ -106,6 +153,9 @@ class Adding:
             # Filling replaces tables, so after an edit it must be decided again.
             again = partial(self._offer, paths, is_opening, layers)
             self.background.submit(replace(request, needs=Needs.SAME_VERSION, repeat=again))
+        elif self._holds_outcomes(layers):
+            self._take_outcomes(path, layers)
+            self._add(paths[1:])
         elif filled := [layer for layer in layers if len(layer.frame)]:
             dialog = ImportDialog(self.chooser.window, self.canvas, path, filled)
             dialog.finished.connect(lambda: self._add(paths[1:] if self.document.day is day else []))

@@ -50,6 +50,12 @@ class Opening:
         if self.may_close():
             self._show(_Found(OpenDay(UNTITLED), new_project()))
 
+    def replace_with(self, day: OpenDay, project: Project) -> bool:
+        """With a day that is not saved yet. False if the user keeps the open one."""
+        if may_go := self.may_close():
+            self._show(_Found(day, project, is_saved=False))
+        return may_go
+
     def open_demo(self) -> None:
         def read() -> _Found:
             return _Found(OpenDay("Helsinki demo"), read_input(bundled("data", "demo")))

@@ -12,7 +12,7 @@ from qtpy.QtWidgets import (
 from lmd_gis.drawing.theme import faded
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import tip
-from lmd_gis.model.catalogue import ORDERS
+from lmd_gis.model.catalogue import ADDRESS_BOOK, ORDERS
 from lmd_gis.model.fields import Field, Kind, Shape, Table
 from lmd_gis.model.normalising import LATITUDE, LONGITUDE
 from lmd_gis.model.problems import Problem
@@ -24,6 +24,7 @@ Role = Qt.ItemDataRole
 
 # Shown even while empty. The other fields appear once they hold a value, or on request.
 _EVERYDAY = {"Name", "Address", "ServiceTime", "TimeWindowStart", "TimeWindowEnd", "DeliveryQuantity_1", "Capacity_1"}
+_EVERYDAY |= {"Note"}
 _EVERYDAY |= {"StartDepotName", "EndDepotName", "EarliestStartTime", "MaxTotalTime", "FixedCost", "CostPerUnitTime"}
 _EVERYDAY |= {"CostPerUnitDistance", "BarrierType", "FullEdge", "Additional_Time", "ScaledTimeFactor", "IsPaid"}
 _EVERYDAY |= {
@@ -35,6 +36,7 @@ _EVERYDAY |= {
     "TravelMode",
     "MaxTransitTime",
 }
+_EVERYDAY_LIVE = {"Outcome", "ActualDepartTime", "ActualStartTime", "ActualEndTime"}
 _EVERYDAY_RESULTS = {"ArriveTime", "DepartTime", "WaitTime", "ViolationTime", "Status", "Reason"}
 _EVERYDAY_RESULTS |= {"OrderCount", "TotalCost", "TotalTime", "TotalDistance", "StartTime", "EndTime"}
 # A cell for several rows is worked out at each repaint, so it looks at no more of them than this.
@@ -58,12 +60,14 @@ def columns_of(session: Session, table: Table, everything: bool) -> list[Column]
         return Column(field, title_with_unit(field.name, field, settings), is_result)
 
     def is_shown(field: Field) -> bool:
-        is_everyday = field.required or field.name in _EVERYDAY or field.name in capacities
+        is_everyday = field.required or table is ADDRESS_BOOK or field.name in _EVERYDAY or field.name in capacities
         return everything or is_everyday or (field.name in frame and frame[field.name].notna().any())
 
     fields = sorted(filter(is_shown, table.fields), key=lambda field: field.name not in ("Name", "Address"))
     fields += [LONGITUDE, LATITUDE] if table.shape is Shape.POINT else []
-    known = {*table.columns, LONGITUDE.name, LATITUDE.name, "geometry"}
+    live = [field for field in table.live if settings.now is not None and (everything or field.name in _EVERYDAY_LIVE)]
+    fields += live
+    known = {*table.columns, *(table.live_fields if live else ()), LONGITUDE.name, LATITUDE.name, "geometry"}
     fields += [
         Field(name, Kind.TEXT, "Not a field: it is passed through.") for name in frame.columns if name not in known
     ]
@@ -108,7 +112,8 @@ class CellModel(QAbstractTableModel):
             return ""
         if column.field.codes and value in column.field.codes:
             return column.field.codes[int(value)]
-        if isinstance(value, datetime | time) and (column.is_result or not (value.tzinfo or value.second)):
+        is_rounded = column.is_result or column.field in self.table.live
+        if isinstance(value, datetime | time) and (is_rounded or not (value.tzinfo or value.second)):
             is_today = (
                 isinstance(value, time)
                 or value.date() == self.session.document.project.settings.earliest_route_start_date

@@ -83,12 +83,14 @@ class LayerList(QTreeWidget):
             "Late": lambda painter: order(painter, theme.error),
             "Moved off a closed street": lambda painter: order(painter, theme.warning),
             "Unassigned": lambda painter: symbols.unassigned(painter, _MIDDLE, 7.5, theme),
+            "Failed": lambda painter: symbols.outcome(painter, _MIDDLE, 7.5, True, theme),
             "Several at one address": lambda painter: symbols.count_badge(painter, _MIDDLE, 3, theme),
             "A pair: from, to": lambda painter: symbols.pair_link(
                 painter, QPointF(1, 19), QPointF(23, 9), 0, theme, 1.3
             ),
         }
         kinds_of_way = {
+            "Where it should be now": lambda painter: symbols.vehicle(painter, _MIDDLE, theme.route_color(0), theme),
             "Trip 2, 4, …": second_trip,
             "The leg in Details": _line(SELECTED, 8),
             "A way not taken": _line(theme.text, 2, Qt.PenStyle.DashLine),

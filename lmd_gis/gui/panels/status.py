@@ -5,9 +5,10 @@ from functools import partial
 
 from qtpy.QtCore import QPointF, Qt, QTimer
 from qtpy.QtGui import QPainter, QPaintEvent, QPolygonF
-from qtpy.QtWidgets import QFrame, QProgressBar, QToolButton, QWidget
+from qtpy.QtWidgets import QCheckBox, QFrame, QProgressBar, QToolButton, QWidget
 
 from lmd_gis.drawing.map.strokes import pen_of
+from lmd_gis.gui.remembering import Remembering
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.session.notices import Notice
 from lmd_gis.gui.widgets import button, column, configured, label, restyle, row
@@ -75,8 +76,23 @@ class Banner(QWidget):
         self.notices.announced.connect(self._announce)
         self.notices.offered.connect(partial(self.offer.show_notice, may_dismiss=False))
         self.notices.losses_changed.connect(self._show_losses)
-        session.document.changed.connect(lambda: self._announce(None))
+        session.document.changed.connect(lambda: None if session.document.is_amending else self._announce(None))
         session.solving.running_changed.connect(lambda: self._announce(None) if session.solving.is_running else None)
+
+    def offer_to_remember(self, remembering: Remembering) -> None:
+        strip, always = _Strip(remembering.decline), QCheckBox("Always")
+        always.setToolTip("Remember every correction from now on. Edit ▸ Always remember corrections ends that")
+        always.clicked.connect(remembering.set_always)
+        strip.layout().insertWidget(2, always)  # type: ignore[union-attr]
+        self.layout().insertWidget(1, strip)  # type: ignore[union-attr]
+        self.remembering = strip
+
+        def refresh() -> None:
+            always.setChecked(remembering.always)
+            question = remembering.question
+            strip.show_notice(Notice(question, "info", (("Remember", remembering.accept),)) if question else None)
+
+        remembering.changed.connect(refresh)
 
     def set_next_step(self, notice: Notice | None) -> None:
         self._next_step = notice

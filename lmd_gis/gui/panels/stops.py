@@ -2,20 +2,30 @@
 
 from typing import Any
 
-from qtpy.QtCore import QPoint, QPointF, QRect, Signal
-from qtpy.QtGui import QColor, QPainter, QPaintEvent
+from qtpy.QtCore import QPoint, QPointF, QRect, Qt, Signal
+from qtpy.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 
-from lmd_gis.dispatch.explain.descriptions import call_title, describe, describe_call, pair_text, spare_text, title_of
+from lmd_gis.dispatch.explain.descriptions import (
+    call_title,
+    describe,
+    describe_call,
+    outcome_text,
+    pair_text,
+    spare_text,
+    title_of,
+)
 from lmd_gis.dispatch.texts import clock_text, span_text, step_length
 from lmd_gis.dispatch.windows import WINDOW_FIELDS, window_of
 from lmd_gis.drawing.map import symbols
 from lmd_gis.drawing.theme import faded
 from lmd_gis.gui.panels.dragging import Drop, OrderDrag
 from lmd_gis.gui.panels.lists import RIGHT, PaintedList, write
+from lmd_gis.gui.panels.van_buttons import VanButtons
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import icon, label
 from lmd_gis.model.catalogue import ARRIVE, DEPART, ORDERS, PINNING_RULES, ROUTES, RouteRule
 from lmd_gis.model.depot_calls import DepotCall
+from lmd_gis.model.live_fields import Outcome
 from lmd_gis.model.plan import directions_of
 
 _PICTURES = {
@@ -27,6 +37,8 @@ _PICTURES = {
 }
 _PICTURES |= {205: "arrow-left-top", 206: "arrow-bottom-left", 305: "arrow-right-top", 306: "arrow-bottom-right"}
 _HEADING = 28
+# The width of each of the two that mark an order.
+_BUTTON = 25
 
 
 class _OfOneRoute(PaintedList):
@@ -71,6 +83,46 @@ class StopList(_OfOneRoute):
         # The row above which a drop would go.
         self._gap = 0
         drag.register(self.viewport(), self._order_at, self._drop_at)
+        self.van = VanButtons(session, self)
+        self.van.hide()
+        self._scrolled_to: tuple[int | None, int] = (None, 0)
+
+    def resizeEvent(self, event: Any) -> None:
+        super().resizeEvent(event)
+        self.van.setGeometry(6, _HEADING - 2, self.width() - 8, _HEADING)
+
+    def refresh(self) -> None:
+        super().refresh()
+        self.setViewportMargins(0, _HEADING * (1 + self.van.show_route(self.route)), 0, 0)
+        is_done = self.session.derived.plan_view.live.is_done
+        done = [turn for turn, item in enumerate(self.items) if self.is_selectable(item) and is_done[item]]
+        if done and self._scrolled_to != (self.route, done[-1]) and not (self.underMouse() or self.selectedIndexes()):
+            self._scrolled_to = self.route, done[-1]
+            self.scrollTo(self.model().index(max(0, done[-1] - 1), 0), self.ScrollHint.PositionAtTop)
+
+    def button_of(self, box: QRect, outcome: Outcome) -> QPoint:
+        """The middle of the one that marks a row's order."""
+        return QPoint(box.right() - _BUTTON // 2 - 4 - _BUTTON * (outcome is Outcome.SERVED), box.center().y() + 1)
+
+    def _button_at(self, place: QPoint) -> Outcome | None:
+        if not self.session.derived.plan_view.live.is_on or not isinstance(self.item_at(place), int):
+            return None
+        box = self.visualRect(self.indexAt(place))
+        return next((each for each in Outcome if abs(self.button_of(box, each).x() - place.x()) <= _BUTTON / 2), None)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        place, live = event.position().toPoint(), self.session.derived.plan_view.live
+        if event.button() == Qt.MouseButton.LeftButton and (outcome := self._button_at(place)):
+            row = self.item_at(place)
+            self.session.reporting.mark(
+                [row], None if live.is_reported[row] and live.outcomes[row] == outcome else outcome
+            )
+        else:
+            super().mousePressEvent(event)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if not self._button_at(event.position().toPoint()):
+            super().mouseDoubleClickEvent(event)
 
     @property
     def orders(self) -> list[int]:
@@ -91,7 +143,7 @@ class StopList(_OfOneRoute):
         return not isinstance(item, DepotCall)
 
     def _order_at(self, place: QPoint) -> int | None:
-        return item if self.is_selectable(item := self.item_at(place)) else None
+        return item if self.is_selectable(item := self.item_at(place)) and not self._button_at(place) else None
 
     def _drop_at(self, place: QPoint) -> Drop | None:
         bar, index = self.verticalScrollBar(), self.indexAt(place)
@@ -129,9 +181,19 @@ class StopList(_OfOneRoute):
         theme = self.session.theme
         font = painter.font()
         centre = QPointF(box.left() + 10, box.center().y() + 1)
-        symbols.stop(painter, centre, 10.5, theme.route_color(self.route or 0), theme, str(self.orders.index(item) + 1))
+        live, is_done = plan_view.live, plan_view.live.is_done[item]
+        color = QColor(theme.border) if is_done else theme.route_color(self.route or 0)
+        symbols.stop(painter, centre, 10.5, color, theme, str(self.orders.index(item) + 1))
+        for outcome in Outcome if live.is_on else ():
+            at, is_so = QPointF(self.button_of(box.adjusted(-8, -3, 8, 4), outcome)), live.outcomes[item] == outcome
+            symbols.outcome(painter, at, 10, outcome is Outcome.FAILED, theme, is_so and live.is_reported[item])
         painter.setFont(font)
-        box = box.adjusted(28, 0, 0, 0)
+        box = box.adjusted(28, 0, -2 * _BUTTON * live.is_on, 0)
+        if is_done:
+            write(painter, self.line(box, 0), title_of(plan_view, ORDERS, item), theme.faint, bold=True)
+            text = outcome_text(plan_view, item).capitalize()
+            write(painter, self.line(box, 1), text, theme.error if live.has_failed[item] else theme.faint)
+            return
         late = plan_view.result(ORDERS, "ViolationTime")[item]
         is_pinned = plan_view.given(ORDERS, "AssignmentRule")[item] in PINNING_RULES
         title, room_for_title = (
@@ -149,12 +211,12 @@ class StopList(_OfOneRoute):
             theme.error if late else theme.text,
             RIGHT,
         )
-        note = window_of({name: plan_view.given(ORDERS, name)[item] for name in WINDOW_FIELDS})
+        note = window_of({name: plan_view.filled(name)[item] for name in WINDOW_FIELDS})
         note = f"{span_text(late, plan_view.settings)} late" if late else note
-        color = theme.error if late else theme.faint
+        ink = theme.error if late else theme.faint
         if item in plan_view.barely_on_time:
-            note, color = spare_text(plan_view, item), theme.warning
-        write(painter, self.line(box, 1), note, color, RIGHT)
+            note, ink = spare_text(plan_view, item), theme.warning
+        write(painter, self.line(box, 1), note, ink, RIGHT)
         room = painter.fontMetrics().horizontalAdvance(note) + 8
         write(painter, self.line(box, 1).adjusted(0, 0, -room, 0), plan_view.addresses[item], theme.faint)
 

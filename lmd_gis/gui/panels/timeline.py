@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from qtpy.QtCore import QEvent, QLineF, QPoint, QPointF, QRect, QRectF, Qt
@@ -16,16 +16,17 @@ from lmd_gis.drawing.map import symbols
 from lmd_gis.drawing.map.strokes import pen_of
 from lmd_gis.drawing.map.symbols import font_of
 from lmd_gis.drawing.theme import SELECTED, faded, ink_on
+from lmd_gis.gui.panels import timeline_present
 from lmd_gis.gui.panels.dragging import Drop, OrderDrag
 from lmd_gis.gui.panels.lists import beside_vehicle, write
+from lmd_gis.gui.panels.timeline_times import Times
 from lmd_gis.gui.panels.traffic_steps import factor_text
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import configured, tip
 from lmd_gis.model.catalogue import ORDERS, RENEWAL_VISIT, ROUTES
 from lmd_gis.model.day import ANY_TIME, Window
-from lmd_gis.model.fields import Kind
-from lmd_gis.model.settings import si_factor
 from lmd_gis.model.traffic import periods_of
+from lmd_gis.model.values.time_zones import local_time
 
 # In pixels: the width of the names and of the margins, and the height of the axis and of a route's band.
 _NAMES, _MARGIN, _AXIS, _BAND = 128, 14, 22, 27
@@ -39,37 +40,6 @@ _FULL_TRAFFIC = 1.3
 LEGEND = "Line: driving. Block: service. Hatched: waiting. Grey: depot or break. Round arrow: reload."
 LEGEND += " Bracket below: window. Bridge above: pair. Triangle: only just on time. Red and tall: late."
 LEGEND += " Ctrl+wheel zooms."
-_BREAK_FIELDS = ("RouteName", "ArriveTime", "DepartTime")
-
-
-def _seconds_of(moments: np.ndarray) -> np.ndarray:
-    return np.array([moment.timestamp() if isinstance(moment, datetime) else np.nan for moment in moments.tolist()])
-
-
-class _Times(NamedTuple):
-    """Seconds since 1970, by row of Orders or Routes."""
-
-    wait: np.ndarray
-    begin: np.ndarray
-    depart: np.ndarray
-    late: np.ndarray
-    start: np.ndarray
-    end: np.ndarray
-    breaks: dict[str, list[tuple[float, float]]]
-
-    @classmethod
-    def of(cls, plan_view: PlanView) -> "_Times":
-        unit = si_factor(Kind.DURATION, plan_view.settings)
-        start, end = (_seconds_of(plan_view.result(ROUTES, name)) for name in ("StartTime", "EndTime"))
-        wait, late, elapsed = (plan_view.numbers(ORDERS, n) * unit for n in ("WaitTime", "ViolationTime", "CumulTime"))
-        depart = np.append(start, np.nan)[plan_view.route_of] + elapsed
-        begin = depart - np.nan_to_num(plan_view.numbers(ORDERS, "ServiceTime", False)) * unit
-        breaks: dict[str, list[tuple[float, float]]] = {}
-        if plan_view.plan:
-            for route, first, last in zip(*(plan_view.plan.breaks[name] for name in _BREAK_FIELDS), strict=True):
-                if isinstance(first, datetime) and isinstance(last, datetime):
-                    breaks.setdefault(route, []).append((first.timestamp(), last.timestamp()))
-        return cls(wait, begin, depart, late, start, end, breaks)
 
 
 class Timeline(QAbstractScrollArea):
@@ -78,16 +48,16 @@ class Timeline(QAbstractScrollArea):
         configured(self, objectName="flat")
         self.session, self.document, self.drag = session, session.document, drag
         self._zoom = 1.0
-        self._known: tuple[PlanView, _Times] | None = None
+        self._known: tuple[PlanView, Times] | None = None
         drag.register(self.viewport(), self.order_at, self._drop_at)
         session.derived.updated.connect(self._refresh)
         session.solving.planned.connect(lambda *_: self._follow_selection())
         self.document.selection_changed.connect(self._follow_selection)
 
     @property
-    def times(self) -> _Times:
+    def times(self) -> Times:
         if self._known is None or self._known[0] is not self.session.derived.plan_view:
-            self._known = self.session.derived.plan_view, _Times.of(self.session.derived.plan_view)
+            self._known = self.session.derived.plan_view, Times.of(self.session.derived.plan_view)
         return self._known[1]
 
     def _axis(self) -> tuple[float, float]:
@@ -182,7 +152,7 @@ class Timeline(QAbstractScrollArea):
     def text_at(self, place: QPoint) -> str:
         plan_view, route = self.session.derived.plan_view, self.route_at(place)
         if route is None:
-            return self._traffic_text(place) + LEGEND
+            return self._traffic_text(place) + LEGEND + timeline_present.LEGEND * plan_view.live.is_on
         for call in plan_view.depot_calls.get(route, ()) if place.x() >= _NAMES else ():
             box = self._box(route, call.arrive.timestamp(), call.depart.timestamp())
             if box.left() - 1 <= place.x() <= box.right() + 1:
@@ -229,8 +199,24 @@ class Timeline(QAbstractScrollArea):
                 if route in plan_view.stops:
                     self._paint_route(painter, route)
                     self._paint_pairs(painter, route)
+            self._paint_present(painter)
             painter.setClipping(False)
             self._paint_drop(painter)
+
+    def _paint_present(self, painter: QPainter) -> None:
+        clock, theme, plan_view = self.session.clock, self.session.theme, self.session.derived.plan_view
+        if clock.now is None or clock.day is None:
+            return
+        area, x = self.viewport().rect().adjusted(_NAMES, _AXIS, 0, 0), self.x_of(clock.now)
+        painter.setClipRect(area)
+        timeline_present.paint_past(painter, area, x, theme)
+        for route, rows in plan_view.stops.items():
+            if -_BAND < self.y_of(route) < area.bottom() + _BAND:
+                timeline_present.paint_actuals(
+                    painter, rows, self.y_of(route), self.x_of, self.times, plan_view.live, theme
+                )
+        painter.setClipping(False)
+        timeline_present.paint_now(painter, area, x, f"{local_time(clock.now, clock.day.time_zone):%H:%M}", theme)
 
     def _traffic(self) -> list[tuple[float, float, float]]:
         """The steps of the traffic in sight: their left and right ends in pixels, and their factors."""

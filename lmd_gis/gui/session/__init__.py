@@ -5,12 +5,14 @@ from qtpy.QtCore import QObject, Signal
 from lmd_gis.drawing.theme import LIGHT, Theme
 from lmd_gis.gui.session.background import Background
 from lmd_gis.gui.session.change_queue import ChangeQueue
+from lmd_gis.gui.session.clock import Clock
 from lmd_gis.gui.session.derived import Derived
 from lmd_gis.gui.session.document import Document
 from lmd_gis.gui.session.explaining import Explaining
 from lmd_gis.gui.session.first_compile import FirstCompile
 from lmd_gis.gui.session.hand_edits import HandEdits
 from lmd_gis.gui.session.notices import Notices
+from lmd_gis.gui.session.reporting import Reporting
 from lmd_gis.gui.session.solving import Solving
 from lmd_gis.gui.worker_lanes import Lane
 from lmd_gis.planning.planner import Planner
@@ -33,6 +35,8 @@ class Session(QObject):
         self.derived = Derived(self.planning, self.planner, self._first_compile)
         self.solving = Solving(self.changes, self.derived)
         self.hand_edits = HandEdits(self.changes, self.derived, self.solving)
+        self.clock = Clock(self.changes, self.derived)
+        self.reporting = Reporting(self.changes, self.derived, self.solving, self.clock)
         self.explaining = Explaining(self.derived, self.solving)
 
     def set_theme(self, theme: Theme) -> None:
@@ -40,5 +44,6 @@ class Session(QObject):
         self.theme_changed.emit()
 
     def close(self) -> None:
+        self.clock.pause()
         self._first_compile.close()
         self.planning.close()

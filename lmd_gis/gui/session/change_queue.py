@@ -19,7 +19,7 @@ _TOPIC = "change"
 class Change(Generic[Result]):
     """`work` and `merge` get the version that is open when its turn comes. `work` refuses with an `InputError`."""
 
-    text: str  # as the undo history will name it
+    text: str  # as the undo history will name it. Empty for what the user did not ask for
     asked_in: Version
     work: Callable[[Version, Progress], Result]
     merge: Callable[[Version, Result], object]
@@ -83,7 +83,7 @@ class ChangeQueue(QObject):
             partial(self._merge, change, origin),
             partial(self._fail, change),
             topic=_TOPIC,
-            loss=_not_done(change),
+            loss=change.text and _not_done(change),
             repeat=None if is_bound else partial(self._start, change),
             dropped=partial(self._end, change),
         )

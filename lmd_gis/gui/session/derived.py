@@ -1,5 +1,6 @@
 """Keeps what is derived from the document up to date: where its points lie, its problems, and its routes as edited."""
 
+from dataclasses import replace
 from functools import partial
 
 from qtpy.QtCore import QObject, Signal
@@ -39,11 +40,21 @@ class Derived(QObject):
     def solved(self) -> Solved | None:
         return self._solved_for(self.document.version)
 
-    def commit(self, text: str, version: Version, solved: Solved) -> None:
+    def commit(self, text: str | None, version: Version, solved: Solved) -> None:
         """Make a version with a new plan the document's. What the plan was made from need not be derived again."""
         if version.plan is solved.plan and is_current(solved.plan, version.project):
             self._solved = version, solved
         self.document.push(text, version)
+
+    def commit_present(self, text: str | None, origin: Version, solved: Solved) -> None:
+        """With a plan that has only followed the day."""
+        version = origin.edited(solved.prepared.located.project).with_plan(solved.plan)
+        self.commit(text, replace(version, is_stale=origin.is_out_of_date), solved)
+
+    def with_same_stops(self, solved: Solved, project: Project, progress: Progress) -> Solved:
+        """On a lane's thread: a plan's stops in their order, under another project. Raises `InputError`."""
+        prepared = self.planner.prepare(project, progress, default_threads())
+        return moves.adopt(prepared, moves.reschedule(prepared, solved.plan))
 
     def rerouted(self, version: Version, progress: Progress) -> Solved:
         """On a lane's thread: the plan's stops in their order, under the project. Raises `InputError`."""

@@ -14,8 +14,9 @@ from qtpy.QtGui import QUndoCommand, QUndoStack
 from lmd_gis.drawing.map.selection import Selection
 from lmd_gis.gui.session.version import OpenDay, Version
 from lmd_gis.model import editing
+from lmd_gis.model.catalogue import ORDERS
 from lmd_gis.model.fields import Table
-from lmd_gis.model.plan import Plan, is_current
+from lmd_gis.model.plan import Plan
 from lmd_gis.model.problems import counted
 from lmd_gis.model.project import Project
 from lmd_gis.model.settings import read_settings
@@ -36,10 +37,10 @@ def new_project() -> Project:
 class _Step(QUndoCommand):
     def __init__(self, text: str, enter: Callable[[Version], None], before: Version, after: Version) -> None:
         super().__init__(text)
-        self._enter, self._before, self._after = enter, before, after
+        self._enter, self._before, self.after = enter, before, after
 
     def redo(self) -> None:
-        self._enter(self._after)
+        self._enter(self.after)
 
     def undo(self) -> None:
         self._enter(self._before)
@@ -50,12 +51,14 @@ class Document(QObject):
     changed = Signal()
     selection_changed = Signal()
     opened = Signal()
+    orders_corrected = Signal(object, object)  # by hand: the version before, and the rows
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.version = Version.first(OpenDay(UNTITLED), new_project())
         self.day.saved = self.version
         self.selection = Selection()
+        self.is_amending = False
         self.history = QUndoStack(self)
         self.history.setUndoLimit(_UNDO_STEPS)
 
@@ -73,7 +76,7 @@ class Document(QObject):
 
     @property
     def is_out_of_date(self) -> bool:
-        return self.plan is not None and not is_current(self.plan, self.project)
+        return self.version.is_out_of_date
 
     @property
     def is_modified(self) -> bool:
@@ -88,9 +91,18 @@ class Document(QObject):
         self._announce()
         self.selection_changed.emit()
 
-    def push(self, text: str, version: Version) -> None:
-        """One undoable step."""
-        self.history.push(_Step(text, self._enter, self.version, version))
+    def push(self, text: str | None, version: Version) -> None:
+        """One undoable step or, with no text, a part of the last."""
+        if text is not None:
+            self.history.push(_Step(text, self._enter, self.version, version))
+            return
+        if isinstance(last := self.history.command(self.history.index() - 1), _Step):
+            last.after = version
+        self.is_amending = True
+        try:
+            self._enter(version)
+        finally:
+            self.is_amending = False
 
     def _enter(self, version: Version) -> None:
         before, selection = self.version, self.selection
@@ -144,7 +156,10 @@ class Document(QObject):
         self.push("Clear the plan", self.version.with_plan(None))
 
     def set_cells(self, table: Table, cells: editing.Cells, text: str | None = None) -> None:
+        before = self.version
         self.apply(text or f"Edit {table.title.lower()}", editing.set_cells(self.project, table, cells))
+        if table is ORDERS:
+            self.orders_corrected.emit(before, list({row for row, _ in cells}))
 
     def add_rows(self, table: Table, rows: Sequence[Mapping[str, Any]] | pd.DataFrame) -> None:
         first = len(self.project[table])

@@ -55,8 +55,8 @@ class HandEdits:
         text = f"Unassign {what}" if route is None else f"Move {what} to {title_of(plan_view, ROUTES, route)}"
 
         def work(version: Version, progress: Progress) -> tuple[Solved, Move]:
-            orders = _orders_in(version, asked_in, rows)
-            target = None if route is None else _route_in(version, asked_in, route)
+            orders = version.orders_of(asked_in, rows)
+            target = None if route is None else version.route_of(asked_in, route)
             solved, position = self.derived.rerouted(version, progress), None
             if target is not None and before is not None:
                 stops = PlanView(version.project, solved.plan).stops.get(target, [])
@@ -80,11 +80,12 @@ class HandEdits:
         asked_in, rows = self.document.version, self.derived.plan_view.with_partners(rows)
         text = f"Pin {counted(len(rows), 'order')} to {self.derived.plan_view.names(ROUTES)[route]}"
         if asked_in.plan is None or self.solving.is_running:
-            self.document.set_cells(ORDERS, pinned_to_route(self.derived.plan_view, rows, route), text)
+            with self.notices.telling_refusals():
+                self.document.set_cells(ORDERS, pinned_to_route(self.derived.plan_view, rows, route), text)
             return
 
         def work(version: Version, progress: Progress) -> Solved | Project:
-            orders, target = _orders_in(version, asked_in, rows), _route_in(version, asked_in, route)
+            orders, target = version.orders_of(asked_in, rows), version.route_of(asked_in, route)
             plan_view = PlanView(version.project, version.plan)
             project = set_cells(version.project, ORDERS, pinned_to_route(plan_view, orders, target))
             elsewhere = [row for row in orders if plan_view.route_of[row] != target]
@@ -93,16 +94,16 @@ class HandEdits:
                 move = moves.try_move(solved.prepared, solved.schedules, elsewhere, target)
                 if move.refusal or move.broken_rules:
                     return project
-                pinned = self.derived.planner.prepare(project, progress)
+                return self.derived.with_same_stops(moves.adopt(solved.prepared, move.schedules), project, progress)
             except InputError:
                 return project
-            return moves.adopt(pinned, moves.reschedule(pinned, moves.adopt(solved.prepared, move.schedules).plan))
 
         def merge(version: Version, found: Solved | Project) -> None:
             if isinstance(found, Project):
                 self.document.apply(text, found)
             else:
                 self._commit(text, version, found)
+            self.document.orders_corrected.emit(version, version.rows_of(asked_in, ORDERS, rows))
 
         self._ask(Change(text, asked_in, work, merge))
 
@@ -111,7 +112,7 @@ class HandEdits:
         asked_in = self.document.version
 
         def work(version: Version, progress: Progress) -> Parking:
-            orders = _orders_in(version, asked_in, rows)
+            orders = version.orders_of(asked_in, rows)
             return park_nearby(self.derived.rerouted(version, progress).prepared, orders, progress)
 
         def merge(version: Version, parking: Parking) -> None:
@@ -143,15 +144,3 @@ class HandEdits:
 
     def _commit(self, text: str, origin: Version, solved: Solved) -> None:
         self.derived.commit(text, origin.edited(solved.prepared.located.project).with_plan(solved.plan), solved)
-
-
-def _orders_in(version: Version, asked_in: Version, rows: Sequence[int]) -> list[int]:
-    if found := version.rows_of(asked_in, ORDERS, rows):
-        return found
-    raise InputError(f"The {'order is' if len(rows) == 1 else 'orders are'} no longer there.")
-
-
-def _route_in(version: Version, asked_in: Version, route: int) -> int:
-    if (found := version.row_of(asked_in, ROUTES, route)) is None:
-        raise InputError("The route is no longer there.")
-    return found

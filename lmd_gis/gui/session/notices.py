@@ -1,9 +1,12 @@
 """What the window has to tell the user."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from qtpy.QtCore import QObject, Signal
+
+from lmd_gis.model.problems import InputError
 
 Action = tuple[str, Callable[[], object]]
 
@@ -29,6 +32,13 @@ class Notices(QObject):
 
     def say(self, text: str, level: str = "info", *actions: Action) -> None:
         self.announced.emit(Notice(text, level, actions))
+
+    @contextmanager
+    def telling_refusals(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.say(str(error), "error")
 
     def report_loss(self, text: str, level: str = "warning") -> Notice:
         loss = Notice(text, level)

@@ -11,7 +11,8 @@ import pandas as pd
 from lmd_gis.model.catalogue import ORDERS, ROUTES
 from lmd_gis.model.editing import column_of, rename_in_plan
 from lmd_gis.model.fields import Table
-from lmd_gis.model.plan import Plan
+from lmd_gis.model.plan import Plan, is_current
+from lmd_gis.model.problems import InputError
 from lmd_gis.model.project import Project
 
 # The tables by whose rows a plan says who goes where.
@@ -46,6 +47,8 @@ class Version:
     row_ids: RowIds
     plan: Plan | None = None
     plan_ids: RowIds = field(default_factory=dict)
+    # The plan has followed the clock since an edit, so its figures are right, but no search has seen that edit.
+    is_stale: bool = False
 
     @classmethod
     def first(cls, day: OpenDay, project: Project, plan: Plan | None = None) -> "Version":
@@ -74,7 +77,9 @@ class Version:
     def with_plan(self, plan: Plan | None, origin: "Version | None" = None) -> "Version":
         """`origin` is the version that the plan was made for, if that is another."""
         origin = origin or self
-        return replace(origin, plan=plan, plan_ids=origin.row_ids)._with_rows(self.project, self.row_ids)
+        return replace(origin, plan=plan, plan_ids=origin.row_ids, is_stale=False)._with_rows(
+            self.project, self.row_ids
+        )
 
     def row_of(self, origin: "Version", table: Table, row: int) -> int | None:
         """Where a row of another version is in this one. None if it is gone."""
@@ -84,6 +89,21 @@ class Version:
     def rows_of(self, origin: "Version", table: Table, rows: Iterable[int]) -> list[int]:
         """Those of another version's rows that are in this one."""
         return [found for row in rows if (found := self.row_of(origin, table, row)) is not None]
+
+    def orders_of(self, origin: "Version", rows: Sequence[int]) -> list[int]:
+        """As `rows_of`, but raises `InputError` if all are gone."""
+        if found := self.rows_of(origin, ORDERS, rows):
+            return found
+        raise InputError(f"The {'order is' if len(rows) == 1 else 'orders are'} no longer there.")
+
+    def route_of(self, origin: "Version", route: int) -> int:
+        if (found := self.row_of(origin, ROUTES, route)) is None:
+            raise InputError("The route is no longer there.")
+        return found
+
+    @property
+    def is_out_of_date(self) -> bool:
+        return self.plan is not None and (self.is_stale or not is_current(self.plan, self.project))
 
     @cached_property
     def _rows(self) -> dict[Table, dict[int, int]]:
@@ -97,7 +117,7 @@ class Version:
             ):
                 renames = _renames(plan[table], self.plan_ids[table], project[table], row_ids[table])
                 plan = rename_in_plan(plan, table, renames) if renames else plan
-        return Version(self.day, project, row_ids, plan, self.plan_ids)
+        return Version(self.day, project, row_ids, plan, self.plan_ids, self.is_stale)
 
 
 def _new_ids(how_many: int) -> list[int]:

@@ -1,4 +1,4 @@
-"""The tools that add points, lines and areas."""
+"""The tools that add points, lines and areas, and the one that says where a vehicle is."""
 
 from collections.abc import Callable
 
@@ -7,10 +7,44 @@ import shapely
 from qtpy.QtCore import QPointF, Qt
 from qtpy.QtGui import QPainter
 
+from lmd_gis.drawing.map import symbols
 from lmd_gis.gui.map.camera import Camera
 from lmd_gis.gui.map.tools.tool import DRAG_PIXELS, Tool
-from lmd_gis.model.catalogue import DEPOTS, ZONES
+from lmd_gis.model.catalogue import BARRIERS, DEPOTS, ROUTES, ZONES
 from lmd_gis.model.fields import Shape, Table
+from lmd_gis.model.values.time_zones import local_time
+
+
+def _add(tool: Tool, table: Table, shape: shapely.Geometry) -> None:
+    """A closure is for this day, until the dispatcher says otherwise."""
+    day = tool.layers.session.clock.day
+    if table not in BARRIERS or day is None or day.working_day is None:
+        tool.document.add_named(table, geometry=shape)
+        return
+    first, last = (local_time(seconds, day.time_zone) for seconds in day.working_day)
+    # One that ran to the end of the next date would close the streets for the next night shift too.
+    until = first.date() if first.date() == last.date() else last
+    tool.document.add_named(table, geometry=shape, ActiveUntil=until)
+
+
+class VehicleTool(Tool):
+    name = "select"
+
+    def __init__(self, camera: Camera, route: int) -> None:
+        super().__init__(camera)
+        self.route, self._chosen_in = route, self.document.version
+        self.hint = f"Click where {self.layers.scene.plan_view.names(ROUTES)[route]} is now. Esc or a right click ends."
+
+    def click(self, at: QPointF) -> None:
+        session, (x, y) = self.layers.session, self.camera.view.degrees_at(at).tolist()
+        with session.notices.telling_refusals():
+            session.reporting.standing_at(self.document.version.route_of(self._chosen_in, self.route), (x, y))
+        self.finished.emit()
+
+    def paint(self, painter: QPainter) -> None:
+        if self.at is not None:
+            theme = self.layers.session.theme
+            symbols.vehicle(painter, self.at, theme.route_color(self.route), theme)
 
 
 class PlaceTool(Tool):
@@ -27,7 +61,7 @@ class PlaceTool(Tool):
     def click(self, at: QPointF) -> None:
         point = shapely.Point(self.camera.view.degrees_at(at))
         if self.row is None:
-            self.document.add_named(self.table, geometry=point)
+            _add(self, self.table, point)
         elif (row := self.document.version.row_of(self._chosen_in, self.table, self.row)) is not None:
             self.document.set_cells(self.table, {(row, "geometry"): point}, f"Place the {self.table.noun}")
         else:
@@ -71,9 +105,7 @@ class DrawTool(Tool):
     def finish(self) -> bool:
         is_area = self.table.shape is Shape.POLYGON
         if len(self.corners) >= 2 + is_area:
-            self.document.add_named(
-                self.table, geometry=(shapely.Polygon if is_area else shapely.LineString)(self.corners)
-            )
+            _add(self, self.table, (shapely.Polygon if is_area else shapely.LineString)(self.corners))
         elif self.corners:
             return True
         self.finished.emit()

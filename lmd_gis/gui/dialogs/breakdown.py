@@ -1,0 +1,52 @@
+"""A vehicle that cannot go on."""
+
+from qtpy.QtWidgets import QListWidget, QRadioButton, QWidget
+
+from lmd_gis.dispatch.explain.descriptions import goods_text, title_of
+from lmd_gis.dispatch.live.breakdown import on_board
+from lmd_gis.gui.dialogs.form import Form, read_moment
+from lmd_gis.gui.panels.editors import MomentEdit
+from lmd_gis.gui.session import Session
+from lmd_gis.gui.widgets import configured, label, row
+from lmd_gis.model.catalogue import ORDERS, ROUTES
+from lmd_gis.model.problems import InputError, counted
+from lmd_gis.model.values.time_zones import local_time
+from lmd_gis.planning.planner import Solved
+
+# To fetch the goods, for a start.
+_USUAL_SECONDS = 45 * 60
+_BACK = "Back at the depot"
+
+
+class BreakdownDialog(Form):
+    def __init__(self, parent: QWidget, session: Session, solved: Solved, route: int) -> None:
+        plan_view, self.day = session.derived.plan_view, solved.prepared.day
+        name, rows = title_of(plan_view, ROUTES, route), on_board(solved, route)
+        super().__init__(parent, f"{name} has broken down", "End its day and re-plan")
+        self.session, self.route, self.asked_in = session, route, session.document.version
+        self.goods = QListWidget()
+        for order in rows:
+            parts = (title_of(plan_view, ORDERS, order), goods_text(plan_view, [order]), plan_view.addresses[order])
+            self.goods.addItem(" · ".join(filter(None, parts)))
+        self.returned = configured(
+            QRadioButton("Return them to the depot for the others. They are there at"), checked=True
+        )
+        self.left = QRadioButton("Leave them on it. They are carried over to the next day")
+        self.back = configured(MomentEdit(ORDERS.inputs["InboundArriveTime"], session.theme.faint), maximumWidth=90)
+        self.back.setText(f"{local_time((self.day.now or 0) + _USUAL_SECONDS, self.day.time_zone):%H:%M}")
+        total = goods_text(plan_view, rows)
+        heading = f"It has the goods for {counted(len(rows), 'order')}{total and f': {total}'}."
+        if rows:
+            self.lay_out(label(heading), self.goods, row(self.returned, self.back, None), self.left)
+        else:
+            self.lay_out(label("It has no goods on board that are still to be delivered."))
+        self.setMinimumWidth(540)
+
+    def apply(self) -> bool:
+        document, back = self.session.document, None
+        if self.returned.isChecked():
+            back = read_moment(_BACK, self.back.text(), self.day)
+            if back < (self.day.now or back):
+                raise InputError(f"{_BACK}: {self.back.text()} is past. Give a time from now on.")
+        self.session.reporting.broken_down(document.version.route_of(self.asked_in, self.route), back)
+        return True

@@ -1,0 +1,173 @@
+"""The clock, reports from the street, the address book and the next day, in the window."""
+
+from datetime import UTC, datetime
+
+import pytest
+from qtpy.QtCore import Qt
+from qtpy.QtTest import QTest
+
+from lmd_gis.model.catalogue import ORDERS, ROUTES
+from lmd_gis.model.live_fields import Outcome
+from tests.support.days import at, small_day, solved
+from tests.support.driving import LEFT
+
+
+def wall(clock):
+    """On the small days' date."""
+    return datetime.fromisoformat(f"2026-06-01T{clock}+02:00").astimezone(UTC).timestamp()
+
+
+@pytest.fixture
+def day(ui):
+    """Van1 leaves A at 08:07, B at 08:14 and C at 08:21. C must be reached by 08:20."""
+    orders = [at(km) | {"ServiceTime": 5, "DeliveryQuantity_1": 1} for km in (2.5, 4.5, 6.5)]
+    orders[0] |= {"AnchorRule": 1, "Customer": "Okapi", "Address": "Lindenweg 4"}
+    orders[2] |= {"TimeWindowEnd": "08:20", "AnchorRule": 2}
+    plan = solved(small_day(orders, [{}, {"FixedCost": 500, "StartFlexibility": 120}]))
+    ui.show(plan.project, plan)
+    return ui
+
+
+def left_at(ui):
+    return [f"{moment:%H:%M}" for moment in ui.session.derived.plan_view.result(ORDERS, "DepartTime")]
+
+
+def test_the_date_shows_and_the_clock_is_typed(day):
+    assert day.workspace.clock.date.text() == "Monday 1 June 2026"
+    day.set_clock("08:08")
+    assert day.session.derived.plan_view.live.is_done.tolist() == [True, False, False]
+    spot = day.canvas.camera.view.to_pixels(day.canvas.layers.scene.vehicles[0])
+    assert spot[0] == pytest.approx(day.pixel(at(3.5, 0)).x(), abs=3)
+    day.keys("Ctrl+Z")
+    day.settle()
+    assert (day.workspace.clock.reading.text(), day.session.derived.plan_view.live.is_done.any()) == ("08:00", False)
+
+
+def test_a_running_clock_adds_no_steps_and_outlasts_undo(day):
+    clock = day.session.clock
+    clock.wall = lambda: wall("08:01:30")
+    day.press("Start the clock")
+    day.settle()
+    day.document.set_cells(ORDERS, {(2, "ServiceTime"): 9})
+    day.settle()
+    clock.wall = lambda: wall("08:08:10")
+    clock.catch_up()
+    day.settle()
+    assert (clock.now, day.document.history.count(), day.document.is_out_of_date) == (wall("08:08"), 2, True)
+    day.keys("Ctrl+Z")
+    day.solve("replan")
+    assert (clock.now, left_at(day)) == (wall("08:08"), ["08:07", "08:14", "08:21"])
+    assert day.session.derived.plan_view.live.is_done[0]
+
+
+def test_today_with_the_clock_off_the_banner_asks_for_it(day):
+    day.session.clock.wall = lambda: wall("10:15")
+    day.close_street(at(9, 0))
+    assert "start the clock" in day.banner
+
+
+def test_one_click_marks_a_stop_and_another_takes_it_back(day):
+    day.set_clock("08:15")
+    day.mark(0, Outcome.FAILED)
+    assert (day.session.derived.plan_view.live.has_failed[0], day.banner) == (
+        True,
+        "A: failed. Every window still holds.",
+    )
+    day.mark(0, Outcome.FAILED)
+    assert not day.session.derived.plan_view.live.is_done[0]
+
+
+def test_one_click_makes_a_van_late_and_the_broken_window_shows(day):
+    day.set_clock("08:01")
+    day.tab(day.workspace.stops)
+    day.press("+15 min")
+    day.settle()
+    assert left_at(day) == ["08:22", "08:29", "08:36"]
+    assert "1 order will be late: C." in day.banner
+    assert "+15 min" in day.workspace.routes.list.text_of(0)
+
+
+def test_a_van_is_clicked_to_where_it_stands(day):
+    day.set_clock("08:01")
+    day.tab(day.workspace.stops)
+    day.press("Is at")
+    day.click(at(0.5, 0))
+    day.settle()
+    assert left_at(day)[0] == "08:08"
+
+
+def test_a_table_from_a_drivers_app_is_dropped_in(day, tmp_path):
+    (tmp_path / "app.csv").write_text("Order,Status,Time\nA,Delivered,08:12\nB,Not home,08:19\nZ,Delivered,08:10\n")
+    day.drop(tmp_path / "app.csv")
+    assert left_at(day) == ["08:12", "08:19", "08:26"]
+    assert day.banner.startswith("1 order served, 1 failed. The clock is now at 08:19.")
+    assert "no order Z" in day.banner
+
+
+def test_a_broken_down_van_names_its_goods_and_hands_them_on(day):
+    day.set_clock("08:08")
+    day.document.select(ROUTES, [0])
+    day.open_menu()
+    day.choose("Has broken down")
+    dialog = day.dialog()
+    assert [dialog.goods.item(turn).text()[0] for turn in range(dialog.goods.count())] == ["B", "C"]
+    QTest.mouseClick(dialog.confirm, LEFT)
+    day.settle()
+    assert day.document.plan.orders["RouteName"].tolist() == ["Van1", "Van2", "Van2"]
+    assert f"{day.document.plan.routes['StartTime'][1]:%H:%M}" == "08:53"
+
+
+def test_a_van_that_has_left_cannot_be_excluded(day):
+    day.set_clock("08:08")
+    day.document.select(ROUTES, [0])
+    day.open_menu()
+    day.choose("Exclude")
+    assert "Van1 has left" in day.banner
+
+
+def test_a_correction_is_offered_once_and_then_always_kept(day):
+    offer = day.workspace.banner.remembering
+    day.document.set_cells(ORDERS, {(0, "ServiceTime"): "9", (1, "ServiceTime"): "9"})
+    assert offer.text.text() == "Remember the service time of Okapi for later days?"
+    day.keys("Ctrl+Z")
+    assert not offer.isVisible()
+    day.document.set_cells(ORDERS, {(0, "Note"): "Ring twice"})
+    day.press("Always", offer)
+    day.document.set_cells(ORDERS, {(0, "ServiceTime"): "7"})
+    day.settle()
+    assert day.document.project.address_book[["Name", "Note", "ServiceTime"]].to_numpy().tolist() == [
+        ["Okapi", "Ring twice", 7]
+    ]
+    assert not offer.isVisible()
+    day.keys("Ctrl+Z")
+    assert "ServiceTime" not in day.document.project.address_book
+
+
+def test_moving_a_pin_that_the_book_placed_moves_its_entry(day):
+    for km in (3, 4):
+        day.click(day.document.project.orders.geometry[0])
+        day.drag(day.canvas, day.pixel(day.document.project.orders.geometry[0]), day.pixel(at(km, -0.2)))
+        day.settle()
+        if km == 3:
+            day.press("Remember")
+            day.settle()
+    assert day.session.derived.plan_view.result(ORDERS, "SnapX")[0] == pytest.approx(at(4)["Longitude"], abs=3e-4)
+
+
+def test_the_next_day_is_saved_beside_this_one_without_its_closure(day, tmp_path):
+    day.close_street(at(9, 0))
+    day.set_clock("08:15")
+    day.mark(0, Outcome.FAILED)
+    day.save_as(tmp_path / "Monday rounds.gpkg")
+    saved = (tmp_path / "Monday rounds.gpkg").read_bytes()
+    day.session.clock.wall = lambda: wall("18:00")
+    day.keys("Ctrl+Shift+N")
+    dialog = day.dialog()
+    assert "Carries over 1 order that failed: A." in dialog.story.text() and "Lifts 1 barrier" in dialog.story.text()
+    dialog.barriers.item(0).setCheckState(Qt.CheckState.Checked)
+    assert "Keeps 1 barrier" in dialog.story.text()
+    QTest.mouseClick(dialog.confirm, LEFT)
+    day.settle()
+    assert (day.document.day.path.name, day.document.is_modified, day.losses) == ("rounds 2026-06-02.gpkg", False, "")
+    assert (day.document.project.orders["Name"].tolist(), day.session.clock.is_on) == (["A"], False)
+    assert (tmp_path / "Monday rounds.gpkg").read_bytes() == saved
