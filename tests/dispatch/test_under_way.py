@@ -6,10 +6,10 @@ import pytest
 import lmd_gis
 from lmd_gis.dispatch import pins
 from lmd_gis.dispatch.live import reports
-from lmd_gis.dispatch.live.breakdown import broken_down, on_board
+from lmd_gis.dispatch.live.breakdown import broken_down, could_fetch, on_board
 from lmd_gis.dispatch.live.ledger import without_now
 from lmd_gis.dispatch.plan_view import PlanView
-from lmd_gis.model.catalogue import ORDERS, ROUTES, RouteRule
+from lmd_gis.model.catalogue import ORDERS, RouteRule
 from lmd_gis.model.editing import set_cells
 from lmd_gis.model.live_fields import Outcome
 from tests.support.days import at, content, small_day
@@ -190,10 +190,22 @@ def test_the_clock_can_be_set_back(clock):
 def test_a_broken_down_vans_goods_go_to_the_others_from_the_depot():
     desk = with_a_spare().set_clock("08:10")
     assert on_board(desk.solved, 0) == [1, 2]
-    desk.tell(broken_down, 0, desk.at("08:40"))
-    desk.replan(set_cells(desk.project, ROUTES, {(1, "StartFlexibility"): 60}))
+    assert could_fetch(desk.solved, 0) == ([1], [])
+    desk.tell(broken_down, 0, desk.at("08:40"), [1]).replan()
     assert desk.plan.orders["RouteName"].tolist() == ["Van1", "Van2", "Van2"]
     assert f"{desk.plan.routes['StartTime'][1]:%H:%M}" == "08:40"
+    tomorrow = lmd_gis.next_day(desk.plan, "2026-06-02")
+    assert (len(tomorrow.route_renewals), tomorrow.routes["StartFlexibility"].isna().all()) == (0, True)
+
+
+@pytest.mark.parametrize(("clock", "fetching"), [("08:03", ([1], [])), ("08:12", ([], [1]))])
+def test_a_van_that_is_out_or_back_fetches_a_broken_down_vans_goods(clock, fetching):
+    on = [{"RouteName": name, "AssignmentRule": 2, "DeliveryQuantity_1": 1} for name in ("Van1", "Van1", "Van2")]
+    orders = [at(2.5) | {"ServiceTime": 20}, at(8.5), at(1.5) | {"ServiceTime": 3}]
+    desk = Desk(small_day([order | more for order, more in zip(orders, on, strict=True)], [{}, {}])).set_clock(clock)
+    assert could_fetch(desk.solved, 0) == fetching
+    desk.tell(broken_down, 0, desk.at("08:40"), [1]).replan()
+    assert desk.plan.orders[["RouteName", "Trip"]].to_numpy().tolist() == [["Van2", 2], ["Van2", 2], ["Van2", 1]]
 
 
 def test_goods_that_stay_on_a_broken_down_van_wait_for_tomorrow():

@@ -10,7 +10,7 @@ import lmd_gis
 from lmd_gis.dispatch.edit.moves import adopt, reschedule, try_move
 from lmd_gis.dispatch.edit.remedies import find_remedies
 from lmd_gis.dispatch.live import reports
-from lmd_gis.dispatch.live.breakdown import broken_down
+from lmd_gis.dispatch.live.breakdown import broken_down, could_fetch
 from lmd_gis.dispatch.live.clock import instant_in, project_at
 from lmd_gis.dispatch.live.reports import Report
 from lmd_gis.model.catalogue import ORDERS, POINT_BARRIERS
@@ -202,7 +202,7 @@ class Firm:
 
     def breakdown(self, desk):
         route, back = self.one_out(desk), self.random.choice([None, desk.now + 1200, desk.now + 1200])
-        return route is not None and desk.tell(broken_down, route, back)
+        return route is not None and desk.tell(broken_down, route, back, could_fetch(desk.solved, route)[0][:2])
 
     def move(self, desk):
         """Whatever is tried by hand, on board or done."""

@@ -10,14 +10,11 @@ import numpy as np
 from lmd_gis.dispatch.edit.moves import schedule_all, with_partners, without_orders
 from lmd_gis.dispatch.edit.stop_nearby import park_nearby
 from lmd_gis.dispatch.live.ledger import Ledger
-from lmd_gis.dispatch.live.whereabouts import position_of
+from lmd_gis.dispatch.live.second_trips import may_go_out_again, reloads_at_its_start, send_out_again, with_reloads
 from lmd_gis.dispatch.texts import step_length
-from lmd_gis.kernels.legs import TICKS_PER_SECOND
-from lmd_gis.model.catalogue import ORDERS, ROUTE_RENEWALS, ROUTES
-from lmd_gis.model.editing import add_rows
+from lmd_gis.model.catalogue import ROUTES
 from lmd_gis.model.for_today import for_today
 from lmd_gis.model.problems import listed
-from lmd_gis.model.project import Project
 from lmd_gis.planning.planner import Planner
 from lmd_gis.planning.prepare.solver_input import PreparedDay
 from lmd_gis.planning.reasons.breach import Breach
@@ -96,26 +93,20 @@ class _Finder:
         bars = instance.barred[instance.orders["group"][orders]] & ~np.uint8(ROUTE_CLOSED | FINISHED)
         is_able = ~bars.any(axis=0) & routes["StartDepotName"].notna().to_numpy()
         is_able &= (np.maximum(instance.delivery, instance.pickup)[self.order] <= instance.capacity).all(axis=1)
-        renewing, reloads = prepared.renewals["vehicle"].to_numpy(), np.zeros(len(routes), bool)
-        reloads[renewing[routes["StartDepotName"].to_numpy()[renewing] == prepared.renewals["DepotName"]]] = True
-        # An end that was reported may be a breakdown.
-        is_able &= np.where(routes["is_finished"], routes["IsAssumed"] == 1, ~reloads)
+        is_able &= np.where(routes["is_finished"], may_go_out_again(prepared), ~reloads_at_its_start(prepared))
         able = [schedule for vehicle, schedule in self.schedules.items() if is_able[vehicle]]
         for schedule in sorted(able, key=lambda schedule: schedule.end)[:_MOST_TRIED]:
-            if remedy := self._reloading(schedule, reloads[schedule.route.vehicle]):
+            if remedy := self._reloading(schedule):
                 yield remedy
 
-    def _reloading(self, schedule: Schedule, reloads: bool) -> Remedy | None:
+    def _reloading(self, schedule: Schedule) -> Remedy | None:
         prepared, vehicle = self.prepared, schedule.route.vehicle
         route = prepared.day[ROUTES].iloc[prepared.route_rows[vehicle]]
         project, phrase = prepared.located.project, f"if it may reload at {route['StartDepotName']}"
-        if route["is_finished"]:
-            project, phrase = _out_again(prepared, schedule), "if it goes out again"
-        if not reloads:
-            seconds = route["StartDepotServiceTime"] + route["EndDepotServiceTime"] * bool(route["EndDepotName"])
-            cells = {"RouteName": route["Name"], "DepotName": route["StartDepotName"]}
-            cells["ServiceTime"] = prepared.span(seconds * TICKS_PER_SECOND) or None
-            project = for_today(project, add_rows(project, ROUTE_RENEWALS, [cells]))
+        if route["is_finished"] and prepared.day.now is not None:
+            send_out_again(ledger := Ledger(prepared, prepared.day.now), schedule)
+            project, phrase = ledger.project(), "if it goes out again"
+        project = with_reloads(project, prepared, [vehicle])
         changed = self.planner.prepare(project, self.progress)
         known = {vehicle: self._again(schedule, changed)}
         (trial,) = closest_insertions(changed.instance, known, self.order, np.array([vehicle]), _MOST_TRIED)
@@ -149,17 +140,3 @@ class _Finder:
         return Remedy(
             f"{name} could take it {listed(phrases) or 'as things are'} (cost {added:+,.2f}).", prepared, schedules
         )
-
-
-def _out_again(prepared: PreparedDay, schedule: Schedule) -> Project:
-    """A vehicle that has finished stands at its end, and is free."""
-    assert prepared.day.now is not None
-    ledger, vehicle = Ledger(prepared, prepared.day.now), schedule.route.vehicle
-    route, position = int(prepared.route_rows[vehicle]), position_of(prepared, vehicle, schedule.route.poses[-1])
-    ledger.write(ROUTES, route, ActualEndTime=None)
-    ledger.place(route, position, prepared.seconds(schedule.end))
-    # What it brought back has been unloaded, and must not count as on board again.
-    orders, name = prepared.day[ORDERS], prepared.route_names[vehicle]
-    for row in np.flatnonzero((orders["RouteName"] == name) & ~orders["is_done"]).tolist():
-        ledger.write(ORDERS, row, Trip=prepared.histories[vehicle].renewals + 2)
-    return ledger.project()

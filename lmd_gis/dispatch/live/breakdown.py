@@ -1,9 +1,13 @@
 """A vehicle that cannot go on, and what becomes of its goods."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from lmd_gis.dispatch.live.reports import standing_still
-from lmd_gis.model.catalogue import ORDER_PAIRS, ORDERS, ROUTES, OrderRule
+from lmd_gis.dispatch.live.second_trips import may_go_out_again, send_out_again, with_reloads
+from lmd_gis.kernels.legs import TICKS_PER_SECOND
+from lmd_gis.model.catalogue import ORDER_PAIRS, ORDERS, ROUTES, OrderRule, RouteRule
 from lmd_gis.model.editing import delete_rows, set_cells
 from lmd_gis.model.for_today import for_today
 from lmd_gis.model.project import Project
@@ -23,8 +27,22 @@ def on_board(solved: Solved, route: int) -> list[int]:
     return np.flatnonzero(is_loaded).tolist()
 
 
-def broken_down(solved: Solved, route: int, goods_back: float | None) -> Project:
-    """Its day ends now. Its goods are at the depot for the others from some moment on, or stay on it for today."""
+def could_fetch(solved: Solved, route: int) -> tuple[list[int], list[int]]:
+    """The rows of the other routes that could load its goods: those still at work, and those that have finished."""
+    prepared = solved.prepared
+    routes = prepared.day[ROUTES].iloc[prepared.route_rows]
+    is_open = (routes["AssignmentRule"] != RouteRule.CLOSED) & routes["StartDepotName"].notna()
+    is_open = is_open.to_numpy() & (prepared.route_rows != route)
+    kinds = (~routes["is_finished"].to_numpy(), may_go_out_again(prepared))
+    at_work, finished = (prepared.route_rows[is_open & is_such].tolist() for is_such in kinds)
+    return at_work, finished
+
+
+def broken_down(solved: Solved, route: int, goods_back: float | None, fetching: Sequence[int] = ()) -> Project:
+    """Its day ends now. Its goods are at the depot for the others from some moment on, or stay on it for today.
+
+    The routes `fetching` may then come back for them, or wait for them before they leave.
+    """
     day, rows = solved.prepared.day, on_board(solved, route)
     orders, name = day[ORDERS], day[ROUTES]["Name"][route]
     ledger = standing_still(solved, route)
@@ -37,10 +55,23 @@ def broken_down(solved: Solved, route: int, goods_back: float | None) -> Project
             ledger.write(ORDERS, row, AssignmentRule=int(OrderRule.KEEP_ROUTE))
         elif orders["AssignmentRule"][row] != OrderRule.UNASSIGN:
             ledger.write(ORDERS, row, **free)
-    project = ledger.project()
     if goods_back is None:
-        return project
+        return ledger.project()
+    vehicles = np.flatnonzero(np.isin(solved.prepared.route_rows, fetching)).tolist()
+    for vehicle in filter(solved.prepared.is_finished, vehicles):
+        send_out_again(ledger, solved.schedules[vehicle])
+    project = _with_later_starts(
+        with_reloads(ledger.project(), solved.prepared, vehicles), solved, fetching, goods_back
+    )
     waiting = {(row, "InboundArriveTime"): local_time(goods_back, orders["zone"][row]) for row in rows}
     project = for_today(project, set_cells(project, ORDERS, waiting))
     # What was collected for a pair now comes from the depot, like any delivery.
     return delete_rows(project, ORDER_PAIRS, [orders["pair"][row] for row in rows if orders["pair"][row] >= 0])
+
+
+def _with_later_starts(project: Project, solved: Solved, fetching: Sequence[int], goods_back: float) -> Project:
+    routes = solved.prepared.day[ROUTES].iloc[list(fetching)]
+    early = routes[routes["ActualStartTime"].isna() & (routes["start"] + routes["StartFlexibility"] < goods_back)]
+    waits = solved.prepared.span((goods_back - early["stated_start"]) * TICKS_PER_SECOND)
+    cells = {(row, "StartFlexibility"): wait for row, wait in zip(early.index, np.ceil(waits * 1e3) / 1e3, strict=True)}
+    return for_today(project, set_cells(project, ROUTES, cells)) if cells else project

@@ -1,9 +1,9 @@
 """A vehicle that cannot go on."""
 
-from qtpy.QtWidgets import QListWidget, QRadioButton, QWidget
+from qtpy.QtWidgets import QComboBox, QLabel, QListWidget, QRadioButton, QWidget
 
 from lmd_gis.dispatch.explain.descriptions import goods_text, title_of
-from lmd_gis.dispatch.live.breakdown import on_board
+from lmd_gis.dispatch.live.breakdown import could_fetch, on_board
 from lmd_gis.gui.dialogs.form import Form, read_moment
 from lmd_gis.gui.panels.editors import MomentEdit
 from lmd_gis.gui.session import Session
@@ -34,10 +34,20 @@ class BreakdownDialog(Form):
         self.left = QRadioButton("Leave them on it. They are carried over to the next day")
         self.back = configured(MomentEdit(ORDERS.inputs["InboundArriveTime"], session.theme.faint), maximumWidth=90)
         self.back.setText(f"{local_time((self.day.now or 0) + _USUAL_SECONDS, self.day.time_zone):%H:%M}")
+        self.fetching = QComboBox()
+        at_work, finished = could_fetch(solved, route)
+        if at_work:
+            self.fetching.addItem("any van that is still at work", at_work)
+        for other in finished:
+            self.fetching.addItem(f"{title_of(plan_view, ROUTES, other)}, which goes out again", [other])
+        self.fetching.addItem("only a van that may reload already", [])
+        self.returned.toggled.connect(self.fetching.setEnabled)
+        self.returned.toggled.connect(self.back.setEnabled)
         total = goods_text(plan_view, rows)
         heading = f"It has the goods for {counted(len(rows), 'order')}{total and f': {total}'}."
         if rows:
-            self.lay_out(label(heading), self.goods, row(self.returned, self.back, None), self.left)
+            fetched = row(configured(QLabel("and are fetched by"), indent=24), self.fetching, None)
+            self.lay_out(label(heading), self.goods, row(self.returned, self.back, None), fetched, self.left)
         else:
             self.lay_out(label("It has no goods on board that are still to be delivered."))
         self.setMinimumWidth(540)
@@ -48,5 +58,7 @@ class BreakdownDialog(Form):
             back = read_moment(_BACK, self.back.text(), self.day)
             if back < (self.day.now or back):
                 raise InputError(f"{_BACK}: {self.back.text()} is past. Give a time from now on.")
-        self.session.reporting.broken_down(document.version.route_of(self.asked_in, self.route), back)
+        named = [self.route, *(self.fetching.currentData() if self.goods.count() else ())]
+        route, *fetching = (document.version.route_of(self.asked_in, each) for each in named)
+        self.session.reporting.broken_down(route, back, fetching)
         return True

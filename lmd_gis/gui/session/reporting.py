@@ -56,8 +56,9 @@ class Reporting:
     def not_left_yet(self, route: int, minutes: float) -> None:
         self._about(route, f"leaves in {minutes:g} min", partial(reports.not_left_yet, seconds=60 * minutes))
 
-    def broken_down(self, route: int, goods_back: float | None) -> None:
-        self._about(route, "has broken down", partial(broken_down, goods_back=goods_back), self.solving.replan)
+    def broken_down(self, route: int, goods_back: float | None, fetching: list[int]) -> None:
+        change = partial(broken_down, goods_back=goods_back, fetching=fetching)
+        self._about(route, "has broken down", change, self.solving.replan)
 
     def take_table(self, name: str, outcomes: Outcomes) -> None:
         """A clock that stands is moved on to the last report."""

@@ -1,0 +1,50 @@
+"""Letting a vehicle fetch more goods than the morning's, for today alone."""
+
+import numpy as np
+
+from lmd_gis.dispatch.live.ledger import Ledger
+from lmd_gis.dispatch.live.whereabouts import position_of
+from lmd_gis.kernels.legs import TICKS_PER_SECOND
+from lmd_gis.model.catalogue import ORDERS, ROUTE_RENEWALS, ROUTES
+from lmd_gis.model.editing import add_rows
+from lmd_gis.model.for_today import for_today
+from lmd_gis.model.project import Project
+from lmd_gis.planning.prepare.solver_input import PreparedDay
+from lmd_gis.solver.evaluator.schedule import Schedule
+
+
+def reloads_at_its_start(prepared: PreparedDay) -> np.ndarray:
+    """By vehicle."""
+    depots = prepared.day[ROUTES]["StartDepotName"].to_numpy()[prepared.route_rows]
+    renewing, reloads = prepared.renewals["vehicle"].to_numpy(), np.zeros(len(depots), bool)
+    reloads[renewing[depots[renewing] == prepared.renewals["DepotName"]]] = True
+    return reloads
+
+
+def may_go_out_again(prepared: PreparedDay) -> np.ndarray:
+    """By vehicle. An end that was reported may be a breakdown."""
+    routes = prepared.day[ROUTES].iloc[prepared.route_rows]
+    return (routes["is_finished"] & (routes["IsAssumed"] == 1) & routes["StartDepotName"].notna()).to_numpy()
+
+
+def with_reloads(project: Project, prepared: PreparedDay, vehicles: list[int]) -> Project:
+    """At its start depot, in the time that unloading and loading take there."""
+    rows, reloads = [], reloads_at_its_start(prepared)
+    for vehicle in (vehicle for vehicle in vehicles if not reloads[vehicle]):
+        route = prepared.day[ROUTES].iloc[prepared.route_rows[vehicle]]
+        seconds = route["StartDepotServiceTime"] + route["EndDepotServiceTime"] * bool(route["EndDepotName"])
+        span = prepared.span(seconds * TICKS_PER_SECOND) or None
+        rows.append({"RouteName": route["Name"], "DepotName": route["StartDepotName"], "ServiceTime": span})
+    return for_today(project, add_rows(project, ROUTE_RENEWALS, rows)) if rows else project
+
+
+def send_out_again(ledger: Ledger, schedule: Schedule) -> None:
+    """A vehicle that has finished then stands at its end, and is free."""
+    prepared, vehicle = ledger.prepared, schedule.route.vehicle
+    route, position = int(prepared.route_rows[vehicle]), position_of(prepared, vehicle, schedule.route.poses[-1])
+    ledger.write(ROUTES, route, ActualEndTime=None)
+    ledger.place(route, position, prepared.seconds(schedule.end))
+    # What it brought back has been unloaded, and must not count as on board again.
+    orders, name = prepared.day[ORDERS], prepared.route_names[vehicle]
+    for row in np.flatnonzero((orders["RouteName"] == name) & ~orders["is_done"]).tolist():
+        ledger.write(ORDERS, row, Trip=prepared.histories[vehicle].renewals + 2)
