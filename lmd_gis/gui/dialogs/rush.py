@@ -3,7 +3,6 @@
 from functools import partial
 from typing import Any
 
-import numpy as np
 from qtpy.QtWidgets import QFormLayout, QLineEdit, QRadioButton, QWidget
 
 from lmd_gis.gui.dialogs.form import Form, read_entry, read_moment
@@ -13,8 +12,9 @@ from lmd_gis.gui.panels.editors import MomentEdit
 from lmd_gis.gui.widgets import column, configured, label
 from lmd_gis.model.catalogue import ORDERS
 from lmd_gis.model.editing import add_rows, free_names
+from lmd_gis.model.fields import Kind
 from lmd_gis.model.problems import InputError
-from lmd_gis.model.settings import with_unit
+from lmd_gis.model.settings import si_factor, with_unit
 from lmd_gis.model.values.numbers import figure
 from lmd_gis.model.values.time_zones import local_time
 from lmd_gis.planning.planner import Solved
@@ -38,9 +38,9 @@ class RushDialog(Form):
         self.editors = {name: QLineEdit() for name in _LABELS}
         self.editors["TimeWindowEnd"] = MomentEdit(ORDERS.inputs["TimeWindowEnd"], color)
         self.editors["TimeWindowEnd"].setPlaceholderText("any time")
-        services = self.session.derived.plan_view.numbers(ORDERS, "ServiceTime", planned=False)
-        if np.isfinite(services).any():
-            self.editors["ServiceTime"].setText(figure(float(np.nanmedian(services))))
+        if len(services := day[ORDERS]["ServiceTime"]):
+            usual = services.median() / si_factor(Kind.DURATION, day.settings)
+            self.editors["ServiceTime"].setText(figure(float(usual)))
         form = QFormLayout()
         for text, editor in (("Name", self.name), ("Address", self.address), ("It is now", self.now)):
             form.addRow(text, editor)
