@@ -387,10 +387,15 @@ def quantity_name(settings: Settings, number: int) -> str:
     return (names[number - 1] if number <= len(names) else "") or f"quantity {number}"
 
 
+_COUNTED_GOODS = ("parcels", "packages", "pallets", "pieces", "items", "crates", "bags", "trays", "cases", "units")
+
+
 def amount_text(amount: str, settings: Settings, number: int) -> str:
     """Such as "900 kg", or "900 of quantity 1"."""
     name = quantity_name(settings, number)
     is_abstract = name.casefold() in (f"quantity {number}", "weight", "volume", "load", "demand", "size")
+    if amount == "1" and name in _COUNTED_GOODS:
+        name = name.removesuffix("s")
     return f"{amount} of {name}" if is_abstract else f"{amount} {name}"
 
 

@@ -1,7 +1,7 @@
 """What a thing on the map is, in words."""
 
 from collections.abc import Sequence
-from datetime import date, time
+from datetime import date, datetime, time
 
 import numpy as np
 
@@ -168,7 +168,10 @@ def _order(plan_view: PlanView, row: int) -> list[str]:
 
 def outcome_text(plan_view: PlanView, row: int) -> str:
     """Of an order that is done."""
-    live, left = plan_view.live, clock_text(plan_view.result(ORDERS, "DepartTime")[row])
+    live, departure = plan_view.live, plan_view.result(ORDERS, "DepartTime")[row]
+    left, now = clock_text(departure), plan_view.settings.now
+    if not live.is_reported[row] and departure and isinstance(now, datetime) and now.tzinfo and departure > now:
+        return f"being served, until {left}"
     return f"{'failed' if live.has_failed[row] else 'served' if live.is_reported[row] else 'taken as served'} at {left}"
 
 

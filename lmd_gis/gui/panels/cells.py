@@ -24,18 +24,10 @@ Role = Qt.ItemDataRole
 
 # Shown even while empty. The other fields appear once they hold a value, or on request.
 _EVERYDAY = {"Name", "Address", "ServiceTime", "TimeWindowStart", "TimeWindowEnd", "DeliveryQuantity_1", "Capacity_1"}
-_EVERYDAY |= {"Note"}
 _EVERYDAY |= {"StartDepotName", "EndDepotName", "EarliestStartTime", "MaxTotalTime", "FixedCost", "CostPerUnitTime"}
-_EVERYDAY |= {"CostPerUnitDistance", "BarrierType", "FullEdge", "Additional_Time", "ScaledTimeFactor", "IsPaid"}
-_EVERYDAY |= {
-    "CurbApproach",
-    "MaxViolationTime",
-    "TimeWindows",
-    "ActiveFrom",
-    "ActiveUntil",
-    "TravelMode",
-    "MaxTransitTime",
-}
+_EVERYDAY |= {"CostPerUnitDistance", "BarrierType", "FullEdge", "Additional_Time", "ScaledTimeFactor", "IsPaid", "Note"}
+_EVERYDAY |= {"CurbApproach", "MaxViolationTime", "TimeWindows", "ActiveFrom", "ActiveUntil", "TravelMode"}
+_EVERYDAY |= {"MaxTransitTime"}
 _EVERYDAY_LIVE = {"Outcome", "ActualDepartTime", "ActualStartTime", "ActualEndTime"}
 _EVERYDAY_RESULTS = {"ArriveTime", "DepartTime", "WaitTime", "ViolationTime", "Status", "Reason"}
 _EVERYDAY_RESULTS |= {"OrderCount", "TotalCost", "TotalTime", "TotalDistance", "StartTime", "EndTime"}
