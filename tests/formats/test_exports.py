@@ -8,7 +8,8 @@ import pytest
 
 import lmd_gis
 from lmd_gis.formats.writers.exports import export_plan, file_stems
-from lmd_gis.formats.writers.itinerary import itineraries, navigation_links
+from lmd_gis.formats.writers.handover import itineraries
+from lmd_gis.formats.writers.navigation import navigation_links
 from lmd_gis.formats.writers.templates import write_template
 from lmd_gis.model.catalogue import TABLES
 from lmd_gis.model.settings import plain_settings

@@ -21,11 +21,14 @@ def _add(parent: Element, tag: str, **children: str) -> Element:
 
 
 def _title(stop: Stop) -> str:
-    return f"{stop.number}. {stop.title}" if stop.number else f"Reload at {stop.name}" if stop.is_reload else stop.name
+    if stop.order:
+        return f"{stop.number}. {stop.order.title}"
+    return f"Reload at {stop.name}" if stop.is_reload else stop.name
 
 
 def _description(stop: Stop) -> str:
-    return ", ".join(filter(None, (f"{stop.arrive:%H:%M}", stop.errand, stop.address, stop.phone, stop.note)))
+    contact = (stop.order.phone and f"Tel. {stop.order.phone}", stop.order.note) if stop.order else ()
+    return ", ".join(filter(None, (f"{stop.arrive:%H:%M}", stop.errand, stop.address, *contact)))
 
 
 def _write(root: Element, path: Path) -> None:
@@ -55,9 +58,10 @@ def write_gpx(itinerary: Itinerary, path: Path) -> None:
 def write_kml(itinerary: Itinerary, path: Path) -> None:
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = _add(root, "Document", name=itinerary.name, description=CREDIT)
-    line = _add(document, "Placemark", name=itinerary.name)
-    _add(_add(line, "Style"), "LineStyle", color="ffb27200", width="4")
-    _add(line, "LineString", tessellate="1", coordinates=" ".join(f"{x:.7f},{y:.7f}" for x, y in itinerary.line.coords))
+    if points := " ".join(f"{x:.7f},{y:.7f}" for x, y in itinerary.line.coords):
+        line = _add(document, "Placemark", name=itinerary.name)
+        _add(_add(line, "Style"), "LineStyle", color="ffb27200", width="4")
+        _add(line, "LineString", tessellate="1", coordinates=points)
     for stop in itinerary.stops:
         # Viewers show a description as HTML.
         mark = _add(document, "Placemark", name=_title(stop), description=html.escape(_description(stop)))
