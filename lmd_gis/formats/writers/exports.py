@@ -12,8 +12,10 @@ from lmd_gis.formats.geojson import write_geojson
 from lmd_gis.formats.readers.whole_day import SETTINGS_SHEET
 from lmd_gis.formats.workbook import write_workbook
 from lmd_gis.formats.writers.clock_times import Clocks
+from lmd_gis.formats.writers.customer_times import write_customer_times
 from lmd_gis.formats.writers.gpx_kml import write_gpx, write_kml
-from lmd_gis.formats.writers.itinerary import itineraries, navigation_links
+from lmd_gis.formats.writers.handover import itineraries
+from lmd_gis.formats.writers.navigation import navigation_links
 from lmd_gis.formats.writers.output_folder import copy_learned_speeds, filling, flat, output_settings, written_tables
 from lmd_gis.formats.writers.shapefile_limits import cut_text_warnings, fitted
 from lmd_gis.model.catalogue import DIRECTION_LINES
@@ -42,10 +44,17 @@ def settings_sheet(settings: Settings) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Setting", "Value", "Meaning"])
 
 
+def export_key(kind: str, routes: Iterable[str] | None) -> str:
+    """An export replaces the files of the last one with the same key."""
+    return kind if routes is None else f"{kind} {sorted(routes)}"
+
+
 def export_plan(plan: Plan, kind: str, folder: Path, routes: Iterable[str] | None = None) -> list[str]:
-    """Write one format into a folder, and return the files' names. `routes` narrows GPX, KML and links."""
-    with filling(folder, kind if routes is None else f"{kind} {sorted(routes)}") as scratch:
-        if kind in DRIVER_FORMATS:
+    """Write one format into a folder, and return the files' names. `routes` narrows a drivers' format."""
+    with filling(folder, export_key(kind, routes)) as scratch:
+        if kind == "etas":
+            write_customer_times(plan, scratch / "ETAs.xlsx", routes)
+        elif kind in DRIVER_FORMATS:
             _write_for_drivers(plan, kind, scratch, routes)
         elif kind == "xlsx":
             _write_as_workbook(plan, scratch / "Plan.xlsx")
