@@ -1,12 +1,16 @@
 from dataclasses import replace
 from datetime import timedelta
+from itertools import combinations
 
 import geopandas as gpd
 import pandas as pd
 import pypdf
 import pytest
+from qtpy.QtCore import QRectF
 
 import lmd_gis
+from lmd_gis.drawing.sheets.driver_sheets import SheetOptions, lay_out_sheets
+from lmd_gis.drawing.sheets.marks import Text
 from tests.support.days import at, small_day, solved
 
 ORDERS = [
@@ -21,9 +25,9 @@ def plan():
     return solved(small_day(ORDERS, settings={"quantity_names": ["parcels", "kg"], "default_service_time": 5}))
 
 
-def printed(plan, folder):
+def printed(plan, folder, **options):
     """Without its spaces, which depend on the font."""
-    (file,) = lmd_gis.export(plan, folder)
+    (file,) = lmd_gis.export(plan, folder, **options)
     return "".join("".join(page.extract_text().split()) for page in pypdf.PdfReader(file).pages)
 
 
@@ -37,14 +41,35 @@ def holds_in_turn(text, *parts):
 def test_a_sheet_names_quantities_customers_and_windows(plan, tmp_path):
     assert holds_in_turn(
         printed(plan, tmp_path),
-        "Deliver parcels / kg Pick up kg",
-        "A · Müller & Co Tel. 0241 123 <b>Ring</b> twice",
+        "Goods Signature",
+        "A Müller & Co Tel. 0241 123 <b>Ring</b> twice",
+        "Deliver 3 parcels",
         "B 8-9 after 2pm",
-        "1 / 12.5",
+        "Deliver 1 parcel 12.5 kg",
         "(cut short) by 11:30",
-        "Load parcels / kg",
-        "2 orders 4 / 12.5",
+        "Pick up 4 kg",
+        "2 orders 4 parcels, 12.5 kg",
     )
+
+
+def test_the_customer_and_the_phone_have_lines_of_their_own(plan, qapp):
+    first = lay_out_sheets(plan, None, SheetOptions())[0]
+    lines = [mark.text for mark in first.marks if isinstance(mark, Text)]
+    assert lines[lines.index("A") :][:3] == ["A", "Müller & Co", "Tel. 0241 123"]
+
+
+@pytest.mark.parametrize("paper", ["a4", "letter"])
+def test_long_names_overprint_nothing_and_stay_on_the_paper(paper, qapp):
+    order = at(2) | {"Name": "W" * 120, "Customer": "Long 📦 name " * 400 + "END", "Phone": "1" * 200}
+    plan = solved(small_day([order], [{"Name": "Route " * 20}]))
+    pages = lay_out_sheets(plan, None, SheetOptions(paper, directions=True))
+    texts = [[mark for mark in page.marks if isinstance(mark, Text)] for page in pages]
+    for page, own in zip(pages, texts, strict=True):
+        boxes = [QRectF(each.left, each.top, each.type.width(each.text), each.type.size) for each in own]
+        assert not any(first.intersects(second) for first, second in combinations(boxes, 2))
+        assert all(QRectF(0, 0, page.size.width() - 71, page.size.height() - 71).contains(box) for box in boxes)
+        assert own[-2].text.endswith(f"…, 2026-06-01 · page {page.number} of {len(pages)}")
+    assert sum("END" in each.text for own in texts for each in own) == 2
 
 
 def test_windows_given_in_utc_are_printed_on_the_driver_s_clock_or_marked(tmp_path):

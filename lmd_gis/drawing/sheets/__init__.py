@@ -1,1 +1,1 @@
-"""Drivers' sheets as PDF."""
+"""Drivers' sheets: laid out once, for a PDF, a preview or a printer."""

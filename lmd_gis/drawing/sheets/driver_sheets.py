@@ -1,36 +1,27 @@
-"""Drivers' sheets as PDF, in black and white."""
+"""Drivers' sheets, in black and white."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import cast
 
 import segno
-from qtpy.QtCore import QRectF, Qt
-from qtpy.QtGui import QImage
 
-from lmd_gis.dispatch.plan_view import PlanView
-from lmd_gis.dispatch.texts import VEHICLE_KINDS, clock_text, length_text, span_text, step_length, window_text
-from lmd_gis.drawing.map.basemap import Basemap
-from lmd_gis.drawing.map.overlay import Look
-from lmd_gis.drawing.map.picture import draw_map
-from lmd_gis.drawing.map.scene import Scene
-from lmd_gis.drawing.map.selection import Selection
-from lmd_gis.drawing.map.viewport import Viewport
-from lmd_gis.drawing.sheets.pages import PAPERS, Pages, Row
+from lmd_gis.dispatch.texts import clock_text, date_text, step_length
+from lmd_gis.drawing.route_maps import RouteMaps
+from lmd_gis.drawing.route_wording import NAVIGATION_CAUTION, RouteWording
+from lmd_gis.drawing.sheets.pages import PAPERS, Page, Pages, Row
+from lmd_gis.drawing.sheets.pdf import write_pdf
 from lmd_gis.drawing.sheets.stop_tables import StopTables
-from lmd_gis.drawing.theme import PRINT
-from lmd_gis.formats.writers.exports import file_stems
-from lmd_gis.formats.writers.itinerary import Itinerary, itineraries, navigation_links
+from lmd_gis.formats.writers.exports import export_key, file_stems
+from lmd_gis.formats.writers.handover import itineraries
+from lmd_gis.formats.writers.itinerary import Itinerary
+from lmd_gis.formats.writers.navigation import navigation_links
 from lmd_gis.formats.writers.output_folder import filling
-from lmd_gis.model.catalogue import ARRIVE, ORDERS, ROUTES, ZONES
+from lmd_gis.model.catalogue import ARRIVE
 from lmd_gis.model.plan import Plan, directions_of
-from lmd_gis.model.problems import InputError, counted, listed
-from lmd_gis.streets.scenery import packed_scenery, unpack_scenery
-from lmd_gis.streets.source import Streets
+from lmd_gis.model.problems import InputError, listed
 
-_MAP_POINTS, _MAP_PIXELS_PER_POINT, _MAP_SHARPNESS = 330, 1.7, 2.0
-_CODES_PER_ROW, _CODE_POINTS = 5, 78
+_MAP_POINTS, _MAP_PIXELS_PER_POINT = 330, 1.7
 
 
 @dataclass(frozen=True)
@@ -45,79 +36,48 @@ class SheetOptions:
 
 
 def write_sheets(plan: Plan, folder: Path, routes: Iterable[str] | None, options: SheetOptions) -> list[str]:
-    chosen, streets = itineraries(plan, routes), cast(Streets | None, plan.project.streets)
-    writer = _Sheets(plan, Basemap(unpack_scenery(packed_scenery(streets))) if streets else None, options)
+    chosen, sheets = itineraries(plan, routes), _Sheets(plan, options)
     files = dict(zip(file_stems(route.name for route in chosen), ([route] for route in chosen), strict=True))
     files = {"Sheets": chosen} if options.one_file and len(chosen) > 1 else files
-    with filling(folder, "pdf" if routes is None else f"pdf {sorted(routes)}") as scratch:
+    with filling(folder, export_key("pdf", routes)) as scratch:
         for stem, part in files.items():
-            with Pages(scratch / f"{stem}.pdf", options.paper, stem) as pages:
-                for route in part:
-                    writer.write(pages, route)
+            pages = (page for route in part for page in sheets.pages_of(route))
+            write_pdf(pages, scratch / f"{stem}.pdf", options.paper)
     return [f"{stem}.pdf" for stem in files]
 
 
-class _Sheets:
-    def __init__(self, plan: Plan, basemap: Basemap | None, options: SheetOptions) -> None:
-        self.plan = plan
-        self.basemap = basemap
-        self.options = options
-        self.settings = plan.project.settings
-        # Drawn from the plan's own tables, which hold the places found for addresses.
-        self.scene = Scene(PlanView(plan.project.replace(orders=plan.orders, depots=plan.depots), plan), None)
+def lay_out_sheets(plan: Plan, routes: Iterable[str] | None, options: SheetOptions) -> list[Page]:
+    """For a preview or a printer."""
+    chosen, sheets = itineraries(plan, routes), _Sheets(plan, options)
+    return [page for route in chosen for page in sheets.pages_of(route)]
 
-    def write(self, pages: Pages, route: Itinerary) -> None:
-        totals = route.totals
-        orders = [stop for stop in route.stops if stop.number]
-        pages.begin_part(f"{route.name}, {totals['StartTime']:%Y-%m-%d}")
-        pages.heading(route.name, size=20, aside=f"{totals['StartTime']:%A %d %B %Y}")
-        figures = [window_text(totals["StartTime"], totals["EndTime"]), counted(len(orders), "stop")]
-        figures += [counted(max(route.trips), "trip")] if max(route.trips) > 1 else []
-        figures += [span_text(totals["TotalTime"], self.settings), length_text(totals["TotalDistance"], self.settings)]
-        figures += [] if route.travel_mode == "van" else [VEHICLE_KINDS[route.travel_mode]]
-        pages.paragraph("  ·  ".join(figures))
-        if totals["BrokenRules"]:
-            pages.paragraph(f"This route breaks a rule: {totals['BrokenRules']}.", bold=True)
-        pages.picture(self._map(route, pages.width), _MAP_POINTS)
-        tables = StopTables(pages, route, self.settings)
+
+class _Sheets:
+    def __init__(self, plan: Plan, options: SheetOptions) -> None:
+        self.plan, self.options, self.settings = plan, options, plan.project.settings
+        self.maps = RouteMaps(plan)
+
+    def pages_of(self, route: Itinerary) -> list[Page]:
+        wording, start = RouteWording(route, self.settings), route.totals["StartTime"]
+        pages = Pages(self.options.paper, route.name, f"{start:%Y-%m-%d}")
+        pages.heading(route.name, size=20, aside=date_text(start))
+        pages.paragraph("  ·  ".join(wording.figures()))
+        for alert in wording.alerts():
+            pages.paragraph(alert, bold=True)
+        if route.orders:
+            across, down = (round(points * _MAP_PIXELS_PER_POINT) for points in (pages.width, _MAP_POINTS))
+            pages.picture(self.maps.in_grey(route, across, down), _MAP_POINTS)
+        tables = StopTables(pages, wording)
         tables.write_stops()
+        tables.write_returns()
         tables.write_loading_lists()
-        self._codes(pages, route)
+        if links := navigation_links(route):
+            pages.heading("Navigation", room=130)
+            pages.paragraph(f"Each code opens the next stops in {NAVIGATION_CAUTION}.")
+            pages.codes([(link.label, segno.make(link.url, error="l", micro=False).matrix) for link in links])
         if self.options.directions:
             self._directions(pages, route)
-
-    def _map(self, route: Itinerary, width: float) -> QImage:
-        row = self.scene.plan_view.names(ROUTES).tolist().index(route.name)
-        across, down = (round(points * _MAP_PIXELS_PER_POINT) for points in (width, _MAP_POINTS))
-        view = Viewport(0, 0, 1, across, down, _MAP_SHARPNESS).fitted(
-            self.scene.extent(ORDERS, tuple(self.scene.stops[row])), padding=26
-        )
-        look = Look(PRINT, Selection(ROUTES, (row,)), frozenset({ZONES.name}), alone=True)
-        return draw_map(view, self.basemap, self.scene, look).convertToFormat(QImage.Format.Format_Grayscale8)
-
-    def _codes(self, pages: Pages, route: Itinerary) -> None:
-        links = navigation_links(route)
-        cell = pages.width / _CODES_PER_ROW
-        pages.heading("Navigation", room=_CODE_POINTS + 50)
-        pages.paragraph(
-            "Each code opens the next stops in Google Maps, which knows neither your closures nor the vehicle's size."
-        )
-        for first in range(0, len(links), _CODES_PER_ROW):
-            top = pages.take(_CODE_POINTS + 26)
-            for index, link in enumerate(links[first : first + _CODES_PER_ROW]):
-                modules = segno.make(link.url, error="l", micro=False).matrix
-                step = _CODE_POINTS / len(modules)
-                left = index * cell + (cell - _CODE_POINTS) / 2
-                for y, line in enumerate(modules):
-                    for x in (x for x, dark in enumerate(line) if dark):
-                        pages.painter.fillRect(
-                            QRectF(left + x * step, top + 6 + y * step, step + 0.04, step + 0.04), Qt.GlobalColor.black
-                        )
-                pages.text(
-                    QRectF(index * cell, top + _CODE_POINTS + 12, cell, 12),
-                    link.label,
-                    align=Qt.AlignmentFlag.AlignHCenter,
-                )
+        return pages.finished()
 
     def _directions(self, pages: Pages, route: Itinerary) -> None:
         rows = [

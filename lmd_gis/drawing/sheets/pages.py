@@ -1,157 +1,172 @@
-"""Laying out headings, tables and pictures down the pages of a PDF. All measures are in points."""
+"""Laying out headings, tables and pictures down the pages of one route. All measures are in points."""
 
 from collections.abc import Sequence
-from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple
 
-from qtpy.QtCore import QBuffer, QLineF, QMarginsF, QRectF, Qt
-from qtpy.QtGui import QColor, QFont, QFontMetricsF, QImage, QPageLayout, QPageSize, QPainter, QPdfWriter
+from qtpy.QtCore import QLineF, QRectF, QSizeF
+from qtpy.QtGui import QPageSize, QPainter
 
-from lmd_gis.drawing.map.strokes import pen_of
-from lmd_gis.safe_writing import write_draft
+from lmd_gis.drawing.sheets.marks import Frame, Mark, Picture, QrCode, Rule, Shade, Text, Type
 from lmd_gis.streets.source import CREDIT
 
 PAPERS = {"a4": QPageSize.PageSizeId.A4, "letter": QPageSize.PageSizeId.Letter}
-TICK_BOX = "☐"
-_MARGIN, _FOOTER, _PADDING, _TEXT_SIZE = 36, 18, 2.5, 9
+# No text of a user's can be this, so none is taken for a box.
+TICK_BOX = "\0☐"
+_MARGIN, _FOOTER, _PADDING = 36, 18, 2.5
+_PLAIN, _BOLD, _SMALL, _ASIDE = Type(9), Type(9, True), Type(8), Type(11)
+_HEADING_LINES, _ROWS_KEPT_TOGETHER = 2, 3
+_CODES_PER_ROW, _CODE_SIDE = 5, 78
+_Lines = list[tuple[str, Type]]
 
 
 class Row(NamedTuple):
     cells: list[str]
     shaded: bool = False
+    lead: int | None = None  # the column whose first paragraph is bold
+    signature: float = 0.0  # the least height of the last cell, which is then ruled off
 
 
-def _font(size: int, bold: bool) -> QFont:
-    font = QFont()
-    font.setPixelSize(size)
-    font.setBold(bold)
-    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
-    return font
+class Page(NamedTuple):
+    size: QSizeF
+    route: str
+    number: int  # among those of its route
+    marks: list[Mark]
+
+    def paint(self, painter: QPainter, within: QRectF) -> None:
+        """As large as fits."""
+        scale = min(within.width() / self.size.width(), within.height() / self.size.height())
+        hints = QPainter.RenderHint
+        painter.save()
+        painter.setRenderHints(hints.Antialiasing | hints.LosslessImageRendering | hints.SmoothPixmapTransform)
+        painter.translate(within.topLeft())
+        painter.scale(scale, scale)
+        painter.translate(_MARGIN, _MARGIN)
+        for mark in self.marks:
+            mark.paint(painter)
+        painter.restore()
 
 
 class Pages:
-    def __init__(self, path: Path, paper: str, title: str) -> None:
-        # Through memory, since Qt says nothing when a write to a file fails.
-        self._path, self._buffer = path, QBuffer()
-        self._writer = QPdfWriter(self._buffer)
-        self._writer.setResolution(72)
-        self._writer.setTitle(title)
-        self._writer.setCreator("lmd-gis")
-        self._writer.setPageLayout(
-            QPageLayout(QPageSize(PAPERS[paper]), QPageLayout.Orientation.Portrait, QMarginsF(*[_MARGIN] * 4))
-        )
-        self.width = float(self._writer.width())
-        self._bottom = self._writer.height() - _FOOTER
-        self._y, self._part, self._page, self._is_blank = 0.0, "", 0, True
-        self.painter = QPainter()
-
-    def __enter__(self) -> Self:
-        self._buffer.open(QBuffer.OpenModeFlag.WriteOnly)
-        self.painter.begin(self._writer)
-        self.painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.LosslessImageRendering)
-        return self
-
-    def __exit__(self, error_type: type | None, *_: object) -> None:
-        self.painter.end()
-        del self.painter, self._writer
-        if error_type is None:
-            write_draft(self._path, bytes(self._buffer.data().data()))
-
-    def begin_part(self, name: str) -> None:
-        """On a new page, with its own name and page numbers in the footer."""
-        self._part, self._page = name, 0
+    def __init__(self, paper: str, route: str, day: str) -> None:
+        self._size, self._route, self._day = QSizeF(QPageSize(PAPERS[paper]).sizePoints()), route, day
+        self.width = self._size.width() - 2 * _MARGIN
+        self._bottom = self._size.height() - 2 * _MARGIN - _FOOTER
+        self._pages: list[Page] = []
         self._new_page()
 
-    def _new_page(self) -> None:
-        if not self._is_blank:
-            self._writer.newPage()
-        self._y = 0.0
-        self._page = self._page + 1
-        self._is_blank = False
-        footer = QRectF(0, self._bottom + 7, self.width, 11)
-        self.text(footer, f"{self._part} · page {self._page}", 8)
-        self.text(footer, CREDIT, 8, align=Qt.AlignmentFlag.AlignRight)
+    def finished(self) -> list[Page]:
+        """With their footers, in which the route's name gives way to the rest."""
+        top, credit_left = self._bottom + 7, self.width - _SMALL.width(CREDIT)
+        for page in self._pages:
+            rest = f", {self._day} · page {page.number} of {len(self._pages)}"
+            name = _SMALL.shortened(self._route, credit_left - _SMALL.width(rest) - 20)
+            page.marks.extend([Text(0, top, name + rest, _SMALL), Text(credit_left, top, CREDIT, _SMALL)])
+        return self._pages
 
-    def take(self, height: float) -> float:
-        """The top of a band of that height, on a new page if this one is full."""
-        if self._y + height > self._bottom and self._y:
+    def _new_page(self) -> None:
+        self._y = 0.0
+        self._pages.append(Page(self._size, self._route, len(self._pages) + 1, []))
+
+    def _add(self, *marks: Mark) -> None:
+        self._pages[-1].marks.extend(marks)
+
+    def _take(self, height: float, room: float = 0.0) -> float:
+        """The top of a band of that height, on a new page if this one lacks that and the room below it."""
+        if self._y + height + room > self._bottom and self._y:
             self._new_page()
         self._y += height
         return self._y - height
 
-    def text(
-        self,
-        box: QRectF,
-        text: str,
-        size: int = _TEXT_SIZE,
-        bold: bool = False,
-        align: Any = Qt.AlignmentFlag.AlignLeft,
-    ) -> None:
-        self.painter.setFont(_font(size, bold))
-        self.painter.setPen(QColor("black"))
-        self.painter.drawText(box, align | Qt.TextFlag.TextWordWrap, text)
-
-    def _height(self, text: str, width: float, size: int = _TEXT_SIZE, bold: bool = False) -> float:
-        metrics = QFontMetricsF(_font(size, bold), self._writer)
-        return metrics.boundingRect(QRectF(0, 0, width, 1e4), Qt.TextFlag.TextWordWrap, text or " ").height()
-
     def column_width(self, cells: Sequence[str]) -> float:
-        """At which none of them wraps, even in bold."""
-        metrics = QFontMetricsF(_font(_TEXT_SIZE, True), self._writer)
-        return max(metrics.horizontalAdvance(line) for cell in cells for line in cell.split("\n")) + 3 * _PADDING
+        """At which none of them wraps."""
+        return max(_PLAIN.width(line) for cell in cells for line in cell.split("\n")) + 3 * _PADDING
 
-    def heading(self, text: str, size: int = 12, aside: str = "", room: float = 60) -> None:
+    def heading(self, text: str, size: int = 12, aside: str = "", room: float = 70) -> None:
         """`room` keeps it with what follows."""
-        width = self.width - 150 * bool(aside)
-        height = self._height(text, width, size, True)
+        style, aside_width = Type(size, True), _ASIDE.width(aside)
+        width = self.width - (aside_width + 12) * bool(aside)
+        lines = style.wrapped(" ".join(text.split()), width)
+        if len(lines) > _HEADING_LINES:
+            lines[_HEADING_LINES - 1 :] = [style.shortened(" ".join(lines[_HEADING_LINES - 1 :]), width)]
         self._y += 14 * bool(self._y)
-        top = self.take(height + 3 + room)
-        self._y -= room
-        self.text(QRectF(0, top, width, height + 2), text, size, True)
-        self.text(
-            QRectF(0, top, self.width, height),
-            aside,
-            11,
-            align=Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom,
-        )
+        top = self._take(len(lines) * style.line_height + 3, room)
+        self._add(*(Text(0, top + index * style.line_height, line, style) for index, line in enumerate(lines)))
+        if aside:
+            self._add(Text(self.width - aside_width, top + size - _ASIDE.size, aside, _ASIDE))
 
     def paragraph(self, text: str, bold: bool = False) -> None:
-        height = self._height(text, self.width, bold=bold) + 5
-        self.text(QRectF(0, self.take(height), self.width, height), text, bold=bold)
+        style = _BOLD if bold else _PLAIN
+        for line in style.wrapped(text, self.width):
+            self._add(Text(0, self._take(style.line_height), line, style))
+        self._y += 5
 
-    def picture(self, image: QImage, height: float) -> None:
-        box = QRectF(0, self.take(height), self.width, height)
-        self.painter.drawImage(box, image)
-        self.painter.setPen(pen_of("black", 0.5))
-        self.painter.drawRect(box)
+    def picture(self, packed: bytes, height: float) -> None:
+        box = QRectF(0, self._take(height), self.width, height)
+        self._add(Picture(box, packed), Frame(box))
+
+    def codes(self, codes: Sequence[tuple[str, Sequence[Sequence[int]]]]) -> None:
+        """QR codes in rows, each over its label."""
+        cell = self.width / _CODES_PER_ROW
+        for first in range(0, len(codes), _CODES_PER_ROW):
+            top = self._take(_CODE_SIDE + 26)
+            for index, (label, modules) in enumerate(codes[first : first + _CODES_PER_ROW]):
+                middle = (index + 0.5) * cell
+                self._add(
+                    QrCode(QRectF(middle - _CODE_SIDE / 2, top + 6, _CODE_SIDE, _CODE_SIDE), modules),
+                    Text(middle - _PLAIN.width(label) / 2, top + _CODE_SIDE + 12, label, _PLAIN),
+                )
 
     def table(self, title: str, header: list[str], widths: Sequence[float], rows: Sequence[Row]) -> None:
-        """The column of width 0 takes what is left. The header repeats on each page."""
+        """The column of width 0 takes what is left. The header repeats on each page. No rows make no table."""
         widths = [width or self.width - sum(widths) for width in widths]
-        self.heading(title)
-        self._row(Row(header), widths, None)
-        for row in rows:
-            self._row(row, widths, header)
+        titles = [[(cell, _BOLD)] if cell else [] for cell in header]
+        # A row that is longer than half a page comes in parts, which any page has room for.
+        most = int(self._bottom / 2 / _PLAIN.line_height)
+        parts = [
+            (row, [lines[first : first + most] for lines in cells])
+            for row in rows
+            for cells in [_cell_lines(row, widths)]
+            for first in range(0, max(1, *map(len, cells)), most)
+        ]
+        heights = [_height(*part) for part in parts]
+        for index, (row, cells) in enumerate(parts):
+            # The last few rows stay together, so that a total never stands alone on a page.
+            needed = sum(heights[index:]) if len(parts) - index <= _ROWS_KEPT_TOGETHER else heights[index]
+            needed = needed if needed < self._bottom / 4 else heights[index]
+            if not index:
+                self.heading(title, room=needed + _height(Row(header), titles))
+            elif self._y + needed > self._bottom:
+                self._new_page()
+            if not index or not self._y:
+                self._row(Row(header), titles, widths, is_header=True)
+            self._row(row, cells, widths)
 
-    def _row(self, row: Row, widths: list[float], header: list[str] | None) -> None:
-        is_header = header is None
-        bold = is_header or row.shaded
-        height = (
-            max(self._height(c, w - 2 * _PADDING, bold=bold) for c, w in zip(row.cells, widths, strict=True))
-            + 2 * _PADDING
-        )
-        if header is not None and self._y + height > self._bottom:
-            self._new_page()
-            self._row(Row(header), widths, None)
-        top, left = self.take(height), 0.0
+    def _row(self, row: Row, cells: list[_Lines], widths: list[float], is_header: bool = False) -> None:
+        height = _height(row, cells)
+        top, left = self._take(height), _PADDING
         if row.shaded:
-            self.painter.fillRect(QRectF(0, top, self.width, height), QColor("#e8e8e8"))
-        for cell, width in zip(row.cells, widths, strict=True):
-            if cell == TICK_BOX:
-                self.painter.setPen(pen_of("black", 0.6))
-                self.painter.drawRect(QRectF(left + _PADDING, top + _PADDING + 1.5, 8, 8))
-            else:
-                self.text(QRectF(left + _PADDING, top + _PADDING, width - 2 * _PADDING, height), cell, bold=bold)
+            self._add(Shade(QRectF(0, top + 0.5, self.width, height - 0.5)))
+        for lines, width in zip(cells, widths, strict=True):
+            for index, (line, style) in enumerate(lines):
+                y = top + _PADDING + index * style.line_height
+                self._add(Frame(QRectF(left, y + 1.5, 8, 8)) if line == TICK_BOX else Text(left, y, line, style))
             left += width
-        self.painter.setPen(pen_of("black" if is_header else "#999999", 0.9 if is_header else 0.3))
-        self.painter.drawLine(QLineF(0, top + height, self.width, top + height))
+        if row.signature:
+            self._add(Rule(QLineF(self.width - widths[-1], top, self.width - widths[-1], top + height), "#999999", 0.3))
+        under = QLineF(0, top + height, self.width, top + height)
+        self._add(Rule(under, "black", 0.9) if is_header else Rule(under, "#999999", 0.3))
+
+
+def _cell_lines(row: Row, widths: Sequence[float]) -> list[_Lines]:
+    cells: list[_Lines] = []
+    for column, (cell, width) in enumerate(zip(row.cells, widths, strict=True)):
+        cells.append([])
+        for index, paragraph in enumerate(cell.splitlines()):
+            style = _BOLD if row.shaded or (column == row.lead and not index) else _PLAIN
+            lines = [TICK_BOX] if paragraph == TICK_BOX else style.wrapped(paragraph, width - 2 * _PADDING)
+            cells[-1] += [(line, style) for line in lines]
+    return cells
+
+
+def _height(row: Row, cells: list[_Lines]) -> float:
+    return max(max(map(len, cells)) * _PLAIN.line_height + 2 * _PADDING, row.signature)

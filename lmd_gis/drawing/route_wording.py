@@ -1,0 +1,134 @@
+"""The words for a route that its sheet and its phone page share."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from datetime import UTC, datetime, time
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lmd_gis.dispatch.texts import VEHICLE_KINDS, clock_text, length_text, span_text, window_text
+from lmd_gis.dispatch.windows import window_of
+from lmd_gis.formats.writers.itinerary import Break, Itinerary, Order, Stop
+from lmd_gis.model.catalogue import END_VISIT, Curb
+from lmd_gis.model.depot_calls import DepotCall
+from lmd_gis.model.problems import counted
+from lmd_gis.model.settings import Settings, amount_text
+from lmd_gis.model.values.cells import is_null
+from lmd_gis.model.values.numbers import figure
+from lmd_gis.model.values.time_zones import local_time, zone_names
+
+NAVIGATION_CAUTION = "Google Maps, which knows neither your closures nor the vehicle's size"
+RETURNS_TITLE = "Bring back to the depot"
+_VERBS = {"Delivery": "Deliver", "Pickup": "Pick up"}
+# A name may be in any language, so only these are known to be plurals.
+_SINGULARS = {f"1 {word}s": f"1 {word}" for word in ("parcel", "package", "pallet", "piece", "item", "crate", "bag")}
+
+
+class LoadingList(NamedTuple):
+    title: str
+    is_on_board: bool
+    depot: Stop | None  # at which it is yet to be loaded
+    rows: list[tuple[int, Order]]  # with their stops' numbers
+    total: list[str]
+
+    @property
+    def count_text(self) -> str:
+        return counted(len(self.rows), "order")
+
+
+class RouteWording:
+    def __init__(self, route: Itinerary, settings: Settings) -> None:
+        self.route, self.settings, self._trips = route, settings, route.trips
+        self._last_trip = max(self._trips, default=route.present_trip)
+        orders = [*(stop.order for stop in route.stops if stop.order), *route.returns]
+        used = {number for order in orders for kind in _VERBS for number in order.amounts(kind)}
+        # A single quantity that has no name needs no telling apart.
+        self._names_amounts = used != {1} or any((settings.quantity_names or ())[:1])
+
+    def figures(self) -> list[str]:
+        """Of the whole day."""
+        route, totals = self.route, self.route.totals
+        figures = [window_text(totals["StartTime"], totals["EndTime"]), counted(route.done + len(route.orders), "stop")]
+        figures += [counted(self._last_trip, "trip")] if self._last_trip > 1 else []
+        figures += [span_text(totals["TotalTime"], self.settings), length_text(totals["TotalDistance"], self.settings)]
+        return figures + ([] if route.travel_mode == "van" else [VEHICLE_KINDS[route.travel_mode]])
+
+    def alerts(self) -> list[str]:
+        route, alerts = self.route, []
+        if route.has_left:
+            left = f"{len(route.orders) or 'none'} to go" if route.stops else "and the route is finished"
+            alerts.append(f"As of {clock_text(route.now)}: {counted(route.done, 'stop')} done, {left}.")
+        if route.totals["BrokenRules"]:
+            alerts.append(f"This route breaks a rule: {route.totals['BrokenRules']}.")
+        return alerts
+
+    def amounts(self, amounts: Mapping[int, float]) -> list[str]:
+        return [self._amount(figure(amount), number) for number, amount in sorted(amounts.items())]
+
+    def _amount(self, amount: str, number: int) -> str:
+        text = amount_text(amount, self.settings, number) if self._names_amounts else amount
+        return _SINGULARS.get(text, text)
+
+    def goods(self, order: Order) -> list[tuple[str, list[str]]]:
+        """What to do, each with its amounts."""
+        return [(verb, self.amounts(order.amounts(kind))) for kind, verb in _VERBS.items() if order.amounts(kind)]
+
+    def side(self, stop: Stop) -> str:
+        return "right" if stop.row["ArriveCurbApproach"] == Curb.RIGHT else "left"
+
+    def carried_over(self, order: Order) -> str:
+        return f"Carried over for {counted(order.days_carried, 'day')}" if order.days_carried > 0 else ""
+
+    def window(self, stop: Stop) -> str:
+        """On the driver's clock, like the arrival beside it. Text cannot be moved to that, so it names its own."""
+        is_utc = self.settings.time_zone_for_time_fields == "utc"
+        bounds = {
+            name: _on_local_clock(stop.row.get(name), stop, is_utc) for name in ("TimeWindowStart", "TimeWindowEnd")
+        }
+        written = window_of({"TimeWindows": stop.row.get("TimeWindows")})
+        return window_of(stop.row | bounds | {"TimeWindows": f"{written} UTC" if written and is_utc else written})
+
+    def depot(self, stop: Stop) -> list[str]:
+        """Lines that say what to do there."""
+        text = f"End at {stop.name}"
+        if stop.row["VisitType"] != END_VISIT:
+            number = next((number for number, trip in self._trips.items() if trip[0] is stop), 0)
+            verb = "Reload" if stop.is_reload else "Load" if number else "Start"
+            text = f"{verb} at {stop.name}" + (f" for trip {number}" if number and self._last_trip > 1 else "")
+            text += f", leave {clock_text(stop.row['DepartTime'])}"
+        begin = self._begin(stop)
+        return [text] if begin == clock_text(stop.arrive) else [text, f"Wait until {begin}"]
+
+    def rest(self, rest: Break) -> str:
+        return f"Break until {clock_text(rest.end)}, {f'at {rest.order}' if rest.order else 'by the road'}"
+
+    def loading_lists(self) -> list[LoadingList]:
+        return [self._loading_list(number, trip) for number, trip in self._trips.items()]
+
+    def _loading_list(self, number: int, trip: list[Stop]) -> LoadingList:
+        depot = None if trip[0].order else trip[0]
+        is_on_board = self.route.has_left and not depot
+        title = "On board" if is_on_board else "Loading list"
+        if self._last_trip > 1:
+            title += f" for trip {number}" + (f" ({depot.name}, {self._begin(depot)})" if depot else "")
+        rows = [
+            (stop.number, stop.order)
+            for stop in trip
+            if stop.number and stop.order and not stop.partner and not stop.order.is_collection
+        ]
+        total: dict[int, float] = defaultdict(float)
+        for quantity, amount in (each for _, order in rows for each in order.amounts("Delivery").items()):
+            total[quantity] += amount
+        return LoadingList(title, is_on_board, depot, rows if is_on_board else rows[::-1], self.amounts(total))
+
+    def _begin(self, visit: Stop) -> str:
+        return clock_text(DepotCall.of(visit.row, self.settings).begin)
+
+
+def _on_local_clock(bound: Any, stop: Stop, is_utc: bool) -> Any:
+    if is_null(bound) or not isinstance(bound, datetime | time) or not (bound.tzinfo or is_utc):
+        return bound
+    moment = bound if isinstance(bound, datetime) else datetime.combine(stop.arrive.date(), bound)
+    (zone,) = zone_names(*np.array([stop.place]).T)
+    return local_time(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp(), zone or "UTC")
