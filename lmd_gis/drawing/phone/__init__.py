@@ -1,0 +1,1 @@
+"""A page for a driver's phone."""
