@@ -21,8 +21,6 @@ from lmd_gis.model.values.time_zones import local_time, zone_names
 NAVIGATION_CAUTION = "Google Maps, which knows neither your closures nor the vehicle's size"
 RETURNS_TITLE = "Bring back to the depot"
 _VERBS = {"Delivery": "Deliver", "Pickup": "Pick up"}
-# A name may be in any language, so only these are known to be plurals.
-_SINGULARS = {f"1 {word}s": f"1 {word}" for word in ("parcel", "package", "pallet", "piece", "item", "crate", "bag")}
 
 
 class LoadingList(NamedTuple):
@@ -67,8 +65,7 @@ class RouteWording:
         return [self._amount(figure(amount), number) for number, amount in sorted(amounts.items())]
 
     def _amount(self, amount: str, number: int) -> str:
-        text = amount_text(amount, self.settings, number) if self._names_amounts else amount
-        return _SINGULARS.get(text, text)
+        return amount_text(amount, self.settings, number) if self._names_amounts else amount
 
     def goods(self, order: Order) -> list[tuple[str, list[str]]]:
         """What to do, each with its amounts."""
