@@ -159,7 +159,7 @@ def export(
 ) -> list[Path]:
     """Write drivers' sheets or another format into a folder, and return the files.
 
-    `routes` narrows pdf, gpx, kml and links to some routes. The other keywords are for pdf.
+    `routes` narrows pdf, html, etas, gpx, kml and links to some routes. The other keywords are for pdf.
     """
     plan, folder = plan_snapshot(plan), Path(folder)
     if routes is not None:
@@ -168,13 +168,16 @@ def export(
         raise InputError(f'There is no format "{format}". Use {listed((*DRIVER_FORMATS, *TABLE_FORMATS), "or")}.')
     if routes is not None and format not in DRIVER_FORMATS:
         raise InputError(f"Format {format} holds the whole plan. Name no route, or use {listed(DRIVER_FORMATS, 'or')}.")
-    if format != "pdf":
+    if format not in ("pdf", "html"):
         return [folder / name for name in export_plan(plan, format, folder, routes)]
     from lmd_gis.drawing.qt_application import application
 
     application(with_window=False)
+    from lmd_gis.drawing.phone.route_page import write_phone_pages
     from lmd_gis.drawing.sheets.driver_sheets import SheetOptions, write_sheets
 
+    if format == "html":
+        return [folder / name for name in write_phone_pages(plan, folder, routes)]
     return [folder / name for name in write_sheets(plan, folder, routes, SheetOptions(paper, directions, one_file))]
 
 

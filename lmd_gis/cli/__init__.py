@@ -88,9 +88,14 @@ def build_parser() -> argparse.ArgumentParser:
     export.add_argument("project", type=Path, metavar="PROJECT")
     export.add_argument("--out", type=Path, required=True, metavar="FOLDER")
     export.add_argument(
-        "--format", action="append", choices=DRIVER_FORMATS + TABLE_FORMATS, help="may be repeated (default: pdf)"
+        "--format",
+        action="append",
+        choices=DRIVER_FORMATS + TABLE_FORMATS,
+        help="html is a page for each driver's phone, and etas the times for customers; may be repeated (default: pdf)",
     )
-    export.add_argument("--route", action="append", metavar="NAME", help="for pdf, gpx, kml and links (default: all)")
+    export.add_argument(
+        "--route", action="append", metavar="NAME", help="for pdf, html, etas, gpx, kml and links (default: all)"
+    )
     export.add_argument("--paper", choices=("a4", "letter"), default="a4", help="default: a4")
     export.add_argument("--directions", action="store_true", help="add turn-by-turn directions to the sheets")
     export.add_argument("--one-file", action="store_true", help="one PDF for the day instead of one for each route")
