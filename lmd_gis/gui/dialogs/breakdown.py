@@ -4,7 +4,8 @@ from qtpy.QtWidgets import QComboBox, QLabel, QListWidget, QRadioButton, QWidget
 
 from lmd_gis.dispatch.explain.descriptions import goods_text, title_of
 from lmd_gis.dispatch.live.breakdown import could_fetch, on_board
-from lmd_gis.gui.dialogs.form import Form, read_moment
+from lmd_gis.gui.dialogs.form import Form
+from lmd_gis.gui.entries import read_moment
 from lmd_gis.gui.panels.editors import MomentEdit
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import configured, label, row

@@ -5,7 +5,8 @@ from typing import Any
 from qtpy.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
 
 from lmd_gis.dispatch.explain.descriptions import title_of
-from lmd_gis.gui.dialogs.form import Form, quantity_titles, read_entry
+from lmd_gis.gui.dialogs.form import Form, quantity_titles
+from lmd_gis.gui.entries import read_entry
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import configured, label, tip
 from lmd_gis.model.catalogue import ORDER_PAIRS, ORDERS

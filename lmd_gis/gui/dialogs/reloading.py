@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from qtpy.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
 
-from lmd_gis.gui.dialogs.form import Form, read_entry
+from lmd_gis.gui.dialogs.form import Form
+from lmd_gis.gui.entries import read_entry
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import configured, label, tip
 from lmd_gis.model.catalogue import DEPOTS, ROUTE_RENEWALS, ROUTES

@@ -5,7 +5,8 @@ from typing import Any
 
 from qtpy.QtWidgets import QFormLayout, QLineEdit, QRadioButton, QWidget
 
-from lmd_gis.gui.dialogs.form import Form, read_entry, read_moment
+from lmd_gis.gui.dialogs.form import Form
+from lmd_gis.gui.entries import read_entry, read_moment
 from lmd_gis.gui.map.canvas import Canvas
 from lmd_gis.gui.map.tools.adding import PlaceTool
 from lmd_gis.gui.panels.editors import MomentEdit

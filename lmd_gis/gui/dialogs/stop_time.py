@@ -3,7 +3,8 @@
 import pandas as pd
 from qtpy.QtWidgets import QLineEdit, QWidget
 
-from lmd_gis.gui.dialogs.form import Form, read_entry
+from lmd_gis.gui.dialogs.form import Form
+from lmd_gis.gui.entries import read_entry
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import configured, label, row
 from lmd_gis.model.catalogue import ORDERS

@@ -3,8 +3,9 @@
 from qtpy.QtWidgets import QComboBox, QFormLayout, QLineEdit, QSpinBox, QWidget
 
 from lmd_gis.dispatch.texts import VEHICLE_KINDS
-from lmd_gis.gui.dialogs.form import Form, quantity_titles, read_entry
+from lmd_gis.gui.dialogs.form import Form, quantity_titles
 from lmd_gis.gui.dialogs.reloading import ReloadEntries
+from lmd_gis.gui.entries import read_entry
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import configured, tip, vehicle_icon
 from lmd_gis.model.catalogue import DEPOTS, MOST_ROUTES, ROUTES

@@ -6,7 +6,7 @@ from qtpy.QtWidgets import QLineEdit, QToolButton, QWidget
 
 from lmd_gis.dispatch.texts import date_text
 from lmd_gis.dispatch.tomorrow.carrying_over import date_of
-from lmd_gis.gui.dialogs.form import read_moment
+from lmd_gis.gui.entries import read_moment
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import ask, configured, icon, label, row
 from lmd_gis.model.problems import counted
