@@ -1,6 +1,7 @@
 """A new day from the one before: the fleet as it usually is, and the orders that are still owed."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 from datetime import date, time
 from typing import Any, NamedTuple
@@ -81,11 +82,11 @@ def carry_over(project: Project, plan: Plan | None, on: date, keeps: Mapping[Bar
     following = _with_orders(following, day, owed, sentences)
     following = _with_usual_fleet(following, day, sentences)
     if remedied := _remedied(undone, following):
-        sentences.append(f"Takes back what was changed for that day alone: {listed(remedied, most=_NAMED)}.")
+        sentences.append(f"Takes back what was changed for that day alone: {'; '.join(remedied)}.")
     following = _on_date(following, day, owed, today, on)
     following, barriers = _with_barriers(following, day, keeps or {}, sentences)
     kept = [counted(len(following[table]), table.noun) for table in (DEPOTS, ROUTES)]
-    kept += [f"{len(following.address_book):,} in the address book"] * bool(len(following.address_book))
+    kept += ["the address book"] * bool(len(following.address_book))
     sentences.append(f"Keeps the streets, the settings, {listed(kept)}.")
     return NextDay(following.replace(_notes=()), sentences, barriers)
 
@@ -171,16 +172,12 @@ def _with_usual_fleet(project: Project, day: Day, sentences: list[str]) -> Proje
 
 def _remedied(undone: list[Change], project: Project) -> list[str]:
     """In words, but for those of orders that are gone."""
-    orders, words = set(column_of(project.orders, "Name")), []
+    orders, changed = set(column_of(project.orders, "Name")), defaultdict[str, dict[str, None]](dict)
     for change in undone:
-        table, (name, *others) = TABLE_NAMED[change["table"]], change["key"].values()
+        table, (name, *_) = TABLE_NAMED[change["table"]], change["key"].values()
         if table not in (ORDERS, ORDER_PAIRS) or name in orders:
-            words.append(
-                f"{change['field']} of {name}"
-                if "field" in change
-                else f"the {table.noun} {listed([name, *others], '–')}"
-            )
-    return list(dict.fromkeys(words))
+            changed[change.get("field") or f"the {table.noun}"][name] = None
+    return [f"{what} of {listed(names, most=3)}" for what, names in changed.items()]
 
 
 def _on_date(project: Project, day: Day, owed: np.ndarray, today: date, on: date) -> Project:
