@@ -15,12 +15,13 @@ import shapely
 import lmd_gis
 from lmd_gis.formats.project_file import read_project, write_project
 from lmd_gis.formats.project_file.contents import FORMAT_VERSION
-from lmd_gis.model.catalogue import ORDER_PAIRS, ORDERS, ROUTE_RENEWALS, TABLES
+from lmd_gis.model.catalogue import ADDRESS_BOOK, ORDER_PAIRS, ORDERS, ROUTE_RENEWALS, TABLES
 from lmd_gis.model.editing import filled_from, set_cells, with_units_converted
 from lmd_gis.model.extras import Extras
 from tests.support.days import at, content, content_of, fleet_day, small_day, solved
 
 STORED = Path(__file__).parent / "stored"
+IN_THE_DAY_UNDER_WAY = (ROUTE_RENEWALS, ORDER_PAIRS, ADDRESS_BOOK)
 
 
 def run(path, statement, *values):
@@ -54,7 +55,7 @@ def test_a_stored_project_opens_whole_plans_as_it_did_and_stays_so_when_saved_ag
     first, layers = read_project(path), set(gpd.list_layers(path)["name"])
     write_project(path, *first)
     for project, plan in (first, read_project(path)):
-        assert all(len(project[table]) for table in TABLES if table not in (ROUTE_RENEWALS, ORDER_PAIRS))
+        assert all(len(project[table]) for table in TABLES if table not in IN_THE_DAY_UNDER_WAY)
         assert content_of(project) == content_of(first.project)
         assert (project.settings.tidiness, project.settings.speeds) == (0.25, {"service": 12})
         assert project.orders["Note"][0] == "=1+1"
@@ -75,6 +76,16 @@ def test_the_stored_project_of_format_2_has_its_types_and_extras():
     assert extras.reference_layers["Ponds"]["depth"].tolist() == [3]
     assert (extras.attachments, extras.notes) == ({"blob": b"\0\xff"}, {"example": {"Van1": "#0072b2"}})
     assert extras.styles == {"Orders": "<qgis/>"}
+
+
+def test_the_stored_day_under_way_goes_on_and_hands_over_to_the_next():
+    project, plan = read_project(STORED / "version-2-under-way.gpkg")
+    assert plan.project is project and all(len(project[table]) for table in IN_THE_DAY_UNDER_WAY)
+    again = lmd_gis.solve(project, previous=plan, iterations=100)
+    assert again.orders["DepartTime"].tolist() == plan.orders["DepartTime"].tolist()
+    tomorrow = lmd_gis.next_day(plan, "2026-06-02")
+    assert tomorrow.orders["Name"].tolist() == plan.orders["Name"][plan.orders["Outcome"] == 2].tolist() != []
+    assert project.routes["FixedCost"][0] == 7 != tomorrow.routes["FixedCost"][0]
 
 
 def test_a_plan_with_trips_pairs_and_kinds_of_vehicle_is_saved_whole(path):
