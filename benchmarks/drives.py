@@ -17,6 +17,7 @@ import numpy as np
 import pandas as pd
 
 import lmd_gis
+from lmd_gis.formats.writers.arrival_ranges import DRIVING_ERROR, MARGIN
 from lmd_gis.kernels.legs import TICKS_PER_SECOND, UNREACHABLE
 from lmd_gis.model.catalogue import ORDERS
 from lmd_gis.paths.router import EITHER_HEADING, POSE, PoseSet, Router
@@ -100,6 +101,15 @@ def score(name: str, trips: pd.DataFrame, seconds: np.ndarray) -> None:
     print(f"{name}: {'; '.join(figures)}", flush=True)
 
 
+def score_ranges(trips: pd.DataFrame, seconds: np.ndarray) -> None:
+    """Each vehicle's daytime trips are added up in turn, as the legs of a route."""
+    hours = clock_of(trips["Start"]) / 3600
+    legs = trips.assign(Planned=seconds)[(hours >= DAYTIME[0]) & (hours < DAYTIME[1]) & np.isfinite(seconds)]
+    sums = legs.sort_values("Start").groupby("Vehicle")[["Planned", "Seconds"]].cumsum()
+    off = (sums["Seconds"] - sums["Planned"]) / (DRIVING_ERROR * sums["Planned"] + MARGIN)
+    print(f"Customers' ranges: {(off.abs() <= 1).mean():.1%} of {len(off):,} inside, {(off > 1).mean():.1%} after")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("streets", type=Path, metavar="STREETS")
@@ -110,7 +120,8 @@ def main() -> None:
     arguments = parser.parse_args()
     streets, trips = lmd_gis.Streets.from_file(arguments.streets), pd.read_csv(arguments.trips, dtype={"Vehicle": str})
     for model in ("limits", "measured"):
-        score(model, trips, planned(trips, streets, speed_model=model))
+        score(model, trips, seconds := planned(trips, streets, speed_model=model))
+    score_ranges(trips, seconds)
     if arguments.speeds:
         score(arguments.speeds.name, trips, planned(trips, streets, learned_speeds=arguments.speeds))
     if arguments.traces:

@@ -15,7 +15,7 @@ from lmd_gis.model.values.time_zones import local_time
 # The share by which times may be off. That of driving is measured, and that of the work at stops assumed.
 DRIVING_ERROR, WORKING_ERROR = 0.25, 0.1
 # In seconds.
-_MARGIN, _STEP, _NARROWEST, _MINUTE = 300, 300, 900, 60
+MARGIN, _STEP, _NARROWEST, _MINUTE = 300, 300, 900, 60
 
 
 class ArrivalRange(NamedTuple):
@@ -73,10 +73,10 @@ def _breaks_at(route: Itinerary, stop: Stop, planned: float) -> tuple[float, flo
 
 def _promised(quick: float, slow: float, window: Window, is_late: bool, now: float) -> tuple[float, float]:
     first = max(now, window.due + 1 if is_late else window.opens)
-    earliest = _rounded_down(quick - _MARGIN, _STEP)
+    earliest = _rounded_down(quick - MARGIN, _STEP)
     if first > earliest:
         earliest = _rounded_up(first, _MINUTE)
-    latest = _rounded_up(max(slow + _MARGIN, earliest + _NARROWEST), _STEP)
+    latest = _rounded_up(max(slow + MARGIN, earliest + _NARROWEST), _STEP)
     if not is_late and window.due < latest:
         latest = _rounded_down(window.due, _MINUTE)
     return earliest, max(earliest, latest)
