@@ -17,6 +17,7 @@ from lmd_gis.folders import state_folder
 from lmd_gis.gui.commands import Commands
 from lmd_gis.gui.dialogs.form import Form
 from lmd_gis.gui.files import Files
+from lmd_gis.gui.garbage import Collector
 from lmd_gis.gui.guidance import Guidance
 from lmd_gis.gui.panels.status import Activity
 from lmd_gis.gui.remembering import Remembering
@@ -35,6 +36,7 @@ _TITLE_BAR = QSize(0, 40)
 class Window(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
+        self._collector = Collector(self)
         self.preferences = QSettings(str(state_folder() / "preferences.ini"), QSettings.Format.IniFormat, self)
         session = self.session = Session(self)
         self.document = session.document
@@ -155,6 +157,7 @@ class Window(QMainWindow):
         for lane in (self.workspace.canvas.renderer.lane, self.workspace.canvas.layers.lane):
             lane.close()
         self.document.history.blockSignals(True)
+        self._collector.close()
 
 
 def share_the_interpreter() -> None:
