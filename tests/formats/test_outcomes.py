@@ -47,3 +47,9 @@ def test_what_is_not_understood_is_named(tmp_path):
 def test_other_tables_are_refused(tmp_path, text, complaint):
     with pytest.raises(InputError, match=complaint):
         read(tmp_path, text)
+
+
+def test_a_name_is_found_however_its_accents_are_written(tmp_path):
+    (tmp_path / "app.csv").write_text("Order,Status,Time\nA\u0308 4,failed,09:15\n", "utf-8")
+    found = read_outcomes(read_layers(tmp_path / "app.csv")[0], {"Ä 4"}, date(2026, 6, 1))
+    assert [name for name, _ in found.rows] == ["Ä 4"]

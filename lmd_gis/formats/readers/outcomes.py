@@ -1,6 +1,7 @@
 """A table from a driver's app: for each order what became of it, and when."""
 
 import re
+import unicodedata
 from collections.abc import Collection
 from dataclasses import replace
 from datetime import date, datetime, time
@@ -64,11 +65,11 @@ def _outcome_of(text: str, has_codes: bool) -> Outcome | None:
 
 
 def _texts(column: pd.Series) -> list[str]:
-    return [cell_text(cell).strip() for cell in column.tolist()]
+    return [unicodedata.normalize("NFC", cell_text(cell).strip()) for cell in column.tolist()]
 
 
 def _words(text: object) -> str:
-    return " ".join(str(text).casefold().replace("_", " ").split())
+    return " ".join(unicodedata.normalize("NFKC", str(text)).casefold().replace("_", " ").split())
 
 
 def _outcomes_in(header: object, column: pd.Series) -> list[Outcome | None]:
@@ -99,6 +100,8 @@ def _time_column(layer: Layer, taken: Collection[object], plan_date: date | None
 def read_outcomes(layer: Layer, orders: Collection[str], plan_date: date | None) -> Outcomes:
     """Its columns are told by their values. Raises `InputError` if it is no such table."""
     frame = layer.frame.drop(columns="geometry", errors="ignore")
+    # A Mac may write an accent apart from its letter.
+    orders = {unicodedata.normalize("NFC", name): name for name in orders}
 
     def naming(header: object) -> tuple[int, bool]:
         return len(set(_texts(frame[header])).intersection(orders)), bool(
@@ -135,7 +138,7 @@ def read_outcomes(layer: Layer, orders: Collection[str], plan_date: date | None)
         elif name not in orders:
             unknown.append(name or "a row with no name")
         else:
-            found.append((name, Reported(outcome, when)))
+            found.append((orders[name], Reported(outcome, when)))
             untimed += [name] * (when is None)
     sentences = [f'The order was read from "{named}", its outcome from "{told}" and the time from "{timed}".']
     for names, words in (
