@@ -11,7 +11,7 @@ import lmd_gis
 from lmd_gis.formats.delimited import write_csv
 from lmd_gis.formats.geojson import write_geojson
 from lmd_gis.formats.writers.output_folder import flat
-from lmd_gis.model.catalogue import DEPOTS, ORDER_PAIRS, ORDERS, ROUTE_RENEWALS, ROUTES, TABLES
+from lmd_gis.model.catalogue import ADDRESS_BOOK, DEPOTS, ORDER_PAIRS, ORDERS, ROUTE_RENEWALS, ROUTES, TABLES
 from lmd_gis.model.editing import add_rows, set_cells
 from lmd_gis.progress import Progress
 from lmd_gis.streets.addresses.houses import House
@@ -24,6 +24,7 @@ SETTINGS = """streets = "Helsinki.osm.pbf"
 earliest_route_start_date = 2026-06-02
 earliest_route_start_time = "08:00"
 max_route_total_time = 330
+quantity_names = ["kg"]
 tidiness = 0.3
 turn_round_time = 0.5
 """
@@ -141,6 +142,8 @@ def with_bike_and_pair(project: lmd_gis.Project) -> lmd_gis.Project:
     cells |= {(second, "DeliveryQuantity_1"): 8, (second, "PickupQuantity_1"): None}
     pair = {"FirstOrderName": orders["Name"][first], "SecondOrderName": orders["Name"][second], "MaxTransitTime": 20}
     project = add_rows(set_cells(project, ORDERS, cells), ORDER_PAIRS, [pair])
+    known = {"Address": project.orders["Address"][1], "Note": "Deliveries go to the side door"}
+    project = add_rows(project, ADDRESS_BOOK, [known])
     project = add_rows(project, ROUTES, [bike])
     return add_rows(project, ROUTE_RENEWALS, [{"RouteName": "Cargo bike", "DepotName": "Hub", "ServiceTime": 5}])
 
@@ -154,7 +157,7 @@ def main() -> None:
     chilled = pd.DataFrame({"OrderName": sorted(draw.sample(northern, 9)), "SpecialtyName": "Chilled"})
     project = with_bike_and_pair(project.replace(orders=orders, order_specialties=chilled))
     for table in TABLES:
-        if table.shape is None or table in (ORDERS, DEPOTS):
+        if table.shape is None or table in (ORDERS, DEPOTS, ADDRESS_BOOK):
             write_csv(flat(table, project[table]), FOLDER / f"{table.name}.csv")
         else:
             write_geojson(project[table], FOLDER / f"{table.name}.geojson")

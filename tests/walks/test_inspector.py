@@ -37,7 +37,7 @@ def test_in_the_window(ui, their_file):
     assert "No route has a place for it in time" in story.text()
 
     ui.find("N-600")
-    assert "Needs 300 of quantity 1; the largest route carries 200" in story.text()
+    assert "Needs 300 kg; the largest route carries 200" in story.text()
     ui.tab(ui.workspace.unassigned)
     ui.settle()
     assert "with room for" in ui.shown_text(ui.workspace.unassigned)
