@@ -29,6 +29,7 @@ def test_the_public_names_and_their_arguments():
         "learn": ["traces", "streets"],
         "load": ["path", "settings"],
         "load_plan": ["path"],
+        "next_day": ["plan", "date", "orders"],
         "save": ["subject", "path"],
         "solve": ["project", "time_limit", "iterations", "seed", "threads", "previous"],
         "to_graph": ["project"],

@@ -163,7 +163,7 @@ def test_the_settings_dialog_has_every_setting_and_converts_units(block):
     block.tool("settings")
     dialog = block.dialog()
     assert isinstance(dialog, SettingsDialog)
-    assert {*dialog.editors, "speeds", "streets", "traffic", "learned_speeds"} == set(OPTIONS)
+    assert {*dialog.editors, "speeds", "streets", "traffic", "learned_speeds", "now"} == set(OPTIONS)
     QTest.keyClicks(dialog.editors["vehicle_height"], "tall")
     block.press("OK", dialog)
     assert "vehicle_height" in dialog.error.text()

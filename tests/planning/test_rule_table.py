@@ -16,7 +16,10 @@ def wording(demo):
 
 def test_every_rule_has_words_of_its_own(wording):
     order = wording.prepared.order_names.index(next(iter(wording.needs)))
-    clauses = [in_words(wording, [Violation(rule, order, 7.2e6, 3.6e6)], 0) for rule in Rule]
+    paired = int(np.flatnonzero(wording.prepared.instance.orders["role"])[0])
+    clauses = [
+        in_words(wording, [Violation(rule, paired if rule is Rule.PAIR else order, 7.2e6, 3.6e6)], 0) for rule in Rule
+    ]
     assert list(RULES) == list(Rule)
     assert len(set(clauses)) == len(Rule)
     assert [rule for rule, clause in zip(Rule, clauses, strict=True) if " break " in clause] == [Rule.BREAK]

@@ -10,7 +10,6 @@ from qtpy.QtCore import Qt
 from qtpy.QtTest import QTest
 
 import lmd_gis
-from lmd_gis.model.catalogue import ORDERS
 from lmd_gis.model.plan import stops_by_route
 from tests.support.days import HELSINKI, content_of
 from tests.support.driving import LEFT, opened_window
@@ -105,7 +104,7 @@ def test_a_dispatchers_morning(ui, qtbot, tmp_path):
     ui.settle()
     evening, orders = names_by_route(ui.document.plan), ui.document.plan.orders.set_index("Name")
     van = orders["RouteName"]["Rush 1"]
-    assert evening == morning | {van: [*morning[van], "Rush 1"]}
+    assert evening | {van: [name for name in evening[van] if name != "Rush 1"]} == morning
     assert orders["Trip"]["Rush 1"] == 2
 
     ui.save_as(tmp_path / "tuesday.gpkg")
@@ -115,7 +114,7 @@ def test_a_dispatchers_morning(ui, qtbot, tmp_path):
     printed = " ".join(
         page.extract_text() for page in pypdf.PdfReader(tmp_path / "tuesday export" / "Sheets.pdf").pages
     )
-    assert all(name in " ".join(printed.split()) for name in ui.document.project[ORDERS]["Name"])
+    assert all(name in " ".join(printed.split()) for name in orders.index[orders["Outcome"].isna()])
 
     saved = content_of(ui.document.project)
     assert ui.window.close()

@@ -109,7 +109,7 @@ def _owed(plan_view: PlanView, day: Day, sentences: list[str]) -> np.ndarray:
     sentences += ["No order is carried over."] * (not owed.any())
     is_reported = (outcomes == Outcome.SERVED) & (day[ORDERS]["IsAssumed"] != 1).to_numpy()
     if unreported := np.count_nonzero(~owed & ~is_reported):
-        sentences.append(f"Takes {counted(unreported, 'order')} to have been served as planned, with no report.")
+        sentences.append(f"Takes {counted(int(unreported), 'order')} to have been served as planned, with no report.")
     return owed
 
 
