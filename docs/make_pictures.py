@@ -8,7 +8,7 @@ import lmd_gis
 from lmd_gis.dispatch.explain.answers import about_order
 from lmd_gis.drawing.qt_application import application
 from lmd_gis.folders import bundled
-from lmd_gis.model.catalogue import ORDERS
+from lmd_gis.model.catalogue import ORDERS, ROUTES
 
 PICTURES = Path(__file__).with_name("pictures")
 
@@ -62,6 +62,17 @@ def main() -> None:
     )
     take("detour")
 
+    route = next(iter(window.session.derived.plan_view.stops))
+    window.session.clock.set(plan.routes["StartTime"][route].timestamp() + 90 * 60)
+    settle()
+    window.session.reporting.running_late(route, 15)
+    window.document.select(ROUTES, [route])
+    window.workspace.right.setCurrentWidget(window.workspace.stops)
+    window.workspace.zoom_to_selection()
+    take("live")
+
+    window.document.open(OpenDay("Helsinki demo"), plan.project, plan)
+    settle()
     window.session.set_theme(DARK)
     window.workspace.left.setCurrentWidget(window.workspace.unassigned)
     window.workspace.right.setCurrentWidget(window.workspace.inspector)
