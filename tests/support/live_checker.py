@@ -74,7 +74,7 @@ class Checker:
                 is_loaded = order["Trip"] <= loads[route] and order["DeliveryQuantity_1"] > 0
             if is_loaded:
                 found[name] = route, order["Trip"]
-            elif self.aboard.get(name) == (route, loads[route]):
+            elif name not in seconds_of and self.aboard.get(name) == (route, loads[route]):
                 found[name] = self.aboard[name]  # It rides along, to be delivered after the next load.
         return found
 
