@@ -37,6 +37,8 @@ def test_an_export_loads_back_as_the_same_day(demo_plan, awkward_plan, tmp_path,
     project = load_export(tmp_path / "demo", kind, demo_plan)
     for table in TABLES:
         given, found = content(demo_plan.project[table]), content(project[table])
+        if table.name == "Orders":
+            given["Note"] = content(demo_plan.orders)["Note"]  # with what the address book filled in
         assert {name: found[name] for name in given if name != "geometry"} == {
             n: v for n, v in given.items() if n != "geometry"
         }
