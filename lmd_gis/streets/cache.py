@@ -57,7 +57,7 @@ def cached_bytes(kind: str, key: str, make: Callable[[], bytes], max_age_seconds
 
 def pack_arrays(arrays: dict[str, np.ndarray]) -> bytes:
     stream = io.BytesIO()
-    np.savez(stream, allow_pickle=False, **arrays)
+    np.savez(stream, **arrays)  # type: ignore[arg-type]
     return stream.getvalue()
 
 

@@ -67,6 +67,7 @@ def build_network(roads: Roads, mode: Mode, name: str, progress: Progress) -> Ne
     node_ids, nodes, degree = np.unique(
         roads.node_ids[np.column_stack([segments, segments + 1])], return_inverse=True, return_counts=True
     )
+    nodes = nodes.reshape(-1, 2)  # Before NumPy 2 it is flat.
     node_rules = _node_rules(roads, mode, node_ids)
     node_exits = _roundabout_exits(roads, way_of, node_ids)
     way_lengths = np.bincount(ways, meters, len(rules))
@@ -80,7 +81,7 @@ def build_network(roads: Roads, mode: Mode, name: str, progress: Progress) -> Ne
     first = np.flatnonzero(begins_edge)
     last = np.append(first[1:], len(segments)) - 1
     kept, ends = np.unique(np.column_stack([nodes[first, 0], nodes[last, 1]]), return_inverse=True)
-    edge_ways = ways[first]
+    ends, edge_ways = ends.reshape(-1, 2), ways[first]
     passed = np.cumsum(meters) - meters
     labels = [tags.get("name") or tags.get("ref", "") for tags in roads.way_tags]
     names, name_of_way = np.unique(np.array([label[:80] for label in labels]), return_inverse=True)
