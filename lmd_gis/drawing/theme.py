@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 from qtpy.QtGui import QColor
 
+from lmd_gis.model.route_colors import ROUTE_COLORS
+
 # Marks the selection in every theme.
 SELECTED = "#ffd400"
 
@@ -79,18 +81,7 @@ LIGHT = Theme(
         "#fdf3d6",
         "#f9e2b8",
     ),
-    routes=(
-        "#0072b2",
-        "#e08e00",
-        "#009e73",
-        "#aa4499",
-        "#332288",
-        "#3aa5dc",
-        "#8c6d1f",
-        "#cc79a7",
-        "#117733",
-        "#882255",
-    ),
+    routes=ROUTE_COLORS,
     speeds=("#e8b923", "#f28e2b", "#e2563f", "#c02a72", "#822aa8", "#3b35b0", "#0b1a4a"),
 )
 DARK = Theme(

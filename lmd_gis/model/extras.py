@@ -17,5 +17,3 @@ class Extras:
     attachments: Mapping[str, bytes] = field(default_factory=dict)
     # Small values that JSON can hold.
     notes: Mapping[str, Any] = field(default_factory=dict)
-    # QGIS's QML, by the name of a layer in the project file.
-    styles: Mapping[str, str] = field(default_factory=dict)

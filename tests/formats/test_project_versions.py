@@ -4,7 +4,6 @@ import json
 import shutil
 import sqlite3
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 
 import geopandas as gpd
@@ -75,7 +74,6 @@ def test_the_stored_project_of_format_2_has_its_types_and_extras():
     assert (orders["Parcel"][0], orders["Placed"][0]) == (123456789012345679, pd.Timestamp("2026-05-30 10:00"))
     assert extras.reference_layers["Ponds"]["depth"].tolist() == [3]
     assert (extras.attachments, extras.notes) == ({"blob": b"\0\xff"}, {"example": {"Van1": "#0072b2"}})
-    assert extras.styles == {"Orders": "<qgis/>"}
 
 
 def test_the_stored_day_under_way_goes_on_and_hands_over_to_the_next():
@@ -98,8 +96,6 @@ def test_a_plan_with_trips_pairs_and_kinds_of_vehicle_is_saved_whole(path):
 
 
 def test_every_table_is_registered_and_opens_as_a_layer(path):
-    project = lmd_gis.load(path)
-    lmd_gis.save(project.replace(_extras=Extras(styles={"Orders": "<qgis/>"})), path)
     tables = {name for (name,) in run(path, "SELECT name FROM sqlite_master WHERE type = 'table'")}
     tables = {name for name in tables if not name.startswith(("gpkg_", "rtree_", "sqlite_"))}
     assert tables == {name for (name,) in run(path, "SELECT table_name FROM gpkg_contents")}
@@ -187,7 +183,7 @@ def test_a_damaged_list_of_layers_is_reported(path, text):
 
 def test_extras_last_through_edits_solves_and_saves_until_they_are_removed(path, tmp_path):
     layers = {"Orders": ponds(), 'orders "ä"': ponds().rename_geometry("shape"), "ORDERS": ponds().iloc[:0]}
-    extras = Extras(layers, {"a/b": bytes(range(256))}, {"a/b": {"Van ä": [1, None]}}, {"Plan_Routes": "<qgis/>"})
+    extras = Extras(layers, {"a/b": bytes(range(256))}, {"a/b": {"Van ä": [1, None]}})
     project, plan = read_project(path)
     write_project(path, project.replace(_extras=extras), plan)
     project, plan = read_project(path)
@@ -195,7 +191,7 @@ def test_extras_last_through_edits_solves_and_saves_until_they_are_removed(path,
     edited = filled_from(set_cells(project, ORDERS, {(0, "Priority"): 1}), small_day([at(3)]))
     lmd_gis.save(solved(edited), tmp_path / "other.gpkg")
     found = lmd_gis.load(tmp_path / "other.gpkg")._extras
-    assert (found.attachments, found.notes, found.styles) == (extras.attachments, extras.notes, extras.styles)
+    assert (found.attachments, found.notes) == (extras.attachments, extras.notes)
     assert list(found.reference_layers) == list(layers)
     for name in list(layers)[:2]:
         assert (content(found.reference_layers[name]), found.reference_layers[name].crs) == (content(ponds()), 25832)
@@ -205,12 +201,10 @@ def test_extras_last_through_edits_solves_and_saves_until_they_are_removed(path,
 
 
 def test_the_user_s_default_style_stays_the_default(path):
-    project = lmd_gis.load(path)
-    styled = project.replace(_extras=replace(project._extras, styles={"Orders": "<a/>", "Depots": "<b/>"}))
-    lmd_gis.save(styled, path)
     run(path, "UPDATE layer_styles SET styleName = 'Mine' WHERE f_table_name = 'Orders'")
-    lmd_gis.save(styled, path)
-    assert set(run(path, "SELECT f_table_name, f_geometry_column, styleName, useAsDefault FROM layer_styles")) == {
+    lmd_gis.save(lmd_gis.load(path), path)
+    styles = run(path, "SELECT f_table_name, f_geometry_column, styleName, useAsDefault FROM layer_styles")
+    assert {style for style in styles if style[0] in ("Orders", "Depots", "Plan_Orders")} == {
         ("Orders", "geom", "Mine", 1),
         ("Orders", "geom", "lmd-gis", 0),
         ("Depots", "geom", "lmd-gis", 1),

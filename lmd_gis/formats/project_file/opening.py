@@ -18,11 +18,9 @@ from lmd_gis.formats.project_file.contents import (
     Role,
     input_digest,
     is_project_file,
-    opened,
     read_contents,
     reporting_damage,
 )
-from lmd_gis.formats.project_file.styles import read_styles
 from lmd_gis.model.catalogue import TABLES
 from lmd_gis.model.extras import Extras
 from lmd_gis.model.fields import Table
@@ -51,11 +49,9 @@ def read_project(path: Path) -> Saved:
     contents = read_contents(path)
     entries = {layer: entry for layer, entry in contents.layers.items() if entry.role != Role.STREETS}
     found = {layer.name: layer.frame for layer in read_vector(path, entries.__contains__)}
-    with opened(path) as database:
-        styles = read_styles(database)
     with reporting_damage(path):
         frames = {(e.role, e.name): _as_saved(found[layer], e) for layer, e in entries.items() if layer in found}
-        project = _project(contents, frames, styles)
+        project = _project(contents, frames)
         return Saved(project, _plan(contents, frames, project))
 
 
@@ -77,7 +73,7 @@ def _as_saved(frame: pd.DataFrame, entry: LayerEntry) -> pd.DataFrame:
     return frame
 
 
-def _project(contents: Contents, frames: _Frames, styles: dict[str, str]) -> Project:
+def _project(contents: Contents, frames: _Frames) -> Project:
     values = contents.values
     inputs = [entry for entry in contents.layers.values() if entry.role == Role.INPUT]
     tables: dict[str, Any] = {table.attribute: frames.get((Role.INPUT, table.name)) for table in TABLES}
@@ -91,7 +87,6 @@ def _project(contents: Contents, frames: _Frames, styles: dict[str, str]) -> Pro
             reference_layers={name: frame for (role, name), frame in frames.items() if role == Role.REFERENCE},
             attachments=contents.under(ATTACHMENT),
             notes={name: json.loads(text) for name, text in contents.under(NOTE).items()},
-            styles=styles,
         ),
     )
 

@@ -30,6 +30,7 @@ from lmd_gis.formats.project_file.contents import (
     settings_values,
     write_contents,
 )
+from lmd_gis.formats.project_file.looks import look_of
 from lmd_gis.formats.project_file.styles import write_styles
 from lmd_gis.model.catalogue import TABLES
 from lmd_gis.model.fields import Table, header_key
@@ -88,7 +89,7 @@ def write_project(
             entries[layer] = replace(entry, renamed=write_geopackage_layer(frame, draft, layer, table))
         with connect(draft, writable=True) as database:
             write_contents(database, Contents(values, entries))
-            write_styles(database, project._extras.styles)
+            write_styles(database, {layer: qml for layer, entry in entries.items() if (qml := look_of(entry, plan))})
         if base:
             # Deleted customers would otherwise stay readable in the file's free pages.
             with connect(draft, writable=True) as database:

@@ -19,17 +19,9 @@ _ADD = f"""
 """
 
 
-def read_styles(database: sqlite3.Connection) -> dict[str, str]:
-    if _TABLE not in table_names(database):
-        return {}
-    return dict(database.execute(f"SELECT f_table_name, styleQML FROM {_TABLE} WHERE styleName = ?", (_OUR_NAME,)))
-
-
 def write_styles(database: sqlite3.Connection, styles: Mapping[str, str]) -> None:
     """Each becomes its layer's default, unless the user has chosen one."""
-    tables = table_names(database)
-    styles = {layer: qml for layer, qml in styles.items() if layer in tables}
-    if _TABLE in tables:
+    if _TABLE in table_names(database):
         database.execute(f"DELETE FROM {_TABLE} WHERE styleName = ?", (_OUR_NAME,))
     elif styles:
         create_plain_table(database, _TABLE, _COLUMNS, "")
