@@ -204,14 +204,14 @@ def explain(plan: Plan, order: str) -> Explanation:
         raise InputError(
             f'The plan has no order "{order}". ' + (f"Did you mean {alike}?" if alike else "Check its Name.")
         )
-    row, planner = names.index(order), Planner()
+    row, planner = names.index(order), shared_planner()
     prepared = planner.prepare(plan.project, Progress(), default_threads())
-    solved = adopt(prepared, reschedule(prepared, plan))
+    solved = adopt(prepared, reschedule(prepared, plan), plan)
     plan_view = PlanView(plan.project, solved.plan)
     found = find_remedies(planner, prepared, solved.schedules, row, Progress()) if row in plan_view.unassigned else []
     return Explanation(
         "\n".join([*describe(plan_view, ORDERS, row), *about_order(solved, row).paragraphs]),
-        [Remedy(remedy.text, adopt(remedy.prepared, remedy.schedules).plan) for remedy in found],
+        [Remedy(remedy.text, adopt(remedy.prepared, remedy.schedules, plan).plan) for remedy in found],
     )
 
 

@@ -125,7 +125,7 @@ class Planner:
         schedules = {route.vehicle: evaluate(prepared.instance, route) for route in routes}
         if broken := [found for schedule in schedules.values() for found in schedule.violations]:
             raise RuntimeError(f"The search returned a plan that breaks a rule, which is a bug in lmd-gis: {broken[0]}")
-        plan = build_plan(prepared, schedules)
+        plan = build_plan(prepared, schedules, previous)
         seconds = {stage: self.stages.seconds[stage] for stage in ("streets", "locate", "matrix", "search")}
         seconds["total"] = time.perf_counter() - began
         plan.summary["seconds"] = {stage: round(value, 3) for stage, value in seconds.items()}

@@ -83,8 +83,8 @@ def reschedule(prepared: PreparedDay, plan: Plan) -> dict[int, Schedule]:
     return schedule_all(prepared, sequences_in(prepared, plan))
 
 
-def adopt(prepared: PreparedDay, schedules: dict[int, Schedule]) -> Solved:
-    return Solved(build_plan(prepared, schedules), prepared, schedules)
+def adopt(prepared: PreparedDay, schedules: dict[int, Schedule], previous: Plan | None = None) -> Solved:
+    return Solved(build_plan(prepared, schedules, previous), prepared, schedules)
 
 
 def try_move(

@@ -54,7 +54,7 @@ class Derived(QObject):
     def with_same_stops(self, solved: Solved, project: Project, progress: Progress) -> Solved:
         """On a lane's thread: a plan's stops in their order, under another project. Raises `InputError`."""
         prepared = self.planner.prepare(project, progress, default_threads())
-        return moves.adopt(prepared, moves.reschedule(prepared, solved.plan))
+        return moves.adopt(prepared, moves.reschedule(prepared, solved.plan), solved.plan)
 
     def rerouted(self, version: Version, progress: Progress) -> Solved:
         """On a lane's thread: the plan's stops in their order, under the project. Raises `InputError`."""
@@ -71,7 +71,7 @@ class Derived(QObject):
         progress.report("Updating the routes")
         if is_current(version.plan, version.project):
             return Solved(version.plan, prepared, schedules)
-        return moves.adopt(prepared, schedules)
+        return moves.adopt(prepared, schedules, version.plan)
 
     def pause_rerouting(self) -> None:
         self.background.cancel(_REROUTING)

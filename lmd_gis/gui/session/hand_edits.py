@@ -65,7 +65,7 @@ class HandEdits:
             move = moves.try_move(solved.prepared, solved.schedules, orders, target, position)
             if move.refusal:
                 raise InputError(move.refusal)
-            return moves.adopt(solved.prepared, move.schedules), move
+            return moves.adopt(solved.prepared, move.schedules, solved.plan), move
 
         def merge(version: Version, found: tuple[Solved, Move]) -> None:
             self._commit(text, version, found[0])
@@ -94,7 +94,9 @@ class HandEdits:
                 move = moves.try_move(solved.prepared, solved.schedules, elsewhere, target)
                 if move.refusal or move.broken_rules:
                     return project
-                return self.derived.with_same_stops(moves.adopt(solved.prepared, move.schedules), project, progress)
+                return self.derived.with_same_stops(
+                    moves.adopt(solved.prepared, move.schedules, solved.plan), project, progress
+                )
             except InputError:
                 return project
 
@@ -132,7 +134,7 @@ class HandEdits:
         """`origin` is the version that it was found for."""
 
         def work(version: Version, progress: Progress) -> Solved:
-            return moves.adopt(remedy.prepared, remedy.schedules)
+            return moves.adopt(remedy.prepared, remedy.schedules, version.plan)
 
         self._ask(Change(text, origin, work, partial(self._commit, text), is_ready_made=True))
 

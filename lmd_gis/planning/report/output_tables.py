@@ -21,6 +21,7 @@ from lmd_gis.planning.reasons.rule_table import in_words
 from lmd_gis.planning.reasons.unassigned import explain_all
 from lmd_gis.planning.reasons.wording import Wording
 from lmd_gis.planning.report.directions import build_directions
+from lmd_gis.planning.report.numbering import Numbers, numbers_in
 from lmd_gis.planning.report.overlap_and_balance import overlap_share, time_spread
 from lmd_gis.planning.report.plan_warnings import plan_warnings
 from lmd_gis.planning.report.route_paths import RoutePaths
@@ -29,8 +30,11 @@ from lmd_gis.solver.evaluator.schedule import Schedule
 from lmd_gis.streets.network.barriers import Roadway
 
 
-def build_plan(prepared: PreparedDay, schedules: Mapping[int, Schedule]) -> Plan:
-    return _Report(prepared, dict(sorted(schedules.items()))).plan()
+def build_plan(prepared: PreparedDay, schedules: Mapping[int, Schedule], previous: Plan | None = None) -> Plan:
+    """With a sequence gap, it keeps what it can of the numbers in the previous plan, or else in the input."""
+    has_gaps = prepared.day.settings.sequence_gap > 1
+    former = numbers_in(previous.orders if previous else prepared.day[ORDERS]) if has_gaps else {}
+    return _Report(prepared, dict(sorted(schedules.items())), former).plan()
 
 
 def _column(table: Table, name: str, values: Any) -> pd.Series:
@@ -48,11 +52,11 @@ def _shares_of_ways(roadway: Roadway, table: Table, row: int) -> Iterator[tuple[
 
 
 class _Report:
-    def __init__(self, prepared: PreparedDay, schedules: dict[int, Schedule]) -> None:
+    def __init__(self, prepared: PreparedDay, schedules: dict[int, Schedule], former: Numbers) -> None:
         self.prepared, self.schedules, self.located, self.day = prepared, schedules, prepared.located, prepared.day
         self.route_paths = RoutePaths(prepared, [schedule.route for schedule in schedules.values()])
         self.wording = Wording(prepared)
-        self.rows = [RouteRows(prepared, schedule) for schedule in schedules.values()]
+        self.rows = [RouteRows(prepared, schedule, former) for schedule in schedules.values()]
 
     def plan(self) -> Plan:
         points, lines = build_directions(self.prepared, list(self.schedules.values()), self.route_paths)

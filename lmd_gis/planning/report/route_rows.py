@@ -13,6 +13,7 @@ from lmd_gis.model.catalogue import BREAKS, DEPOTS, ORDERS, QUANTITIES, ROUTES
 from lmd_gis.model.live_fields import Outcome
 from lmd_gis.model.values.time_zones import local_time
 from lmd_gis.planning.prepare.solver_input import PreparedDay
+from lmd_gis.planning.report.numbering import Numbers, numbered
 from lmd_gis.solver.evaluator.schedule import Schedule
 from lmd_gis.solver.route import ActivityKind, BreakPlace
 from lmd_gis.streets.network.locating import LEFT, RIGHT
@@ -30,7 +31,7 @@ _VISIT_TYPES = {
 class RouteRows:
     """A turn counts stops from the start: first those of the past, and then the schedule's after its own start."""
 
-    def __init__(self, prepared: PreparedDay, schedule: Schedule) -> None:
+    def __init__(self, prepared: PreparedDay, schedule: Schedule, former: Numbers) -> None:
         self.prepared, self.day, self.schedule, self.vehicle = prepared, prepared.day, schedule, schedule.route.vehicle
         self.name, history = prepared.route_names[self.vehicle], prepared.histories.get(self.vehicle)
         self.past, self.done = (history.stops, history.orders) if history else ([], [])
@@ -42,6 +43,19 @@ class RouteRows:
         self.travels, self.distances = zip(*legs, strict=True)
         self.travelled, self.driven = list(accumulate(self.travels)), list(accumulate(self.distances))
         self.order_count, self.distance = len(self.done) + len(schedule.route.orders), self.driven[-1]
+        self.numbers = numbered(self._former_numbers(former), len(legs), self.day.settings.sequence_gap)
+
+    def _former_numbers(self, former: Numbers) -> dict[int, float]:
+        """By turn, of the orders that were on this route before."""
+        if not former:
+            return {}
+        rows = {turn: stop.row for turn, stop in enumerate(self.past) if stop.kind is ActivityKind.SERVICE}
+        for turn, stop in enumerate(self.schedule.stops, self.turns_before):
+            if stop.activity.kind is ActivityKind.SERVICE:
+                rows[turn] = self.prepared.order_rows[stop.activity.row]
+        names = self.day[ORDERS]["Name"].to_numpy()
+        found = {turn: former[names[row]] for turn, row in rows.items() if names[row] in former}
+        return {turn: number for turn, (route, number) in found.items() if route == self.name}
 
     def _span(self, ticks: float) -> float:
         return round(self.prepared.span(ticks), DECIMALS)
@@ -56,7 +70,7 @@ class RouteRows:
         """The fields that orders and depot visits share."""
         return {
             "RouteName": self.name,
-            "Sequence": turn * self.day.settings.sequence_gap,
+            "Sequence": self.numbers[turn],
             "ArriveTime": self._moment(arrive, zone),
             "DepartTime": self._moment(depart, zone),
             "FromPrevTravelTime": self._span(self.travels[turn]),
