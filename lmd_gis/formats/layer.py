@@ -20,6 +20,7 @@ class Layer:
     notation: Notation = field(default_factory=Notation)
     is_dbf: bool = False
     notes: tuple[Problem, ...] = ()
+    is_esri: bool = False  # from a geodatabase or Esri JSON
 
 
 def table_named(name: str) -> Table | None:

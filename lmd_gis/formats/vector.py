@@ -112,13 +112,13 @@ def read_vector(path: Path, wanted: Callable[[str], bool]) -> list[Layer]:
                 frame = frame.drop(columns=blank)
                 if name.endswith("_points") or not len(frame):
                     continue
-            layers.append(Layer(name, frame))
+            layers.append(Layer(name, frame, is_esri=suffix == ".gdb"))
     return layers
 
 
 def read_esri_json(path: Path) -> Layer:
     with _reading(path):
-        return Layer(path.stem, _as_clock_times(_frame(f"ESRIJSON:{path.resolve()}")))
+        return Layer(path.stem, _as_clock_times(_frame(f"ESRIJSON:{path.resolve()}")), is_esri=True)
 
 
 def sidecar(path: Path, suffix: str) -> Path | None:

@@ -8,13 +8,14 @@ import pandas as pd
 from lmd_gis.formats import dbf_nulls
 from lmd_gis.formats.layer import Layer
 from lmd_gis.formats.readers import older_arcgis_tables
+from lmd_gis.formats.readers.arcgis_units import come_from_arcgis, unit_warnings
 from lmd_gis.model.catalogue import ORDERS, OrderRule
 from lmd_gis.model.columns.reading import DayReader
 from lmd_gis.model.columns.rows import TOTAL
 from lmd_gis.model.fields import Kind, Table
 from lmd_gis.model.normalising import LONGITUDE, tidy_table, with_proper_headers
 from lmd_gis.model.problems import Problem, listed, warning
-from lmd_gis.model.settings import Settings
+from lmd_gis.model.settings import DEFAULTS, Settings
 from lmd_gis.model.shapefile_names import looks_cut, restore_names, restored_warning
 from lmd_gis.model.stated_spans import with_spans_as_given
 from lmd_gis.model.values.cells import Notation, cell_text, read_column
@@ -36,7 +37,10 @@ def holds_older_tables(layers: Mapping[Table, Layer]) -> bool:
 
 
 def interpret(
-    layers: Mapping[Table, Layer], settings: Settings, others: Mapping[Table, pd.DataFrame] | None = None
+    layers: Mapping[Table, Layer],
+    settings: Settings,
+    others: Mapping[Table, pd.DataFrame] | None = None,
+    states_distance_units: bool = False,
 ) -> tuple[dict[Table, pd.DataFrame], list[Problem]]:
     """Tidy tables, with a warning for each thing assumed. `others` are those of the day that they are to join."""
     notes = [note for layer in layers.values() for note in layer.notes]
@@ -61,6 +65,9 @@ def interpret(
             notes += more + _warn_of_dates(table, frame)
         tidy = tidy_table(table, frame, settings, layers[table].notation if table in layers else None)
         frames[table] = reader.marked(with_spans_as_given(table, tidy, frame))
+    if not states_distance_units and settings.distance_units == DEFAULTS["distance_units"]:
+        doubts = unit_warnings(frames, settings)
+        notes += doubts if doubts and (is_older or come_from_arcgis(layers.values())) else []
     orders = frames.get(ORDERS, pd.DataFrame())
     if (
         not is_older

@@ -47,24 +47,34 @@ def read_input(path: Path, overrides: Mapping[str, Any] | None = None) -> Projec
         )
     is_folder = path.is_dir() and path.suffix.lower() != ".gdb"
     layers, given, notes = _read_folder(path) if is_folder else _read_container(path)
-    for key, option in (("streets", "--streets"), ("learned_speeds", "--set")):
-        if not isinstance(given.get(key), str) or is_null(given[key]):
-            continue
-        if given[key].startswith(("//", "\\\\")):
-            message = f"It names a file on another computer. Give that with {option}."
-            notes.append(Problem(message, "Settings", field=key))
-            del given[key]
-        else:
-            given[key] = _file_named(path if is_folder else path.parent, given[key])
+    given, refused = _with_files_found(given, path if is_folder else path.parent)
     settings, problems = read_settings(with_spans_in_time_units(given | overrides))
-    frames, assumed = interpret(layers, settings)
+    states_unit = not is_null((given | overrides).get("distance_units"))
+    frames, assumed = interpret(layers, settings, states_distance_units=states_unit)
     tables = {table.attribute: frame for table, frame in frames.items()}
-    return Project(**tables, settings=settings, _notes=(*problems, *notes, *assumed, *clashing_units(layers)))
+    return Project(**tables, settings=settings, _notes=(*problems, *notes, *refused, *assumed, *clashing_units(layers)))
 
 
-def _file_named(folder: Path, name: str) -> str:
-    """Settings that were written on Windows may have backslashes."""
-    return str((folder / name.replace("\\", "/")).resolve())
+def settings_in(file: Path) -> tuple[dict[str, Any], list[Problem]]:
+    """Those of a settings file that lies anywhere, to serve as overrides."""
+    given, doubts = read_settings_file(file)
+    given, refused = _with_files_found(given, file.parent)
+    return given, [*doubts, *refused]
+
+
+def _with_files_found(given: Mapping[str, Any], folder: Path) -> tuple[dict[str, Any], list[Problem]]:
+    found, refused = dict(given), []
+    for key, option in (("streets", "--streets"), ("learned_speeds", "--set")):
+        if not isinstance(name := given.get(key), str) or is_null(name):
+            continue
+        if name.startswith(("//", "\\\\")):
+            message = f"It names a file on another computer. Give that with {option}."
+            refused.append(Problem(message, "Settings", field=key))
+            del found[key]
+        else:
+            # Settings that were written on Windows may have backslashes.
+            found[key] = str((folder / name.replace("\\", "/")).resolve())
+    return found, refused
 
 
 def _lost(name: str) -> list[Problem]:

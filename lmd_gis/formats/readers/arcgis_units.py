@@ -1,0 +1,41 @@
+"""ArcGIS's tables carry no unit of distance, and theirs is usually not ours."""
+
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
+
+from lmd_gis.formats.layer import Layer
+from lmd_gis.model.fields import Kind, Table, header_key
+from lmd_gis.model.problems import Problem, listed, warning
+from lmd_gis.model.settings import Settings
+
+# What ArcGIS adds to a table as it stores or exports it. A shapefile cuts the longer ones.
+_OWN_COLUMNS = {"objectid", "oid", "globalid", "shapelength", "shapeleng", "shapearea"}
+_NULL = "<Null>"
+
+
+def come_from_arcgis(layers: Iterable[Layer]) -> bool:
+    return any(
+        layer.is_esri
+        or _OWN_COLUMNS.intersection(header_key(str(name)) for name in layer.frame.columns)
+        or any((column == _NULL).any() for _, column in layer.frame.select_dtypes(["object", "string"]).items())
+        for layer in layers
+    )
+
+
+def unit_warnings(frames: Mapping[Table, pd.DataFrame], settings: Settings) -> list[Problem]:
+    """For tidy tables that came with no word on their unit."""
+    in_use = [
+        field.name
+        for table, frame in frames.items()
+        for field in table.fields
+        if field.kind in (Kind.DISTANCE, Kind.DISTANCE_RATE)
+        and field.name in frame
+        and (pd.to_numeric(frame[field.name], errors="coerce") > 0).any()
+    ]
+    message = (
+        f"It is not given, so {listed(in_use)} {'is' if len(in_use) == 1 else 'are'} read in "
+        f"{settings.distance_units}. These look like ArcGIS's tables, whose distances are usually in miles. "
+        "State the unit."
+    )
+    return [warning(message, "Settings", "distance_units")] if in_use else []
