@@ -3,6 +3,7 @@
 import datetime
 import difflib
 import math
+import threading
 from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Real
@@ -37,11 +38,19 @@ from lmd_gis.model.problems import InputError, Problem, counted, listed, raise_e
 from lmd_gis.model.project import Project
 from lmd_gis.model.snapshots import plan_snapshot, project_snapshot
 from lmd_gis.model.vehicle_kinds import KIND_FIELDS
+from lmd_gis.notebook import shown_progress
 from lmd_gis.planning.planner import Planner, default_threads
 from lmd_gis.planning.prepare.stages import Stages
 from lmd_gis.progress import Progress
 from lmd_gis.solver.search.budget import Limits
 from lmd_gis.streets.source import Streets
+
+_kept = threading.local()
+
+
+def shared_planner() -> Planner:
+    """Each thread keeps the streets that it prepared last, for loops over scenarios. The far larger legs are let go."""
+    return Planner(vars(_kept).setdefault("stages", Stages()))
 
 
 def load(path: str | Path, **settings: Any) -> Project:
@@ -57,7 +66,7 @@ def load_plan(path: str | Path) -> Plan:
 def check(project: Project) -> list[Problem]:
     """Validate and locate. Each error or warning has `is_error`, `table`, `row`, `field` and `message`."""
     try:
-        return list(Planner().locate(project_snapshot(project)).problems)
+        return list(shared_planner().locate(project_snapshot(project)).problems)
     except InputError as error:
         return list(error.problems)
 
@@ -105,7 +114,12 @@ def solve(
     With `previous`, the search starts from that plan and disturbs it little.
     """
     limits = search_limits(time_limit, iterations, seed, threads)
-    return Planner().solve(project_snapshot(project), limits, Progress(), previous and plan_snapshot(previous)).plan
+    with shown_progress() as progress:
+        return (
+            shared_planner()
+            .solve(project_snapshot(project), limits, progress, previous and plan_snapshot(previous))
+            .plan
+        )
 
 
 def save(subject: Project | Plan | Learned, path: str | Path) -> None:
@@ -118,7 +132,7 @@ def save(subject: Project | Plan | Learned, path: str | Path) -> None:
     project, plan = (subject.project, subject) if isinstance(subject, Plan) else (subject, None)
     if path.suffix.lower() == project_file.SUFFIX:
         if project.streets is None and project.settings.streets is not None:
-            project = project.replace(streets=Stages().streets(project, Progress()))
+            project = project.replace(streets=shared_planner().stages.streets(project, Progress()))
         project_file.write_project(path, project, plan)
     elif plan is None:
         raise InputError(f"A project is saved as a {project_file.SUFFIX} file, and {path.name} is not one. Rename it.")
@@ -131,7 +145,8 @@ def learn(traces: Trace | Iterable[Trace], streets: Streets | str | Path) -> Lea
 
     The result serves as the setting `learned_speeds`, and its `text` says how much it helps.
     """
-    return learn_speeds(traces, streets, Progress())
+    with shown_progress() as progress:
+        return learn_speeds(traces, streets, progress)
 
 
 def to_graph(project: Project) -> Any:
@@ -140,7 +155,7 @@ def to_graph(project: Project) -> Any:
 
     project = project_snapshot(project)
     routes = project.routes.drop(columns=list(KIND_FIELDS), errors="ignore")
-    located = Planner().locate(project.replace(routes=routes))
+    located = shared_planner().locate(project.replace(routes=routes))
     if located.streets is None or not located.is_located:
         raise InputError(problem for problem in located.problems if problem.table == "Streets")
     raise_errors(problem for problem in located.problems if str(problem.table).endswith(("Barriers", "Settings")))

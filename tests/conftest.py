@@ -7,6 +7,7 @@ import pytest
 
 # Before Qt and the kernels are imported. The compiled kernels outlive a run, apart from the user's own.
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+os.environ["MPLBACKEND"] = "agg"
 os.environ.setdefault("LMD_GIS_CACHE", str(Path(__file__).parents[1] / ".pytest_cache" / "lmd-gis"))
 os.environ["NO_PROXY"] = os.environ["no_proxy"] = "127.0.0.1"
 

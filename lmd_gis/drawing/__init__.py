@@ -1,1 +1,1 @@
-"""The map as a picture, and the drivers' sheets. It needs Qt, but no window."""
+"""The map as a picture, and the drivers' sheets. It needs no window."""

@@ -12,6 +12,7 @@ from lmd_gis.gui.session.speed_switch import Figures
 from lmd_gis.gui.worker_lanes import Lane
 from lmd_gis.model.problems import InputError
 from lmd_gis.planning.planner import Planner, Solved
+from lmd_gis.planning.prepare.stages import Stages
 
 _TOPIC = "measured speeds"
 # A folder of tables cannot hold the answer, and a project may be closed unsaved, so the preferences keep it too.
@@ -60,7 +61,7 @@ class SpeedOffer(QObject):
         self.session.notices.offered.emit(self._notice() if is_offered else None)
 
     def _compare(self, solved: Solved) -> None:
-        self._planner = self._planner or Planner(isolated=True)
+        self._planner = self._planner or Planner(Stages(isolated=True))
         self._change = "Working out what measured speeds would change…"
         work, merge = partial(speed_switch.measured_figures, solved, self._planner), partial(self._take, solved)
         self.background.submit(Request(self.document.version, Needs.SAME_VERSION, work, merge, self._fail, _TOPIC))

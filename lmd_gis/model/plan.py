@@ -31,6 +31,17 @@ class Plan:
         """An output table, or the project's own for one that a solve adds nothing to."""
         return getattr(self, table.attribute) if table.results else self.project[table]
 
+    def plot(self, ax: Any = None) -> Any:
+        """Draw its map on Matplotlib's axes, or on new ones, and return them."""
+        from lmd_gis.notebook import plot
+
+        return plot(self, ax)
+
+    def _repr_html_(self) -> str:
+        from lmd_gis.notebook import plan_html
+
+        return plan_html(self)
+
     def __repr__(self) -> str:
         figures = self.summary
         return (

@@ -74,8 +74,8 @@ def compile_solver() -> None:
 
 
 class Planner:
-    def __init__(self, isolated: bool = False) -> None:
-        self.stages = Stages(isolated)
+    def __init__(self, stages: Stages | None = None) -> None:
+        self.stages = stages or Stages()
         self._measurer = Measurer()
 
     def locate(self, project: Project, progress: Progress | None = None) -> LocatedDay:

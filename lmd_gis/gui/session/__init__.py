@@ -16,6 +16,7 @@ from lmd_gis.gui.session.reporting import Reporting
 from lmd_gis.gui.session.solving import Solving
 from lmd_gis.gui.worker_lanes import Lane
 from lmd_gis.planning.planner import Planner
+from lmd_gis.planning.prepare.stages import Stages
 
 
 class Session(QObject):
@@ -28,7 +29,7 @@ class Session(QObject):
         self.theme = LIGHT
         self.document = Document(self)
         self.notices = Notices(self)
-        self.planner = Planner(isolated=True)
+        self.planner = Planner(Stages(isolated=True))
         self._first_compile = FirstCompile(self)
         self.planning = Background(self.document, self.notices, Lane(self))
         self.changes = ChangeQueue(self.planning)
