@@ -156,6 +156,24 @@ def _check_layer(frame: pd.DataFrame, path: Path, layer: str, geometry_column: s
                 raise sqlite3.DataError(f"{query} does not give {count}")
 
 
+def write_geodatabase_layer(frame: pd.DataFrame, path: Path, layer: str, table: Table) -> None:
+    """Add or replace a layer. ArcGIS numbers the rows itself, and before Pro 3.2 has no 64-bit integers."""
+    frame = frame.drop(columns=[name for name in frame if str(name).casefold() == "objectid"])
+    columns = {stored: _column(frame[name], True, _INTEGERS) for stored, name in _stored_names(frame).items()}
+    for name, column in columns.items():
+        if column.values.dtype.kind == "i":
+            widest = np.abs(column.values).max(initial=0)
+            kind = np.int32 if widest < 2**31 else float if widest < 2**53 else str
+            columns[name] = column._replace(values=column.values.astype(kind).astype(object if kind is str else kind))
+    if isinstance(frame, gpd.GeoDataFrame) and table.shape is not Shape.POINT:
+        lines = [shape and shapely.multilinestrings(shapely.get_parts(shape)) for shape in frame.geometry]
+        frame = frame.set_geometry(gpd.GeoSeries(lines, frame.index, crs=frame.crs))
+    with failing_as_os_error(path), warnings.catch_warnings(action="ignore"):
+        _write(frame, columns, path, table.shape, max(1, len(frame)), driver="OpenFileGDB", layer=layer)
+        if pyogrio.read_info(path, layer=layer)["features"] != len(frame):
+            raise pyogrio.errors.DataLayerError("It does not read back as it was written.")
+
+
 def write_shapefile(frame: gpd.GeoDataFrame, path: Path, shape: Shape | None) -> None:
     """Dates are text, since a shapefile's own hold no time of day."""
     columns = {stored: _column(frame[name], False, _DBF_INTEGERS) for stored, name in _stored_names(frame).items()}
