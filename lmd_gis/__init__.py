@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from lmd_gis import nax
     from lmd_gis.api import check, draw_zones, explain, export, learn, load, load_plan, next_day, save, solve, to_graph
     from lmd_gis.model.plan import Plan
     from lmd_gis.model.problems import InputError
@@ -26,6 +27,7 @@ __all__ = [
     "learn",
     "load",
     "load_plan",
+    "nax",
     "next_day",
     "save",
     "solve",
@@ -45,6 +47,8 @@ def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `--help` and child processes do not wait for pandas and Numba.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name == "nax":
+        return import_module(f"{__name__}.nax")
     return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'api')}"), name)
 
 

@@ -6,6 +6,7 @@ import shlex
 import shutil
 from pathlib import Path
 
+import geopandas as gpd
 import pytest
 
 import lmd_gis
@@ -29,6 +30,15 @@ def in_a_clone(tmp_path, monkeypatch):
 def test_the_python_examples(in_a_clone):
     exec("\n".join(blocks("docs/python.md", "python")), {})
     assert lmd_gis.load_plan("flood.gpkg").polygon_barriers["Name"].iloc[-1] == "Flood"
+
+
+def test_the_arcgis_script(in_a_clone, capsys):
+    exec(blocks("docs/arcgis.md", "python")[0], {})
+    assert "H-141 is unassigned" in capsys.readouterr().out
+    orders, routes = (gpd.read_file("results.gdb", layer=name) for name in ("Orders", "Routes"))
+    assert orders["Assigned"].sum() == routes["OrderCount"].sum() == 149
+    assert orders.set_index("Name")["Remark"][["H-101", "H-141"]].tolist() == ["None", "A piano"]
+    assert routes.to_crs(3067).length.sum() == pytest.approx(1609.344 * routes["TotalDistance"].sum(), rel=0.01)
 
 
 def test_the_command_examples(in_a_clone, command):
