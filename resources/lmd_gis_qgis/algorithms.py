@@ -1,0 +1,167 @@
+"""The Processing algorithms."""
+
+from __future__ import annotations
+
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingUtils,
+)
+
+from . import command
+from .layers import TABLES, write_table
+from .results import Results, apply_style
+from .settings import advanced, number, setting_arguments, setting_parameters, text_of
+
+_TYPES = QgsProcessing.SourceType
+_FILES = {
+    "STREETS": ("Street file, unless the settings name one", "Streets (*.pbf *.osm *.gz *.bz2 *.graphml)"),
+    "SETTINGS": ("Settings file", "Settings (*.toml)"),
+}
+_SEARCH = {
+    "TIME_LIMIT": "Seconds to search, else by size",
+    "ITERATIONS": "Iterations",
+    "SEED": "Seed",
+    "THREADS": "Threads",
+}
+_LAYERS = {
+    "OUTPUT_ROUTES": ("Planned routes", "Plan_Routes", _TYPES.TypeVectorLine),
+    "OUTPUT_ORDERS": ("Planned orders", "Plan_Orders", _TYPES.TypeVectorPoint),
+}
+_FIGURES = {"ASSIGNED": "Orders served", "UNASSIGNED": "Orders left out", "TOTAL_COST": "Total cost"}
+_PROJECT = "OUTPUT_PROJECT"
+_HELP = (
+    "The tables and their fields are those of ArcGIS's Last Mile Delivery analysis. Orders and depots may be points in "
+    "any CRS, or tables with coordinates or addresses. Zones, barriers and the other tables are under Advanced "
+    "Parameters. A setting that is given here overrides the settings file."
+)
+
+
+class _OnLayers(QgsProcessingAlgorithm):
+    needs: tuple[str, ...] = ()
+
+    def createInstance(self) -> _OnLayers:
+        return type(self)()
+
+    def name(self) -> str:
+        return type(self).__name__.lower()
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        for table in TABLES:
+            # Any table will do, since places may come as columns.
+            source = QgsProcessingParameterFeatureSource(
+                table.parameter, table.title, [_TYPES.TypeVector], optional=table.name not in self.needs
+            )
+            self.addParameter(source if table.is_usual else advanced(source))
+        for name, (label, kinds) in _FILES.items():
+            self.addParameter(QgsProcessingParameterFile(name, label, optional=True, fileFilter=kinds))
+        for parameter in setting_parameters():
+            self.addParameter(parameter)
+
+    def _is_shapefile(self, parameters: dict[str, Any], name: str, context: Any) -> bool:
+        given = parameters[name]
+        given = given.source if isinstance(given, QgsProcessingFeatureSourceDefinition) else given
+        layer = self.parameterAsVectorLayer({name: given}, name, context)
+        return layer is not None and layer.storageType() == "ESRI Shapefile"
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        """On QGIS's own thread, where alone its layers may be asked."""
+        self.sources = []
+        for table in TABLES:
+            if (source := self.parameterAsSource(parameters, table.parameter, context)) is not None:
+                self.sources.append((table, source, self._is_shapefile(parameters, table.parameter, context)))
+            elif parameters.get(table.parameter):
+                raise QgsProcessingException(self.invalidSourceError(parameters, table.parameter))
+        return True
+
+    def write_day(self, folder: Path, parameters: dict[str, Any], context: Any, feedback: Any) -> list[str]:
+        """Returns the command's arguments for reading it."""
+        folder.mkdir()
+        feedback.setProgressText("Copying the layers")
+        for table, source, is_shapefile in self.sources:
+            write_table(table, source, is_shapefile, folder, context, feedback)
+        files = {name: self.parameterAsFile(parameters, name, context) for name in _FILES}
+        options = [f"--{name.lower()}={path}" for name, path in files.items() if path]
+        return [str(folder), *options, *setting_arguments(self, parameters, context)]
+
+
+def _scratch() -> Path:
+    """QGIS removes it when it ends."""
+    return Path(tempfile.mkdtemp(dir=QgsProcessingUtils.tempFolder()))
+
+
+class Solve(_OnLayers):
+    needs = ("Orders", "Routes")
+
+    def displayName(self) -> str:
+        return "Plan delivery routes"
+
+    def shortHelpString(self) -> str:
+        return f"Plans which vehicle serves which orders, and in what turn, on OpenStreetMap streets.\n{_HELP}"
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        super().initAlgorithm(config)
+        self.styles: dict[str, str] = {}
+        for name, label in _SEARCH.items():
+            self.addParameter(number(name, label) if name == "TIME_LIMIT" else advanced(number(name, label, True)))
+        for name, (label, _, shape) in _LAYERS.items():
+            self.addParameter(QgsProcessingParameterFeatureSink(name, label, shape, QgsProcessing.TEMPORARY_OUTPUT))
+        label = "Project, with directions and all other results"
+        self.addParameter(QgsProcessingParameterFileDestination(_PROJECT, label, "Project (*.gpkg)", None, True, False))
+        for name, label in _FIGURES.items():
+            self.addOutput(QgsProcessingOutputNumber(name, label))
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        scratch = _scratch()
+        try:
+            kept = self.parameterAsFileOutput(parameters, _PROJECT, context) if parameters.get(_PROJECT) else None
+            project = Path(kept or scratch / "plan.gpkg")
+            arguments = ["solve", *self.write_day(scratch / "day", parameters, context, feedback), f"--out={project}"]
+            search = {name.lower().replace("_", "-"): text_of(self, parameters, name, context) for name in _SEARCH}
+            if not command.run([*arguments, *(f"--{name}={text}" for name, text in search.items() if text)], feedback):
+                return {}
+            results = Results(project)
+            found = {name: results.summary[name.lower()] for name in _FIGURES}
+            for output, (_, layer, _) in _LAYERS.items():
+                if place := results.copy(layer, self, parameters, output, context):
+                    found[output], self.styles[place] = place, results.styles[layer]
+            return {**found, **({_PROJECT: kept} if kept else {})}
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+        for place, qml in self.styles.items():
+            if (layer := QgsProcessingUtils.mapLayerFromString(place, context)) is not None:
+                apply_style(layer, qml)
+        # QGIS then keeps the results that it has.
+        return {}
+
+
+class Open(_OnLayers):
+    needs = ("Orders",)
+
+    def displayName(self) -> str:
+        return "Open the layers in lmd-gis"
+
+    def shortHelpString(self) -> str:
+        return f"Opens a copy of the layers in the window of lmd-gis, to plan, change and print there.\n{_HELP}"
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        scratch = _scratch()
+        arguments = self.write_day(scratch / "From QGIS", parameters, context, feedback)
+        if not feedback.isCanceled():
+            feedback.setProgressText("Opening the window")
+            command.open_window(["open", *arguments], scratch / "window.log")
+        return {}

@@ -1,0 +1,117 @@
+"""From QGIS's layers to a folder of tables that the command reads."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsField,
+    QgsFields,
+    QgsGeometry,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QDateTime, Qt, QTime, QVariant
+
+
+class Table(NamedTuple):
+    name: str
+    is_usual: bool = False
+
+    @property
+    def title(self) -> str:
+        return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.name).capitalize()
+
+    @property
+    def parameter(self) -> str:
+        return self.title.upper().replace(" ", "_")
+
+
+TABLES = (
+    Table("Orders", is_usual=True),
+    Table("Depots", is_usual=True),
+    Table("Routes", is_usual=True),
+    Table("Zones"),
+    Table("OrderSpecialties"),
+    Table("RouteSpecialties"),
+    Table("PointBarriers"),
+    Table("LineBarriers"),
+    Table("PolygonBarriers"),
+    Table("Breaks"),
+    Table("RouteRenewals"),
+    Table("OrderPairs"),
+    Table("AddressBook"),
+)
+_MOMENTS = (QVariant.DateTime, QVariant.Time)
+
+
+def likely_layers(project: Any) -> dict[str, Any]:
+    """By parameter, the open layer that is named after its table, as in "Orders" or "day — point_barriers"."""
+    layers = [layer for layer in project.mapLayers().values() if isinstance(layer, QgsVectorLayer)]
+    named = {re.sub(r"[\s_-]", "", layer.name().split("—")[-1]).casefold(): layer.id() for layer in layers}
+    return {table.parameter: named[table.name.casefold()] for table in TABLES if table.name.casefold() in named}
+
+
+def _cell(value: Any) -> Any:
+    """GDAL would store a time on the clock as one in UTC."""
+    is_moment = isinstance(value, (QDateTime, QTime))
+    return (value.toString(Qt.DateFormat.ISODate) or None) if is_moment else value
+
+
+def _plain(shape: QgsGeometry, transform: Any) -> QgsGeometry:
+    """Without curves, heights and measures."""
+    if not shape.isNull():
+        shape.convertToStraightSegment()
+        shape.get().dropZValue()
+        shape.get().dropMValue()
+        if transform is not None:
+            shape.transform(transform)
+    return shape
+
+
+def write_table(table: Table, source: Any, is_shapefile: bool, folder: Path, context: Any, feedback: Any) -> None:
+    """A shapefile stays one, since its cut names and its zeros for nulls are read with that in mind."""
+    fields, options = QgsFields(), QgsVectorFileWriter.SaveVectorOptions()
+    for field in source.fields():
+        fields.append(QgsField(field.name(), QVariant.String) if field.type() in _MOMENTS else field)
+    options.driverName, options.fileEncoding = "ESRI Shapefile" if is_shapefile else "GPKG", "UTF-8"
+    # The user's own "fid" may repeat, as after a merge.
+    options.layerOptions = (
+        [] if is_shapefile else ["FID=lmd_gis_row", "GEOMETRY_NAME=lmd_gis_shape", "SPATIAL_INDEX=NO"]
+    )
+    # QGIS knows the layer's own system best, and the datum shifts that its project has chosen.
+    crs, transform, has_shapes = source.sourceCrs(), None, source.wkbType() != QgsWkbTypes.Type.NoGeometry
+    if has_shapes and crs.isValid():
+        crs = QgsCoordinateReferenceSystem("EPSG:4326")
+        transform = QgsCoordinateTransform(source.sourceCrs(), crs, context.transformContext())
+    kind = QgsWkbTypes.flatType(source.wkbType()) if is_shapefile or not has_shapes else QgsWkbTypes.Type.Unknown
+    path = folder / f"{table.name}.{'shp' if is_shapefile else 'gpkg'}"
+    writer = QgsVectorFileWriter.create(str(path), fields, kind, crs, context.transformContext(), options)
+    # lmd-gis mends or reports a bad shape itself, by its row.
+    features = source.getFeatures(QgsFeatureRequest(), QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks)
+    # A selection comes in any order, and a plan should repeat.
+    for row, feature in enumerate(sorted(features, key=QgsFeature.id), 1):
+        if feedback.isCanceled():
+            break
+        copy = QgsFeature(fields)
+        copy.setAttributes([_cell(value) for value in feature.attributes()])
+        try:
+            copy.setGeometry(_plain(feature.geometry(), transform))
+        except QgsCsException:
+            message = f"{table.name}, row {row}: It lies outside its layer's coordinate system. Check the layer's CRS."
+            raise QgsProcessingException(message) from None
+        if not writer.addFeature(copy):
+            raise QgsProcessingException(f"{table.name}, row {row}: It could not be copied. {writer.errorMessage()}")
+    if writer.hasError():
+        raise QgsProcessingException(f"{table.name} could not be copied to {folder}. {writer.errorMessage()}")
+    del writer  # Only this closes the file.
