@@ -25,7 +25,17 @@ KNOWN |= {WKT, *LOST_TABLES, *(table.name for table in (*TABLES, *RESULT_TABLES)
 # Names that look like fields and are meant otherwise.
 OTHER_NAMES = {"LineString", "MultiPolygon", "LineStyle", "GeoJSON", "Setting", "Value", "Snap", "SpecialtyN"}
 OTHER_NAMES |= {"Streets", "Break", "Delivery", "Capacity_", "Quantity_", "Referer", "Date", *PARTS}
-OTHER_NAMES |= {"NaT", "Speeds", "Vehicle"}
+OTHER_NAMES |= {
+    "NaT",
+    "Speeds",
+    "Vehicle",
+    "AppData",
+    "StartupWMClass",
+    "MacOS",
+    "OpenFileGDB",
+    "TrueShapeWithMeasures",
+}
+OTHER_NAMES |= {"SimpleMarker", "SimpleLine", "SimpleFill", "MarkerLine"}
 # It translates another program's fields.
 EXEMPT_FILE = "older_arcgis_tables.py"
 # Calls that take column names, as text or as keywords.

@@ -16,7 +16,12 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
         metavar="INPUT",
         help="a folder of tables, a project or other GeoPackage, a workbook or a .gdb",
     )
+    _add_overrides(parser)
+
+
+def _add_overrides(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--streets", type=Path, metavar="FILE", help="an .osm.pbf, .osm or .graphml file")
+    parser.add_argument("--settings", type=Path, metavar="FILE.toml", help="override settings with those of a file")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="override a setting")
 
 
@@ -38,9 +43,9 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"lmd-gis {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", prog="lmd-gis")
-    commands.add_parser("open", help="open the window, as with no command").add_argument(
-        "project", type=Path, nargs="?", metavar="PROJECT"
-    )
+    window = commands.add_parser("open", help="open the window, as with no command")
+    window.add_argument("project", type=Path, nargs="?", metavar="PROJECT")
+    _add_overrides(window)
 
     demo = commands.add_parser("demo", help="solve the bundled day in the window, or with --out without one")
     demo.add_argument("--out", type=Path, metavar="OUT", help="a folder, or a .gpkg project")
@@ -52,6 +57,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_input(solve)
     solve.add_argument("--out", type=Path, required=True, metavar="OUT", help="a folder, or a .gpkg project")
     _add_search(solve)
+    solve.add_argument("--progress", action="store_true", help="print progress as lines, for a program to read")
 
     streets = commands.add_parser("streets", help="download the streets of an area to a file")
     area = streets.add_mutually_exclusive_group(required=True)
@@ -121,6 +127,13 @@ def build_parser() -> argparse.ArgumentParser:
 
     template = commands.add_parser("template", help="write blank tables to fill in")
     template.add_argument("out", type=Path, metavar="FILE", help="a new .xlsx or .gpkg file")
+
+    qgis = commands.add_parser("qgis", help="install the plugin for QGIS").add_mutually_exclusive_group(required=True)
+    qgis.add_argument("--install", action="store_true", help="into your default profile")
+    qgis.add_argument("--out", type=Path, metavar="FILE.zip", help="as a file for QGIS's own installer")
+
+    shortcut = commands.add_parser("shortcut", help="put lmd-gis in the desktop's menu")
+    shortcut.add_argument("--remove", action="store_true", help="take it out again")
     parser.set_defaults(commands=tuple(commands.choices))
     return parser
 
@@ -140,7 +153,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             arguments.time_limit or arguments.iterations or arguments.seed or arguments.threads
         ):
             parser.error("the search options of demo need --out; in the window, use its toolbar")
-        return open_window(getattr(arguments, "project", None), demo=arguments.command == "demo")
+        if arguments.command == "demo" or not (arguments.streets or arguments.settings or arguments.set):
+            return open_window(getattr(arguments, "project", None), demo=arguments.command == "demo")
+        if arguments.project is None:
+            parser.error("--streets, --settings and --set need a PROJECT")
     from lmd_gis.cli.commands import run
 
     return run(arguments)

@@ -3,6 +3,7 @@
 import sys
 import time
 from argparse import Namespace
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -10,9 +11,11 @@ from typing import Any
 
 from lmd_gis import api
 from lmd_gis.cli.terminal import report, say, watched
+from lmd_gis.desktop import qgis_plugin
+from lmd_gis.desktop.shortcut import add_shortcut, remove_shortcut, shortcut_path
 from lmd_gis.folders import bundled
 from lmd_gis.formats import DRIVER_FORMATS, project_file
-from lmd_gis.formats.readers.whole_day import parse_setting, read_input
+from lmd_gis.formats.readers.whole_day import parse_setting, read_input, settings_in
 from lmd_gis.formats.writers.exports import export_warnings
 from lmd_gis.formats.writers.output_folder import OUTPUT_FILES, check_folder
 from lmd_gis.learning.learned import check_replaceable
@@ -27,7 +30,7 @@ from lmd_gis.safe_writing import replacing
 
 
 def run(arguments: Namespace) -> int:
-    commands = {
+    commands: dict[str, Callable[[Namespace], int | None]] = {
         "solve": _solve,
         "demo": _demo,
         "check": _check,
@@ -38,9 +41,12 @@ def run(arguments: Namespace) -> int:
         "zones": _zones,
         "next": _next,
         "template": _template,
+        "open": _open,
+        "qgis": _qgis,
+        "shortcut": _shortcut,
     }
     try:
-        commands[arguments.command](arguments)
+        return commands[arguments.command](arguments) or 0
     except InputError as error:
         report(error.problems)
         return 2
@@ -53,11 +59,14 @@ def run(arguments: Namespace) -> int:
     except OSError as error:
         say(f"error: {error}", sys.stderr)
         return 1
-    return 0
 
 
 def _overrides(arguments: Namespace) -> dict[str, Any]:
     overrides: dict[str, Any] = {}
+    if getattr(arguments, "settings", None):
+        overrides, notes = settings_in(arguments.settings)
+        raise_errors(notes)
+        report(notes)
     for pair in getattr(arguments, "set", []):
         key, equals, value = pair.partition("=")
         if not equals:
@@ -100,7 +109,7 @@ def _solve(arguments: Namespace) -> None:
         check_folder(out, OUTPUT_FILES)
     if arguments.map and arguments.map.suffix.lower() != ".png":
         raise InputError(f"--map {arguments.map} does not end in .png. Name a PNG file.")
-    with watched() as progress:
+    with watched(in_lines=getattr(arguments, "progress", False)) as progress:
         solved = Planner().solve(_read(arguments.input, arguments), limits, progress)
         plan, picture = solved.plan, None
         if arguments.map:
@@ -246,3 +255,30 @@ def _template(arguments: Namespace) -> None:
         raise InputError(f"{arguments.out} exists. Remove it, or choose another name.")
     write_template(arguments.out)
     say(f"Wrote {arguments.out}.")
+
+
+def _open(arguments: Namespace) -> int:
+    """With other settings. What is wrong with them is told here, where they were given."""
+    from lmd_gis.gui.launch import open_window
+
+    project = _read(arguments.project, arguments)
+    raise_errors(project._notes)
+    return open_window(arguments.project, project=project)
+
+
+def _qgis(arguments: Namespace) -> None:
+    if arguments.install:
+        say(f"Installed in {listed(qgis_plugin.install())}. Start QGIS anew, and look under Plugins > lmd-gis.")
+        return
+    if arguments.out.suffix.lower() != ".zip":
+        raise InputError(f"--out {arguments.out} does not end in .zip. Rename it.")
+    qgis_plugin.write_zip(arguments.out)
+    say(f"Wrote {arguments.out}. In QGIS, choose Plugins > Manage and Install Plugins > Install from ZIP.")
+
+
+def _shortcut(arguments: Namespace) -> None:
+    if arguments.remove:
+        say(f"Removed {shortcut_path()}." if remove_shortcut() else "There is no shortcut to remove.")
+    else:
+        add_shortcut()
+        say(f"lmd-gis is now among your applications, through {shortcut_path()}.")

@@ -42,10 +42,10 @@ def report(problems: Iterable[Problem]) -> None:
 
 
 @contextmanager
-def watched() -> Iterator[Progress]:
+def watched(in_lines: bool = False) -> Iterator[Progress]:
     """Show a bar if there is a terminal. The first Ctrl-C during a search only ends the search."""
     with ExitStack() as stack:
-        progress = Progress(_bar(stack) if sys.stderr.isatty() else _announcer())
+        progress = Progress(_line_printer() if in_lines else _bar(stack) if sys.stderr.isatty() else _announcer())
 
         def interrupt(*_: object) -> None:
             if not progress.searching or progress.stopped:
@@ -55,6 +55,18 @@ def watched() -> Iterator[Progress]:
         if threading.current_thread() is threading.main_thread():
             stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, interrupt))
         yield progress
+
+
+def _line_printer() -> Any:
+    """A line for each stage, and for each hundredth of one."""
+    last = ""
+
+    def tell(stage: str, fraction: float | None) -> None:
+        nonlocal last
+        if (line := f"progress: {'-' if fraction is None else f'{fraction:.2f}'} {stage}") != last:
+            say(last := line, sys.stderr)
+
+    return tell
 
 
 def _announcer() -> Any:

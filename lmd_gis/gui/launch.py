@@ -4,8 +4,13 @@ import ctypes
 import os
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from lmd_gis.drawing.qt_application import application, missing_libraries
+from lmd_gis.folders import state_folder
+
+if TYPE_CHECKING:
+    from lmd_gis.model.project import Project
 
 
 def _check_display() -> None:
@@ -32,7 +37,16 @@ def _check_display() -> None:
         raise OSError(f"The display {os.environ['DISPLAY']} does not answer. {advice}")
 
 
-def open_window(path: Path | None, demo: bool = False) -> int:
+def _keep_messages() -> None:
+    """On Windows, a program that is started with no console has nowhere to write."""
+    if sys.stdout is None or sys.stderr is None:
+        state_folder().mkdir(parents=True, exist_ok=True)
+        sys.stdout = sys.stderr = (state_folder() / "messages.log").open("w", encoding="utf-8", buffering=1)
+
+
+def open_window(path: Path | None, demo: bool = False, project: "Project | None" = None) -> int:
+    """`project` is what `path` holds, if that has been read already."""
+    _keep_messages()
     try:
         _check_display()
         app = application(with_window=True)
@@ -41,4 +55,4 @@ def open_window(path: Path | None, demo: bool = False) -> int:
         return 1
     from lmd_gis.gui.window import run_window
 
-    return run_window(app, path, demo)
+    return run_window(app, path, demo, project)

@@ -22,11 +22,13 @@ from lmd_gis.gui.guidance import Guidance
 from lmd_gis.gui.panels.status import Activity
 from lmd_gis.gui.remembering import Remembering
 from lmd_gis.gui.session import Session
+from lmd_gis.gui.session.version import OpenDay
 from lmd_gis.gui.speed_offer import SpeedOffer
 from lmd_gis.gui.start import StartScreen, application_icon
 from lmd_gis.gui.style import apply_theme
 from lmd_gis.gui.widgets import label
 from lmd_gis.gui.workspace import Workspace
+from lmd_gis.model.project import Project
 
 # Leaves room around the window on a full HD screen. On a smaller one it is maximised.
 _USUAL_SIZE = QSize(1500, 950)
@@ -169,7 +171,7 @@ def share_the_interpreter() -> None:
     gc.set_threshold(50_000, 20, 50)
 
 
-def run_window(application: Any, path: Path | None, demo: bool) -> int:
+def run_window(application: Any, path: Path | None, demo: bool, project: Project | None = None) -> int:
     application.setApplicationName("lmd-gis")
     window = Window()
     sys.excepthook = window.report_unexpected
@@ -178,6 +180,8 @@ def run_window(application: Any, path: Path | None, demo: bool) -> int:
     window.show()
     if demo:
         window.files.opening.open_demo()
+    elif path and project is not None:
+        window.files.opening.replace_with(OpenDay(path.resolve().stem), project)
     elif path:
         window.files.adding.open(path)
     return application.exec()

@@ -29,7 +29,7 @@ from lmd_gis.model.settings import plain_settings, read_settings
 from lmd_gis.model.values.cells import is_null
 from lmd_gis.safe_writing import clear_abandoned
 
-__all__ = ["SETTINGS_FILE", "SETTINGS_SHEET", "parse_setting", "read_input"]
+__all__ = ["SETTINGS_FILE", "SETTINGS_SHEET", "parse_setting", "read_input", "settings_in"]
 
 
 def read_input(path: Path, overrides: Mapping[str, Any] | None = None) -> Project:

@@ -1,0 +1,72 @@
+"""The plugin in a real QGIS, with a profile of its own. Without QGIS these are skipped."""
+
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import geopandas as gpd
+import pytest
+
+import lmd_gis
+from lmd_gis.cli import main
+from lmd_gis.folders import bundled
+from lmd_gis.model.catalogue import TABLES
+from lmd_gis.model.route_colors import route_color
+from lmd_gis.model.settings import OPTIONS
+
+DEMO = bundled("data", "demo")
+# Debian's script of that name passes an option that the program refuses.
+QGIS_PROCESS = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
+pytestmark = pytest.mark.skipif(not QGIS_PROCESS, reason="QGIS is not installed")
+
+
+@pytest.fixture
+def in_qgis(tmp_path, monkeypatch):
+    for name in ("XDG_DATA_HOME", "XDG_CONFIG_HOME", "XDG_CACHE_HOME"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    monkeypatch.delenv("QGIS_CUSTOM_CONFIG_PATH", raising=False)
+    assert main(["qgis", "--install"]) == 0
+
+    def run(*words):
+        # QGIS must find its own Python and Qt, not the tests'.
+        environment = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "QT_API"))}
+        environment["PATH"] = os.defpath
+        done = subprocess.run(words, env=environment, capture_output=True, text=True, timeout=600)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    return run
+
+
+def test_qgis_process_plans_the_demo_as_the_command_does(in_qgis, demo, tmp_path):
+    names = {table.name: table.attribute.upper() for table in TABLES}
+    layers = [f"--{names[file.stem]}={file}" for file in DEMO.iterdir() if file.stem in names]
+    outputs = [f"--OUTPUT_ROUTES={tmp_path}/routes.gpkg", f"--OUTPUT_ORDERS={tmp_path}/orders.shp"]
+    options = [f"--SETTINGS={DEMO}/settings.toml", "--ITERATIONS=2000", "--THREADS=1"]
+    said = in_qgis(QGIS_PROCESS, "run", "lmdgis:solve", *layers, *options, *outputs)
+    plan = lmd_gis.solve(demo, iterations=2000, threads=1)
+    assert len(layers) == len(TABLES) and "149 of 150 orders" in said
+    assert gpd.read_file(tmp_path / "routes.gpkg", layer="routes")["TotalCost"].equals(plan.routes["TotalCost"])
+    assert gpd.read_file(tmp_path / "orders.shp")["SourceOID"].tolist() == plan.orders["SourceOID"].tolist()
+    assert "layer_styles" in set(gpd.list_layers(tmp_path / "routes.gpkg")["name"])
+    assert (tmp_path / "orders.qml").exists()
+
+
+def test_open_layers_selections_models_messages_and_cancelling(in_qgis, tmp_path):
+    python = Path(QGIS_PROCESS).with_name("python3")
+    found = json.loads(in_qgis(python, Path(__file__).with_name("inside_qgis.py"), DEMO, tmp_path).splitlines()[-1])
+    names, numbers, times, own = zip(*found["orders"], strict=True)
+    assert (names, sorted(numbers), own) == (("H-101", "H-102", "H-103"), [10, 20, 30], (7, 7, 7))
+    assert min(times) == "2026-06-02T09:30:00+03:00"
+    assert lmd_gis.load(tmp_path / "day.gpkg").settings.travel_mode == "bike"
+    assert found["order_looks"] == found["project_looks"] == {"colors": [route_color(0)] * 3, "has_labels": True}
+    assert found["route_looks"] == found["model"] == {"colors": [route_color(0)], "has_labels": False}
+    assert any("Capacity_l" in warning for warning in found["warnings"])
+    assert "Routes, row 1" in found["error"] and "StartDepotName" in found["error"]
+    results, share = found["cancelled"]
+    assert not results and share < 50
+    assert found["is_chosen"] and found["tables"] == [table.name for table in TABLES]
+    assert set(found["settings"]) <= set(OPTIONS)
+    assert all(choices == list(OPTIONS[name].choices) for name, choices in found["choices"].items())
