@@ -70,18 +70,18 @@ class _OnLayers(QgsProcessingAlgorithm):
         for parameter in setting_parameters():
             self.addParameter(parameter)
 
-    def _is_shapefile(self, parameters: dict[str, Any], name: str, context: Any) -> bool:
+    def _storage(self, parameters: dict[str, Any], name: str, context: Any) -> str:
         given = parameters[name]
         given = given.source if isinstance(given, QgsProcessingFeatureSourceDefinition) else given
         layer = self.parameterAsVectorLayer({name: given}, name, context)
-        return layer is not None and layer.storageType() == "ESRI Shapefile"
+        return "" if layer is None else layer.storageType()
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         """On QGIS's own thread, where alone its layers may be asked."""
         self.sources = []
         for table in TABLES:
             if (source := self.parameterAsSource(parameters, table.parameter, context)) is not None:
-                self.sources.append((table, source, self._is_shapefile(parameters, table.parameter, context)))
+                self.sources.append((table, source, self._storage(parameters, table.parameter, context)))
             elif parameters.get(table.parameter):
                 raise QgsProcessingException(self.invalidSourceError(parameters, table.parameter))
         return True
@@ -90,8 +90,8 @@ class _OnLayers(QgsProcessingAlgorithm):
         """Returns the command's arguments for reading it."""
         folder.mkdir()
         feedback.setProgressText("Copying the layers")
-        for table, source, is_shapefile in self.sources:
-            write_table(table, source, is_shapefile, folder, context, feedback)
+        for table, source, storage in self.sources:
+            write_table(table, source, storage, folder, context, feedback)
         files = {name: self.parameterAsFile(parameters, name, context) for name in _FILES}
         options = [f"--{name.lower()}={path}" for name, path in files.items() if path]
         return [str(folder), *options, *setting_arguments(self, parameters, context)]
@@ -117,7 +117,7 @@ class Solve(_OnLayers):
         for name, label in _SEARCH.items():
             self.addParameter(number(name, label) if name == "TIME_LIMIT" else advanced(number(name, label, True)))
         for name, (label, _, shape) in _LAYERS.items():
-            self.addParameter(QgsProcessingParameterFeatureSink(name, label, shape, QgsProcessing.TEMPORARY_OUTPUT))
+            self.addParameter(QgsProcessingParameterFeatureSink(name, label, shape, optional=True))
         label = "Project, with directions and all other results"
         self.addParameter(QgsProcessingParameterFileDestination(_PROJECT, label, "Project (*.gpkg)", None, True, False))
         for name, label in _FIGURES.items():

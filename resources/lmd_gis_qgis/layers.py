@@ -52,6 +52,7 @@ TABLES = (
     Table("OrderPairs"),
     Table("AddressBook"),
 )
+_ESRI_STORAGES = ("OpenFileGDB", "FileGDB", "ESRIJSON")
 _MOMENTS = (QVariant.DateTime, QVariant.Time)
 
 
@@ -62,10 +63,11 @@ def likely_layers(project: Any) -> dict[str, Any]:
     return {table.parameter: named[table.name.casefold()] for table in TABLES if table.name.casefold() in named}
 
 
-def _cell(value: Any) -> Any:
-    """GDAL would store a time on the clock as one in UTC."""
-    is_moment = isinstance(value, (QDateTime, QTime))
-    return (value.toString(Qt.DateFormat.ISODate) or None) if is_moment else value
+def _cell(value: Any, storage: str) -> Any:
+    """Times go as text, since GDAL would store one on the clock as one in UTC. It also reads Esri's so."""
+    if not isinstance(value, (QDateTime, QTime)):
+        return value
+    return value.toString(Qt.DateFormat.ISODate).rstrip("Z" if storage in _ESRI_STORAGES else "") or None
 
 
 def _plain(shape: QgsGeometry, transform: Any) -> QgsGeometry:
@@ -79,8 +81,9 @@ def _plain(shape: QgsGeometry, transform: Any) -> QgsGeometry:
     return shape
 
 
-def write_table(table: Table, source: Any, is_shapefile: bool, folder: Path, context: Any, feedback: Any) -> None:
+def write_table(table: Table, source: Any, storage: str, folder: Path, context: Any, feedback: Any) -> None:
     """A shapefile stays one, since its cut names and its zeros for nulls are read with that in mind."""
+    is_shapefile = storage == "ESRI Shapefile"
     fields, options = QgsFields(), QgsVectorFileWriter.SaveVectorOptions()
     for field in source.fields():
         fields.append(QgsField(field.name(), QVariant.String) if field.type() in _MOMENTS else field)
@@ -104,7 +107,7 @@ def write_table(table: Table, source: Any, is_shapefile: bool, folder: Path, con
         if feedback.isCanceled():
             break
         copy = QgsFeature(fields)
-        copy.setAttributes([_cell(value) for value in feature.attributes()])
+        copy.setAttributes([_cell(value, storage) for value in feature.attributes()])
         try:
             copy.setGeometry(_plain(feature.geometry(), transform))
         except QgsCsException:

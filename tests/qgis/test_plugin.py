@@ -7,11 +7,13 @@ import subprocess
 from pathlib import Path
 
 import geopandas as gpd
+import pandas as pd
 import pytest
 
 import lmd_gis
 from lmd_gis.cli import main
 from lmd_gis.folders import bundled
+from lmd_gis.formats.gdal_layers import write_shapefile
 from lmd_gis.model.catalogue import TABLES
 from lmd_gis.model.route_colors import route_color
 from lmd_gis.model.settings import OPTIONS
@@ -52,6 +54,21 @@ def test_qgis_process_plans_the_demo_as_the_command_does(in_qgis, demo, tmp_path
     assert gpd.read_file(tmp_path / "orders.shp")["SourceOID"].tolist() == plan.orders["SourceOID"].tolist()
     assert "layer_styles" in set(gpd.list_layers(tmp_path / "routes.gpkg")["name"])
     assert (tmp_path / "orders.qml").exists()
+
+
+def test_shapefiles_and_a_geodatabase_mean_what_they_do_to_the_command(in_qgis, demo, tmp_path):
+    orders = (
+        demo.orders[["Name", "geometry"]].head(2).assign(TimeWindowStart=pd.Timestamp("2026-06-02 09:30", tz="UTC"))
+    )
+    orders.to_crs(3067).to_file(tmp_path / "in.gdb", layer="Orders", driver="OpenFileGDB")
+    write_shapefile(demo.depots.to_crs(3067), tmp_path / "hubs.shp", None)
+    vans = {"Name": ["Van"], "StartDepotName": "Hub", "MaxTotalTime": 0}
+    write_shapefile(gpd.GeoDataFrame(vans, geometry=demo.depots.geometry), tmp_path / "vans.shp", None)
+    layers = [f"--ORDERS={tmp_path}/in.gdb", f"--DEPOTS={tmp_path}/hubs.shp", f"--ROUTES={tmp_path}/vans.shp"]
+    options = [f"--SETTINGS={DEMO}/settings.toml", "--ITERATIONS=10", f"--OUTPUT_PROJECT={tmp_path}/day.gpkg"]
+    in_qgis(QGIS_PROCESS, "run", "lmdgis:solve", *layers, *options)
+    plan = lmd_gis.load_plan(tmp_path / "day.gpkg")
+    assert (f"{plan.orders['DepartTime'].min():%H:%M}", plan.depot_visits["DepotName"].tolist()) == ("09:30", ["Hub"])
 
 
 def test_open_layers_selections_models_messages_and_cancelling(in_qgis, tmp_path):
