@@ -206,7 +206,7 @@ class Commands:
         self["stop"].setToolTip("End the search and keep its best plan (F7)")
         times, group = menu.addMenu("Search &for"), QActionGroup(self.window)
         for text, seconds in _SEARCH_TIMES:
-            action = self._add(times, text, text, partial(setattr, session, "seconds", seconds))
+            action = self._add(times, text, text, partial(setattr, session.solving, "seconds", seconds))
             action.setCheckable(True)
             action.setChecked(seconds is None)
             group.addAction(action)

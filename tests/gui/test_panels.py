@@ -8,6 +8,7 @@ from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QApplication, QTimeEdit
 
 from lmd_gis.dispatch import pins
+from lmd_gis.gui.commands import _SEARCH_TIMES
 from lmd_gis.gui.dialogs.settings import SettingsDialog
 from lmd_gis.model.catalogue import DEPOTS, ORDERS, ROUTES, TABLES, ZONES, RouteRule
 from lmd_gis.model.settings import OPTIONS
@@ -279,3 +280,9 @@ def test_orders_that_are_cut_off_do_not_hide_a_broken_rule(ui):
     ui.close_street(at(5.3, 0))
     assert "This cuts off 1 order" in ui.banner
     assert "A rule is broken on Van1" in ui.banner
+
+
+def test_the_menu_sets_how_long_a_solve_searches(ui):
+    text, seconds = _SEARCH_TIMES[-1]
+    ui.window.commands[text].trigger()
+    assert ui.session.solving.seconds == seconds
