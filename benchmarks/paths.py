@@ -39,6 +39,31 @@ def vector_instructions() -> Counter[str]:
     return Counter(re.findall(r"paddq\s.*%([xyz]mm)\d+", code) + re.findall(r"add\s+v\d+\.(2d)", code))
 
 
+def time_osrm(project: lmd_gis.Project, folder: Path) -> None:
+    """Its customisable pipeline is the like of ours. Its full contraction is slower to make, and faster to ask."""
+    import osrm
+
+    streets, base = shutil.copy(project.settings.streets, folder / "streets.osm.pbf"), str(folder / "streets.osrm")
+    profile = next(Path(osrm.__file__).parents[1].rglob("car.lua"))
+    steps = {"extract": ["-p", profile, streets], "partition": [base], "customize": [base], "contract": [base]}
+
+    def run(threads: int, *names: str) -> None:
+        with timed(f"OSRM, {' + '.join(names)}, threads: {threads}"):
+            for name in names:
+                words = [sys.executable, "-m", "osrm", name, "--threads", str(threads), *steps[name]]
+                subprocess.run(words, check=True, capture_output=True)
+
+    cores = os.cpu_count() or 1
+    for threads in sorted({1, cores}):
+        run(threads, "extract", "partition", "customize")
+    run(cores, "customize")
+    run(cores, "extract", "contract")
+    engine = osrm.OSRM(base)
+    points = list(map(tuple, np.column_stack([project.orders.geometry.x, project.orders.geometry.y]).tolist()))
+    with timed("OSRM, the table of times and distances when fully contracted, 1 thread"):
+        engine.Table(osrm.TableParameters(coordinates=points, annotations=["duration", "distance"]))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("day", type=Path)
@@ -55,18 +80,7 @@ def main() -> None:
         print(f"lmd-gis, from the file to ready, 1 thread: {seconds['streets']:.2f} s")
         print(f"lmd-gis, checking, locating and the table, 1 thread: {seconds['locate'] + seconds['matrix']:.2f} s")
         print(f"Vector additions in the sweep: {dict(vector_instructions()) or 'none'}")
-
-        import osrm
-
-        streets = Path(shutil.copy(project.settings.streets, folder / "streets.osm.pbf"))
-        profile = next(Path(osrm.__file__).parents[1].rglob("car.lua"))
-        with timed(f"OSRM, extract and contract, {os.cpu_count()} threads"):
-            for words in (["extract", "-p", profile, streets], ["contract", folder / "streets.osrm"]):
-                subprocess.run([sys.executable, "-m", "osrm", *words], check=True, capture_output=True)
-        engine = osrm.OSRM(str(folder / "streets.osrm"))
-        points = list(map(tuple, np.column_stack([project.orders.geometry.x, project.orders.geometry.y]).tolist()))
-        with timed("OSRM, the table of times and distances, 1 thread"):
-            engine.Table(osrm.TableParameters(coordinates=points, annotations=["duration", "distance"]))
+        time_osrm(project, folder)
 
 
 if __name__ == "__main__":
