@@ -2,7 +2,7 @@
 
 import csv
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -95,10 +95,16 @@ def read_benchmark(path: Path) -> Benchmark:
     if data.num_profiles > 1:
         capped = [np.minimum(matrix, LONGEST_ARC) for matrix in data.distance_matrices()]
         data = data.replace(distance_matrices=capped, duration_matrices=capped)
-    return Benchmark(data, instance, vehicle_types, "CAPACITY_SECTION" in text, scale, _best_known(path))
+    benchmark = Benchmark(data, instance, vehicle_types, "CAPACITY_SECTION" in text, scale, None)
+    if not path.with_suffix(".sol").exists():
+        return benchmark
+    # Priced anew, since the files state their costs in several units.
+    best = pyvrp.read_solution(path.with_suffix(".sol"), data)
+    return replace(benchmark, best_known=Best(benchmark.cost_of(best), best.num_routes()))
 
 
 def _best_known(path: Path) -> Best | None:
+    """Of an instance with pairs, which comes with no solution."""
     table = path.parent.parent / "best_known.csv"
     if not table.exists():
         return None
