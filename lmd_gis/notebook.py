@@ -10,7 +10,7 @@ from io import BytesIO
 from typing import Any
 
 from lmd_gis.model.fields import Kind
-from lmd_gis.model.plan import Plan
+from lmd_gis.model.plan import Plan, unassigned_sentences
 from lmd_gis.model.problems import counted
 from lmd_gis.model.settings import unit_symbol
 from lmd_gis.progress import Progress
@@ -57,12 +57,10 @@ def plan_html(plan: Plan) -> str:
     routes = plan.routes.loc[plan.routes["OrderCount"] > 0, _COLUMNS].astype({"OrderCount": int})
     clocks = {name: [f"{moment:%H:%M}" if moment else "" for moment in routes[name]] for name in _COLUMNS[2:4]}
     table = routes.assign(**clocks).to_html(index=False, border=0, max_rows=_MOST_ROWS, float_format="{:,.2f}".format)
-    left_out = plan.orders[plan.orders["Reason"].notna()]
-    notes = [f"{name} is unassigned. {why}" for name, why in zip(left_out["Name"], left_out["Reason"], strict=True)]
     # Without those classes, a notebook takes what is between two dollar signs for a formula.
     return (
         f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{headline}</b></p>{_picture(plan)}{table}'
-        f"<ul>{_items(notes)}{_items(figures['warnings'])}</ul></div>"
+        f"<ul>{_items(unassigned_sentences(plan))}{_items(figures['warnings'])}</ul></div>"
     )
 
 

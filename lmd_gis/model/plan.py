@@ -72,6 +72,12 @@ def renewals_by_route(plan: Plan) -> dict[str, list[tuple[int, int]]]:
     return found
 
 
+def unassigned_sentences(plan: Plan) -> list[str]:
+    """One for each order that is left out, with its reason."""
+    left_out = plan.orders[plan.orders["Reason"].notna()]
+    return [f"{name} is unassigned. {why}" for name, why in zip(left_out["Name"], left_out["Reason"], strict=True)]
+
+
 def directions_of(plan: Plan, route_name: str) -> pd.DataFrame:
     """A route's direction points, each with the `Meters` driven until the next."""
     points = plan.direction_points[plan.direction_points["RouteName"] == route_name]

@@ -18,7 +18,7 @@ from lmd_gis.formats.geopackage import quoted
 from lmd_gis.formats.single_layers import write_layer
 from lmd_gis.model.catalogue import DIRECTION_LINES, DIRECTION_POINTS, RESULT_TABLES, ROUTES, TABLES
 from lmd_gis.model.fields import Kind, Table
-from lmd_gis.model.plan import Plan
+from lmd_gis.model.plan import Plan, unassigned_sentences
 from lmd_gis.model.problems import Problem, counted, listed
 from lmd_gis.nax.enums import LastMileDeliveryOutputDataType as OutputType
 from lmd_gis.nax.enums import MessageSeverity, RouteShapeType, member_of
@@ -70,8 +70,7 @@ class LastMileDeliveryResult(Strict):
             (MessageSeverity.Error if each.is_error else MessageSeverity.Warning, str(each)) for each in problems
         ]
         if plan is not None:
-            left_out = plan.orders[plan.orders["Reason"].notna()]
-            reasons = [f"{name} is unassigned. {why}" for name, why in left_out[["Name", "Reason"]].to_numpy()]
+            reasons = unassigned_sentences(plan)
             served = f"{plan.summary['assigned']:,} of {counted(plan.summary['orders'], 'order')} are routed."
             self._messages += [(MessageSeverity.Warning, text) for text in (*plan.summary["warnings"], *reasons)]
             self._messages += [(MessageSeverity.Info, text) for text in (served, *hints)]
