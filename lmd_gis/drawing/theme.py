@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from qtpy.QtGui import QColor
 
-from lmd_gis.model.route_colors import ROUTE_COLORS
+from lmd_gis.model.route_colors import ROUTE_COLORS, UNASSIGNED_COLOR
 
 # Marks the selection in every theme.
 SELECTED = "#ffd400"
@@ -62,7 +62,7 @@ LIGHT = Theme(
     text="#1d232b",
     faint="#66707d",
     accent="#1565c0",
-    error="#d11a2a",
+    error=UNASSIGNED_COLOR,
     warning="#b26a00",
     served="#1b7f4b",
     land="#efeeea",
