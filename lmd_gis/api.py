@@ -114,12 +114,9 @@ def solve(
     With `previous`, the search starts from that plan and disturbs it little.
     """
     limits = search_limits(time_limit, iterations, seed, threads)
+    project, previous = project_snapshot(project), previous and plan_snapshot(previous)
     with shown_progress() as progress:
-        return (
-            shared_planner()
-            .solve(project_snapshot(project), limits, progress, previous and plan_snapshot(previous))
-            .plan
-        )
+        return shared_planner().solve(project, limits, progress, previous).plan
 
 
 def save(subject: Project | Plan | Learned, path: str | Path) -> None:
