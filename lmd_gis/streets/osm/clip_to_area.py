@@ -10,7 +10,7 @@ import osmium
 from lmd_gis.progress import Progress
 from lmd_gis.streets.cache import cached_bytes, code_version
 from lmd_gis.streets.geometry import Bounds, widened
-from lmd_gis.streets.osm.write_pbf import temporary_pbf
+from lmd_gis.streets.osm.write_pbf import temporary_file
 
 _WAY_KEYS = ("highway", "route", "building", "natural", "waterway", "leisure", "landuse", "railway", "addr:housenumber")
 # About 300 km from the median, which is beyond a day's deliveries. One wrong point must not pull in a continent.
@@ -58,7 +58,7 @@ def _cut(path: Path, bounds: Bounds, progress: Progress) -> bytes:
         return west - margin <= place.x <= east + margin and south - margin <= place.y <= north + margin
 
     kept_ways: set[int] = set()
-    with temporary_pbf() as target:
+    with temporary_file() as target:
         reader = osmium.FileProcessor(path).with_locations()
         reader.with_filter(osmium.filter.KeyFilter("addr:housenumber").enable_for(osmium.osm.NODE))
         reader.with_filter(osmium.filter.KeyFilter(*_WAY_KEYS).enable_for(osmium.osm.WAY))

@@ -1,16 +1,24 @@
-"""Reading the ways, node tags and turn restrictions that routing needs, for every travel mode."""
+"""Reading the ways, node tags and turn restrictions that routing needs, for every travel mode.
 
+osmium writes them as text, in its OPL format. Asking it for each node of each way would take three times as long.
+"""
+
+import io
+import re
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 import osmium
+import pandas as pd
 
 from lmd_gis.progress import Progress
 from lmd_gis.streets.osm.tags import LIMIT_KEYS, TRAFFIC_KEYS, Tags
+from lmd_gis.streets.osm.write_pbf import temporary_file
 
-# osmium's coordinate for a node that the file lacks.
-_UNDEFINED = 2**31 - 1
+STAGE = "Reading streets"
+_ESCAPE = re.compile(r"%([0-9a-f]+)%")
 # A node with none of these has no rule. Leaving out the others saves reading every address and tree.
 _NODE_KEYS = ["highway", "barrier", "locked"] + [
     f"{key}{kind}{side}{condition}"
@@ -43,40 +51,62 @@ class Roads:
 
 
 def read_roads(pbf: bytes, progress: Progress) -> Roads:
-    way_ids, way_tags, way_starts = [], [], [0]
-    vertices: list[int] = []
-    node_tags, restrictions = {}, []
-    reader = osmium.FileProcessor(osmium.io.FileBuffer(pbf, "pbf")).with_locations()
-    reader.with_filter(osmium.filter.KeyFilter(*_NODE_KEYS).enable_for(osmium.osm.NODE))
-    reader.with_filter(osmium.filter.KeyFilter("highway", "route").enable_for(osmium.osm.WAY))
-    reader.with_filter(osmium.filter.KeyFilter("type").enable_for(osmium.osm.RELATION))
-    for count, item in enumerate(reader):
+    progress.report(STAGE)
+    way_ids, way_tags, vertices, node_tags, restrictions = [], [], [], {}, []
+    tag_of = cache(_tag)
+    for count, line in enumerate(_lines(pbf)):
         if count % 2000 == 0:
-            progress.report("Reading streets")
-        tags = dict(iter(item.tags))
-        if isinstance(item, osmium.osm.Way):
-            if len(item.nodes) > 1 and ("highway" in tags or tags["route"] == "ferry"):
-                way_ids.append(item.id)
+            progress.report(STAGE)
+        name, tag_list, parts = line.split(" ", 2)
+        tags = dict(map(tag_of, tag_list[1:].split(",")))
+        if name[0] == "w":
+            if "," in parts and ("highway" in tags or tags["route"] == "ferry"):
+                way_ids.append(int(name[1:]))
                 way_tags.append(tags)
-                for node in item.nodes:
-                    place = node.location
-                    vertices += (node.ref, place.x, place.y)
-                way_starts.append(len(vertices) // 3)
-        elif isinstance(item, osmium.osm.Node):
-            node_tags[item.id] = tags
-        elif isinstance(item, osmium.osm.Relation) and tags["type"].startswith("restriction"):
-            restrictions.append(_restriction(item, tags))
-    table = np.array(vertices, np.int64).reshape(-1, 3)
-    coordinates = np.where(table[:, 1:] == _UNDEFINED, np.nan, table[:, 1:] / 1e7)
-    starts = np.array(way_starts, np.int64)
-    return Roads(
-        np.array(way_ids, np.int64), way_tags, starts, table[:, 0].copy(), coordinates, node_tags, restrictions
+                vertices.append(parts[1:])
+        elif name[0] == "n":
+            node_tags[int(name[1:])] = tags
+        elif tags["type"].startswith("restriction"):
+            restrictions.append(_restriction(parts[1:].split(","), tags))
+    starts = np.cumsum([0, *(each.count("n") for each in vertices)])
+    return Roads(np.array(way_ids, np.int64), way_tags, starts, *_nodes(",".join(vertices)), node_tags, restrictions)
+
+
+def _nodes(vertices: str) -> tuple[np.ndarray, np.ndarray]:
+    """Their ids and coordinates. A vertex reads "n7x8.5y50.25", or "n7xy" if the file lacks its node."""
+    rows = io.BytesIO(b"id,x,y\n" + vertices.encode().translate(bytes.maketrans(b"xy,", b",,\n"), b"n"))
+    table = pd.read_csv(rows, dtype={"id": np.int64, "x": float, "y": float})
+    # The quick parser may be off in the last bit.
+    return table["id"].to_numpy(), np.rint(np.column_stack([table["x"], table["y"]]) * 1e7) / 1e7
+
+
+def _lines(pbf: bytes) -> list[str]:
+    locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+    locations.ignore_errors()
+    filters = (
+        osmium.filter.KeyFilter(*_NODE_KEYS).enable_for(osmium.osm.NODE),
+        osmium.filter.KeyFilter("highway", "route").enable_for(osmium.osm.WAY),
+        osmium.filter.KeyFilter("type").enable_for(osmium.osm.RELATION),
     )
+    with temporary_file("roads.opl") as path:
+        with (
+            osmium.io.Reader(osmium.io.FileBuffer(pbf, "pbf")) as reader,
+            osmium.SimpleWriter(osmium.io.File(str(path), "opl,add_metadata=false,locations_on_ways=true")) as writer,
+        ):
+            osmium.apply(reader, locations, *filters, writer)
+        return path.read_text("utf-8").split("\n")[:-1]
 
 
-def _restriction(relation: osmium.osm.Relation, tags: Tags) -> Restriction:
-    def members(kind: str, role: str) -> list[int]:
-        return [member.ref for member in relation.members if member.type == kind and member.role == role]
+def _tag(text: str) -> tuple[str, str]:
+    key, value = (_ESCAPE.sub(lambda code: chr(int(code[1], 16)), part) for part in text.split("="))
+    return key, value
 
-    via_node = next(iter(members("n", "via")), None)
-    return Restriction(tags, members("w", "from"), via_node, members("w", "via"), members("w", "to"))
+
+def _restriction(members: list[str], tags: Tags) -> Restriction:
+    """A member reads "w7@from"."""
+
+    def ids(kind: str, role: str) -> list[int]:
+        return [int(each[1 : each.index("@")]) for each in members if each[:1] == kind and each.endswith(f"@{role}")]
+
+    via_node = next(iter(ids("n", "via")), None)
+    return Restriction(tags, ids("w", "from"), via_node, ids("w", "via"), ids("w", "to"))

@@ -33,16 +33,18 @@ def utf8_file_names() -> Iterator[None]:
 
 
 @contextmanager
-def temporary_pbf() -> Iterator[Path]:
+def temporary_file(name: str = "streets.osm.pbf") -> Iterator[Path]:
     """A path for osmium to write. A full disk must not pass for damaged streets, though osmium raises the same."""
     try:
-        with tempfile.TemporaryDirectory() as folder, utf8_file_names():
-            yield Path(folder) / "streets.osm.pbf"
-    except (RuntimeError, OSError) as error:
-        if not any(os.strerror(code) in str(error) for code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)):
-            raise
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, utf8_file_names():
+            yield Path(folder) / name
+    except (RuntimeError, OSError, osmium.InvalidLocationError) as error:
         # A writer that has failed aborts the process when it is freed. The error's traceback holds it, so keep that.
         ctypes.pythonapi.Py_IncRef(ctypes.py_object(error))
+        if isinstance(error, osmium.InvalidLocationError):
+            raise ValueError("a node lies off the globe") from None
+        if not any(os.strerror(code) in str(error) for code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)):
+            raise
         message = f"The streets need room in the temporary folder {tempfile.gettempdir()}. Free some space there."
         raise WriteError(message) from error
 
@@ -59,7 +61,7 @@ def to_pbf(elements: Iterable[dict[str, Any]]) -> bytes:
         known = found.get(element["type"], {})
         if element.get("tags") or number not in known:
             known[number] = element
-    with temporary_pbf() as path:
+    with temporary_file() as path:
         with osmium.SimpleWriter(path) as writer:
             for number, node in sorted(found["node"].items()):
                 place = (node["lon"], node["lat"])
