@@ -75,6 +75,21 @@ def _relax(weight: np.ndarray, arc: int, side: int, first: int, first_side: int,
 
 
 @kernel
+def _set_turns(
+    starts: np.ndarray, upper: np.ndarray, tail: np.ndarray, head: np.ndarray, given: np.ndarray, weight: np.ndarray
+) -> None:
+    """Give the arcs that are turns their own weights, and the others none."""
+    for arc in range(len(upper)):
+        for side in (UP, DOWN):
+            weight[arc, side, 0], weight[arc, side, 1] = NO_PATH, 0
+    for turn in range(len(tail)):
+        arc, side = starts[min(tail[turn], head[turn])], DOWN if tail[turn] > head[turn] else UP
+        while upper[arc] != max(tail[turn], head[turn]):
+            arc += 1
+        weight[arc, side, 0], weight[arc, side, 1] = given[turn, 0], given[turn, 1]
+
+
+@kernel
 def _customize(starts: np.ndarray, upper: np.ndarray, weight: np.ndarray, middle: np.ndarray) -> None:
     """Give each arc the shortest way through lower vertices: one pass over all triangles."""
     for vertex in range(len(starts) - 1):
@@ -108,18 +123,20 @@ def build_hierarchy(graph: TurnGraph) -> Hierarchy:
     _list_shortcuts(lower_starts, lower, parent, per_vertex(NO_VERTEX), degrees, np.empty(0, np.int64))
     starts = np.concatenate([[0], np.cumsum(degrees)])
     upper = np.empty(starts[-1], np.int64)
-    owner = np.repeat(np.arange(count), degrees)
     _list_shortcuts(lower_starts, lower, parent, per_vertex(NO_VERTEX), starts[:-1].copy(), upper)
 
-    weight = np.zeros((len(upper), 2, 2), np.int64)
+    weight = np.empty((len(upper), 2, 2), np.int64)
     middle = np.full((len(upper), 2), NO_VERTEX, np.int32)
-    weight[:, :, 0] = NO_PATH
-    weight[np.searchsorted(owner * count + upper, low * count + high), (tail > head).astype(int)] = graph.weight[kept]
+    _set_turns(starts, upper, tail, head, graph.weight[kept], weight)
     _customize(starts, upper, weight, middle)
 
     def side(direction: int) -> Upward:
         real = np.flatnonzero(weight[:, direction, 0] < NO_PATH)
-        arcs = (upper[real].astype(np.uint32), weight[real, direction], middle[real, direction])
-        return Upward(starts_of(owner[real], count), *arcs, parent)
+        arcs = (
+            upper[real].astype(np.uint32),
+            weight.reshape(-1, 2).take(2 * real + direction, axis=0),
+            middle[real, direction],
+        )
+        return Upward(np.searchsorted(real, starts), *arcs, parent)
 
     return Hierarchy(rank, side(UP), side(DOWN))

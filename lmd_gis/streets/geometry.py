@@ -6,6 +6,8 @@ import shapely
 
 GEOD = pyproj.Geod(ellps="WGS84")
 Bounds = tuple[float, float, float, float]  # west, south, east, north
+# About 300 m. So short a geodesic is within a micrometre of its length on a flat map, which is far quicker to find.
+_FLAT_RADIANS = 5e-5
 
 
 def to_plane(coordinates: np.ndarray) -> np.ndarray:
@@ -26,9 +28,13 @@ def meters_per_unit(latitude: np.ndarray | float) -> np.ndarray:
 
 
 def meters_between(start: np.ndarray, end: np.ndarray) -> np.ndarray:
-    if len(start) == 0:
-        return np.empty(0)
-    return np.array(GEOD.inv(start[:, 0].tolist(), start[:, 1].tolist(), end[:, 0].tolist(), end[:, 1].tolist())[2])
+    across, up = np.radians(end - start).T
+    latitude = np.radians(start[:, 1]) + up / 2
+    flattened = 1 - GEOD.es * np.sin(latitude) ** 2
+    meters = GEOD.a / np.sqrt(flattened) * np.hypot(across * np.cos(latitude), up * (1 - GEOD.es) / flattened)
+    if len(far := np.flatnonzero(np.maximum(np.abs(across), np.abs(up)) > _FLAT_RADIANS)):
+        meters[far] = GEOD.inv(*(column.tolist() for column in (*start[far].T, *end[far].T)))[2]
+    return meters
 
 
 def azimuth_of(vectors: np.ndarray) -> np.ndarray:

@@ -6,11 +6,12 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+import pandas as pd
 
 from lmd_gis.model.settings import DEFAULT_SPEEDS
 from lmd_gis.progress import Progress
 from lmd_gis.streets.cache import cached_bytes, code_version, pack_arrays, unpack_arrays
-from lmd_gis.streets.geometry import GEOD
+from lmd_gis.streets.geometry import meters_between
 from lmd_gis.streets.network import edges as traits
 from lmd_gis.streets.network.conditional_rules import ConditionalRules
 from lmd_gis.streets.network.dissection import dissection_ranks
@@ -49,8 +50,13 @@ def unpack_network(packed: bytes) -> Network:
 def build_network(roads: Roads, mode: Mode, name: str, progress: Progress) -> Network:
     progress.report(STAGE, 0.0)
     kinds: dict[tuple[tuple[str, str], ...], int] = {}
-    kind_of = [kinds.setdefault(tuple(mode.relevant(tags).items()), len(kinds)) for tags in roads.way_tags]
-    rules = np.array([mode.way_rule(dict(kind)) for kind in kinds], float).reshape(-1, 6)[kind_of]
+    kind_of = np.array(
+        [kinds.setdefault(tuple(mode.relevant(tags).items()), len(kinds)) for tags in roads.way_tags], int
+    )
+    kind_tags, index_of = list(map(dict, kinds)), {kind: index for index, kind in enumerate(STREET_CLASSES)}
+    rules = np.array([mode.way_rule(tags) for tags in kind_tags], float).reshape(-1, 6)[kind_of]
+    classes = np.array([index_of.get(street_class(tags), 0) for tags in kind_tags], np.uint8)[kind_of]
+    way_traits = np.array([_traits(tags) for tags in kind_tags], np.uint8)[kind_of]
     way_of = np.repeat(np.arange(len(rules)), np.diff(roads.way_starts))
     known = ~np.isnan(roads.coordinates[:, 0])
     # A segment is named after its first vertex.
@@ -60,19 +66,17 @@ def build_network(roads: Roads, mode: Mode, name: str, progress: Progress) -> Ne
         raise street_error(
             f"{name} has no street that is open to travel mode {mode.name}. Check the file and the mode."
         )
-    x, y = roads.coordinates[segments].T
-    next_x, next_y = roads.coordinates[segments + 1].T
-    meters = np.array(GEOD.inv(x.tolist(), y.tolist(), next_x.tolist(), next_y.tolist())[2])
+    meters = meters_between(roads.coordinates[segments], roads.coordinates[segments + 1])
     ways = way_of[segments]
     node_ids, nodes, degree = np.unique(
         roads.node_ids[np.column_stack([segments, segments + 1])], return_inverse=True, return_counts=True
     )
     nodes = nodes.reshape(-1, 2)  # Before NumPy 2 it is flat.
     node_rules = _node_rules(roads, mode, node_ids)
-    node_exits = _roundabout_exits(roads, way_of, node_ids)
+    node_exits = _roundabout_exits(roads, way_of, (way_traits & traits.ROUNDABOUT > 0)[way_of], node_ids)
     way_lengths = np.bincount(ways, meters, len(rules))
-    for way, tags in enumerate(roads.way_tags):
-        if (seconds := crossing_seconds(tags)) and way_lengths[way]:
+    for way in np.flatnonzero(way_traits & traits.FERRY).tolist():
+        if (seconds := crossing_seconds(roads.way_tags[way])) and way_lengths[way]:
             rules[way, 2:4] = way_lengths[way] / seconds
 
     continues = np.concatenate([[False], (ways[1:] == ways[:-1]) & (nodes[1:, 0] == nodes[:-1, 1])])
@@ -85,8 +89,6 @@ def build_network(roads: Roads, mode: Mode, name: str, progress: Progress) -> Ne
     passed = np.cumsum(meters) - meters
     labels = [tags.get("name") or tags.get("ref", "") for tags in roads.way_tags]
     names, name_of_way = np.unique(np.array([label[:80] for label in labels]), return_inverse=True)
-    index_of = {kind: index for index, kind in enumerate(STREET_CLASSES)}
-    classes = np.array([index_of.get(street_class(tags), 0) for tags in roads.way_tags], np.uint8)
     driven = np.full(len(first), np.inf)
     if mode.speeds.are_measured:
         middles = (roads.coordinates[segments] + roads.coordinates[segments + 1]) / 2
@@ -109,7 +111,7 @@ def build_network(roads: Roads, mode: Mode, name: str, progress: Progress) -> Ne
         way_offset=passed[first] - passed[np.searchsorted(ways, edge_ways)],
         way_length=way_lengths[edge_ways],
         name=name_of_way[edge_ways],
-        traits=np.array([_traits(tags) for tags in roads.way_tags], np.uint8)[edge_ways],
+        traits=way_traits[edge_ways],
         rank=np.empty(0, np.int64),
         node_id=node_ids[kept],
         degree=degree[kept],
@@ -151,19 +153,23 @@ def _mean_speeds(speeds: np.ndarray, meters: np.ndarray, first: np.ndarray) -> n
     return np.add.reduceat(meters, first) / np.add.reduceat(meters / speeds, first)
 
 
+def _among(ids: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """By hashing. `np.isin` would sort them all."""
+    return pd.Index(ids).isin(others)
+
+
 def _node_rules(roads: Roads, mode: Mode, node_ids: np.ndarray) -> np.ndarray:
     rule_of = cache(lambda pairs: mode.node_rule(dict(pairs)))
     rules = np.zeros((len(node_ids), len(NodeRule._fields)))
-    for node in np.flatnonzero(np.isin(node_ids, list(roads.node_tags))).tolist():
+    for node in np.flatnonzero(_among(node_ids, np.fromiter(roads.node_tags, np.int64))).tolist():
         rules[node] = rule_of(tuple(mode.relevant(roads.node_tags[int(node_ids[node])]).items()))
     return rules
 
 
-def _roundabout_exits(roads: Roads, way_of: np.ndarray, node_ids: np.ndarray) -> np.ndarray:
+def _roundabout_exits(roads: Roads, way_of: np.ndarray, on_ring: np.ndarray, node_ids: np.ndarray) -> np.ndarray:
     """For each of the sorted `node_ids`: the streets that lead off a roundabout there, open to the mode or not."""
-    on_ring = np.array([is_roundabout(tags) for tags in roads.way_tags])[way_of]
     exits = np.zeros(len(node_ids), np.uint8)
-    meeting = ~on_ring & np.isin(roads.node_ids, np.intersect1d(roads.node_ids[on_ring], node_ids))
+    meeting = ~on_ring & _among(roads.node_ids, node_ids[_among(node_ids, roads.node_ids[on_ring])])
     for vertex in np.flatnonzero(meeting).tolist():
         way = way_of[vertex]
         tags = roads.way_tags[way]

@@ -27,8 +27,8 @@ def _by_metis(network: Network) -> np.ndarray:
     starts = starts_of(nodes, len(network.degree))
     by_node = np.argsort(nodes, kind="stable")
     others, own = ranges(starts[nodes], np.diff(starts)[nodes])
-    pairs = np.unique(own // 2 * count + by_node[others] // 2)
-    pairs = pairs[pairs // count != pairs % count]
+    pairs = np.sort(own // 2 * count + by_node[others] // 2)
+    pairs = pairs[(pairs // count != pairs % count) & (np.diff(pairs, prepend=-1) > 0)]
     if not len(pairs):
         return np.arange(count)
     adjacency = pymetis.CSRAdjacency(starts_of(pairs // count, count), pairs % count)

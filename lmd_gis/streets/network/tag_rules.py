@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache
 from typing import NamedTuple
 
 from lmd_gis.model.settings import DEFAULT_SPEEDS, DEFAULTS, Settings
@@ -94,13 +94,9 @@ class Mode:
     def keys(self) -> tuple[str, ...]:
         return ACCESS_KEYS[self.name]
 
-    @cached_property
-    def _read_keys(self) -> set[str]:
-        return _READ_KEYS | set(self.keys)
-
     def relevant(self, tags: Tags) -> Tags:
         """Without names and the like, so that most ways have the same."""
-        return {key: value for key, value in tags.items() if key.partition(":")[0] in self._read_keys}
+        return {key: tags[key] for key in filter(_test_of_keys(self.name), tags)}
 
     def situation(self, stance: Stance, hours: Callable[[str], Truth] = lambda _: Truth.UNLIKELY) -> Situation:
         """Without `hours`, at no particular time."""
@@ -109,9 +105,10 @@ class Mode:
     def way_rule(self, tags: Tags) -> WayRule:
         """What holds on the best of days."""
         kind = street_class(tags)
-        best, worst = (self.way_access(tags, self.situation(stance)) for stance in (Stance.LENIENT, Stance.STRICT))
+        best = self.way_access(tags, self.situation(Stance.LENIENT))
         if not any(best):
             return WayRule()
+        worst = self.way_access(tags, self.situation(Stance.STRICT))
         is_structure = tags.get("bridge", "no") != "no" or tags.get("tunnel", "no") != "no"
         forward_speed, backward_speed = (
             self.speeds.along(tags, side, self.situation(Stance.GUESSING)) for side in SIDES
@@ -204,7 +201,7 @@ class Mode:
                 return access_of(value) if opens else Access.CLOSED
             return access_of(value)
 
-        keys = with_conditions(key + way for key in self.keys for way in (f":{side}", ""))
+        keys = _access_keys(self.name, side)
         passing, delivering = (
             case.decide(tags, keys, meaning, Access.OPEN if is_open else Access.CLOSED)
             if not self.is_motor or fits(tags, self.name, side, case)
@@ -222,6 +219,17 @@ class Mode:
         if self.name == "bike" and _has_contraflow(tags, side):
             keys, is_free = keys[:1], True
         return situation.decide(tags, with_conditions(keys), lambda _, value: one_way_allows(value, backward), is_free)
+
+
+@cache
+def _test_of_keys(mode: str) -> Callable[[str], bool]:
+    """Whether any rule reads a key."""
+    return cache(lambda key: key.partition(":")[0] in (*_READ_KEYS, *ACCESS_KEYS[mode]))
+
+
+@cache
+def _access_keys(mode: str, side: str) -> tuple[str, ...]:
+    return with_conditions(key + way for key in ACCESS_KEYS[mode] for way in (f":{side}", ""))
 
 
 def _is_for_motors_only(tags: Tags) -> bool:
