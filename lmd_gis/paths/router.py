@@ -7,8 +7,9 @@ impedance, and would else come in through a private gate, or drive round the blo
 
 import queue
 import threading
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -25,10 +26,13 @@ from lmd_gis.kernels.legs import (
 )
 from lmd_gis.paths import searches
 from lmd_gis.paths.hierarchy import NO_VERTEX, Upward, build_hierarchy
-from lmd_gis.paths.searches import LANES, Seeds, Sweep, new_climb
+from lmd_gis.paths.searches import LANES, Climb, Query, Seeds, Sweep, new_climb
 from lmd_gis.progress import Progress
 from lmd_gis.streets.geometry import ranges, starts_of
 from lmd_gis.streets.network.turn_graph import TurnGraph
+
+Scratch = TypeVar("Scratch")
+Result = TypeVar("Result")
 
 STAGE = "Measuring legs"
 # A new pose costs a row and a column, so from about half of them on it is quicker to measure all again.
@@ -99,8 +103,14 @@ class PoseSet:
 
         self._paths: dict[tuple[int, int], Path] = {}
         self._lock = threading.Lock()
-        self._climbs = (new_climb(len(rank), self._leaving), new_climb(len(rank), self._entering))
-        self._buffers = np.empty((2, 4 * len(rank) + 2), np.int64)
+        self._query = self._new_query()
+        self._stack = np.empty(4 * len(rank) + 2, np.int64)
+        self._vertices = np.empty(2 * len(self._stack), np.int64)
+
+    def _new_query(self) -> Query:
+        rank, forward, backward = self.router.hierarchy
+        seeds = self._leaving, self._entering
+        return Query(forward, backward, *seeds, self.spots, *(new_climb(len(rank), each) for each in seeds))
 
     def full_table(
         self,
@@ -124,41 +134,50 @@ class PoseSet:
         self._fill(table, new, everyone, True, threads, progress)
         return full_legs(table)
 
-    def labels(self, progress: Progress) -> Legs:
+    def labels(self, progress: Progress, threads: int = 1) -> Legs:
         """Legs that are found on demand, in memory that grows with the poses and not with their square."""
-        _, forward, backward = self.router.hierarchy
-        buffer, found = np.empty((len(forward.parent), 3), np.int64), []
-        sides = ((forward, backward, self._leaving), (backward, forward, self._entering))
-        for pose in range(len(self.poses)):
-            if pose % _POSES_PER_REPORT == 0:
-                progress.report(STAGE, pose / len(self.poses))
-            for side, climb in zip(sides, self._climbs, strict=True):
-                found.append(buffer[: searches.write_label(*side, pose, climb, buffer)].copy())
-        starts = np.cumsum([0, *map(len, found)])
-        return Legs(np.zeros((len(self.poses), CACHE_WIDTH), np.int64), self.spots, starts, np.concatenate(found))
+        sizes, room = np.empty((len(self.poses), 2), np.int64), 4 * len(self.router.hierarchy.rank)
+
+        def write(first: int, scratch: tuple[Query, np.ndarray]) -> np.ndarray:
+            (query, buffer), end, parts = scratch, min(first + _POSES_PER_REPORT, len(sizes)), []
+            while first < end:
+                done = searches.write_labels(query, first, sizes[first:end], buffer)
+                parts.append(buffer[: sizes[first : first + done].sum()].copy())
+                first += done
+            return np.concatenate(parts)
+
+        scratches = [(self._new_query(), np.empty((room, 3), np.int64)) for _ in range(threads)]
+        hubs = np.concatenate(_on_threads(write, range(0, len(sizes), _POSES_PER_REPORT), scratches, progress))
+        return Legs(np.zeros((len(sizes), CACHE_WIDTH), np.int64), self.spots, np.append(0, sizes.cumsum()), hubs)
 
     def path(self, origin: int, target: int) -> Path:
-        """NOT_DRIVEN if there is no way, or either pose is virtual."""
-        with self._lock:
-            if (origin, target) not in self._paths:
-                self._paths[origin, target] = self._find_path(origin, target)
-            return self._paths[origin, target]
+        return self.paths([(origin, target)])[0]
 
-    def _find_path(self, origin: int, target: int) -> Path:
-        first, begin, *_ = self.poses[origin].item()
-        last, end, *_ = self.poses[target].item()
-        if first < 0 or last < 0:
-            return NOT_DRIVEN
-        _, forward, backward = self.router.hierarchy
-        stack, vertices = self._buffers
-        count, left_by = searches.find_path(
-            forward, backward, self._leaving, self._entering, self.spots, origin, target, *self._climbs, stack, vertices
-        )
-        if count < 0:
-            return NOT_DRIVEN
-        start = self._left_by[left_by] if count else 2 * first + left_by
-        turning = int(self.spots[origin, start % 2, TURN_LEG]) >> 32
-        return Path(np.concatenate([[start], self.router.piece_by_rank[vertices[:count]]]), begin, end, turning)
+    def paths(self, pairs: Sequence[tuple[int, int]]) -> list[Path]:
+        """For each origin and target. NOT_DRIVEN if there is no way, or either pose is virtual."""
+        with self._lock:
+            new = np.array([pair for pair in dict.fromkeys(pairs) if pair not in self._paths], np.int64).reshape(-1, 2)
+            while len(new):
+                new = new[self._find_some(new) :]
+            return [self._paths[pair] for pair in pairs]
+
+    def _find_some(self, pairs: np.ndarray) -> int:
+        """Returns how many."""
+        found = np.empty_like(pairs)
+        done = searches.find_paths(self._query, pairs, self._stack, self._vertices, found)
+        pairs, (counts, left_by) = pairs[:done], found[:done].T
+        ends = self.poses[pairs]
+        is_driven, sizes = (counts >= 0) & (ends["piece"] >= 0).all(axis=1), np.maximum(counts, 0)
+        starts = 2 * ends["piece"][:, 0] + left_by
+        starts[counts > 0] = self._left_by[left_by[counts > 0]]
+        before = sizes.cumsum() - sizes
+        pieces = np.insert(self.router.piece_by_rank[self._vertices[: sizes.sum()]], before, starts)
+        turning = self.spots[pairs[:, 0], starts % 2, TURN_LEG] >> 32
+        columns = (pairs, is_driven, before + np.arange(done), sizes, ends["offset"], turning)
+        for pair, is_real, first, size, offsets, ticks in zip(*(each.tolist() for each in columns), strict=True):
+            path = Path(pieces[first : first + size + 1], offsets[0], offsets[1], ticks)
+            self._paths[pair[0], pair[1]] = path if is_real else NOT_DRIVEN
+        return done
 
     def _fill(
         self, table: np.ndarray, near: np.ndarray, far: np.ndarray, outward: bool, threads: int, progress: Progress
@@ -169,34 +188,42 @@ class PoseSet:
         slot, part = _part_above(far_graph, far_seeds.rows[:, PLACE])
         rows = np.column_stack([slot[far_seeds.rows[:, PLACE]], far_seeds.rows[:, 1:]])
         size = len(part.starts) - 1
-        scratch: queue.SimpleQueue = queue.SimpleQueue()
-        for _ in range(threads):
-            sweep = Sweep(
-                slot,
-                part,
-                Seeds(far_seeds.starts, rows),
-                far,
-                np.empty((size, 2, LANES), np.int64),
-                np.zeros(size, bool),
-            )
-            scratch.put((sweep, new_climb(len(slot), near_seeds)))
 
-        def fill(first: int) -> int:
-            sweep, climb = scratch.get()
-            try:
-                searches.fill_table(
-                    near_graph, near_seeds, near[first : first + LANES], sweep, climb, self.spots, table, outward
-                )
-            finally:
-                scratch.put((sweep, climb))
-            return first
+        def new_scratch() -> tuple[Sweep, Climb]:
+            lanes, seeded = np.empty((size, 2, LANES), np.int64), np.zeros(size, bool)
+            sweep = Sweep(slot, part, Seeds(far_seeds.starts, rows), far, lanes, seeded)
+            return sweep, new_climb(len(slot), near_seeds)
 
-        pool = ThreadPoolExecutor(threads)
+        def fill(first: int, scratch: tuple[Sweep, Climb]) -> None:
+            poses = near[first : first + LANES]
+            searches.fill_table(near_graph, near_seeds, poses, *scratch, self.spots, table, outward)
+
+        _on_threads(fill, range(0, len(near), LANES), [new_scratch() for _ in range(threads)], progress)
+
+
+def _on_threads(
+    work: Callable[[int, Scratch], Result], firsts: range, scratches: list[Scratch], progress: Progress
+) -> list[Result]:
+    """Do some work from each first pose, on a thread for each scratch space."""
+    free: queue.SimpleQueue[Scratch] = queue.SimpleQueue()
+    for scratch in scratches:
+        free.put(scratch)
+
+    def with_scratch(first: int) -> Result:
+        scratch = free.get()
         try:
-            for first in pool.map(fill, range(0, len(near), LANES)):
-                progress.report(STAGE, first / len(near))
+            return work(first, scratch)
         finally:
-            pool.shutdown(cancel_futures=True)
+            free.put(scratch)
+
+    pool, results = ThreadPoolExecutor(len(scratches)), []
+    try:
+        for first, result in zip(firsts, pool.map(with_scratch, firsts), strict=True):
+            progress.report(STAGE, first / firsts.stop)
+            results.append(result)
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return results
 
 
 def _pays_at_piece_ends(graph: TurnGraph, poses: np.ndarray, directed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -37,6 +37,18 @@ class Climb(NamedTuple):
     cursors: np.ndarray
 
 
+class Query(NamedTuple):
+    """What one thread needs to search from and to any pose."""
+
+    forward: Upward
+    backward: Upward
+    leaving: Seeds
+    entering: Seeds
+    spots: np.ndarray
+    out: Climb
+    into: Climb
+
+
 def new_climb(vertex_count: int, seeds: Seeds) -> Climb:
     cursors = np.empty(np.diff(seeds.starts).max(initial=0), np.int64)
     return Climb(
@@ -53,35 +65,52 @@ def _offer(climb: Climb, vertex: int, impedance: int, leg: int, source: int) -> 
 
 
 @helper
+def _begin_climb(seeds: Seeds, pose: int, climb: Climb) -> int:
+    """Returns the number of the tree's branches that the search goes up."""
+    first = seeds.starts[pose]
+    for row in range(first, seeds.starts[pose + 1]):
+        climb.cursors[row - first] = seeds.rows[row, PLACE]
+        _offer(climb, seeds.rows[row, PLACE], seeds.rows[row, IMPEDANCE], seeds.rows[row, LEG], -1 - row)
+    return seeds.starts[pose + 1] - first
+
+
+@inlined
+def _lowest(climb: Climb, branches: int, vertex: int) -> int:
+    """Of a vertex and those at which the branches have got."""
+    for branch in range(branches):
+        if climb.cursors[branch] != NO_VERTEX and (vertex == NO_VERTEX or climb.cursors[branch] < vertex):
+            vertex = climb.cursors[branch]
+    return vertex
+
+
+@inlined
+def _pass(graph: Upward, climb: Climb, branches: int, vertex: int, count: int, limit: int) -> int:
+    """Go on from a vertex unless its impedance is above the limit, and count it if it was reached."""
+    for branch in range(branches):
+        if climb.cursors[branch] == vertex:
+            climb.cursors[branch] = graph.parent[vertex]
+    impedance, leg = climb.weight[vertex, 0], climb.weight[vertex, 1]
+    if impedance >= NO_PATH:
+        return count
+    climb.reached[count] = vertex
+    if impedance <= limit:
+        for arc in range(graph.starts[vertex], graph.starts[vertex + 1]):
+            upper, further = graph.upper[arc], impedance + graph.weight[arc, 0]
+            # Most arcs lose on impedance alone, and their legs need not be joined.
+            if further <= climb.weight[upper, 0]:
+                _offer(climb, upper, further, joined(leg, graph.weight[arc, 1]), vertex)
+    return count + 1
+
+
+@helper
 def _climb(graph: Upward, seeds: Seeds, pose: int, climb: Climb) -> int:
     """Search up from a pose, along the tree's branches from its seeds, and count the vertices reached."""
-    first = seeds.starts[pose]
-    branches = seeds.starts[pose + 1] - seeds.starts[pose]
-    cursors = climb.cursors
-    for branch in range(branches):
-        row = first + branch
-        cursors[branch] = seeds.rows[row, PLACE]
-        _offer(climb, seeds.rows[row, PLACE], seeds.rows[row, IMPEDANCE], seeds.rows[row, LEG], -1 - row)
-    count = 0
+    branches, count = _begin_climb(seeds, pose, climb), 0
     while True:
-        vertex = NO_VERTEX
-        for branch in range(branches):
-            if cursors[branch] != NO_VERTEX and (vertex == NO_VERTEX or cursors[branch] < vertex):
-                vertex = cursors[branch]
+        vertex = _lowest(climb, branches, NO_VERTEX)
         if vertex == NO_VERTEX:
             return count
-        for branch in range(branches):
-            if cursors[branch] == vertex:
-                cursors[branch] = graph.parent[vertex]
-        impedance, leg = climb.weight[vertex, 0], climb.weight[vertex, 1]
-        if impedance < NO_PATH:
-            climb.reached[count] = vertex
-            count += 1
-            for arc in range(graph.starts[vertex], graph.starts[vertex + 1]):
-                upper, further = graph.upper[arc], impedance + graph.weight[arc, 0]
-                # Most arcs lose on impedance alone, and their legs need not be joined.
-                if further <= climb.weight[upper, 0]:
-                    _offer(climb, upper, further, joined(leg, graph.weight[arc, 1]), vertex)
+        count = _pass(graph, climb, branches, vertex, count, NO_PATH)
 
 
 @inlined
@@ -90,15 +119,19 @@ def _forget(climb: Climb, count: int) -> None:
         climb.weight[climb.reached[index], 0] = NO_PATH
 
 
-@occasional_kernel
-def write_label(graph: Upward, opposite: Upward, seeds: Seeds, pose: int, climb: Climb, hubs: np.ndarray) -> int:
-    """Write a pose's label and return its length. A vertex that a higher one reaches sooner is on no shortest path."""
-    count, written = _climb(graph, seeds, pose, climb), 0
+@helper
+def _write_label(
+    graph: Upward, opposite: Upward, seeds: Seeds, pose: int, climb: Climb, hubs: np.ndarray, written: int
+) -> int:
+    """Returns where the label ends. A vertex that a higher one reaches sooner is on no shortest path."""
+    count = _climb(graph, seeds, pose, climb)
     for index in range(count):
         vertex = climb.reached[index]
         impedance, is_needed = climb.weight[vertex, 0], True
         for arc in range(opposite.starts[vertex], opposite.starts[vertex + 1]):
-            is_needed &= climb.weight[opposite.upper[arc], 0] + opposite.weight[arc, 0] >= impedance
+            if climb.weight[opposite.upper[arc], 0] + opposite.weight[arc, 0] < impedance:
+                is_needed = False
+                break
         if is_needed:
             hubs[written, PLACE] = vertex
             hubs[written, IMPEDANCE] = impedance
@@ -106,6 +139,20 @@ def write_label(graph: Upward, opposite: Upward, seeds: Seeds, pose: int, climb:
             written += 1
     _forget(climb, count)
     return written
+
+
+@occasional_kernel
+def write_labels(query: Query, first: int, sizes: np.ndarray, hubs: np.ndarray) -> int:
+    """Write the two labels of each pose from the first on, while any would fit. Returns for how many poses."""
+    forward, backward, leaving, entering, _, out, into = query
+    pose = end = 0
+    while pose < len(sizes) and end + 2 * len(forward.parent) <= len(hubs):
+        middle = _write_label(forward, backward, leaving, first + pose, out, hubs, end)
+        sizes[pose, 0] = middle - end
+        end = _write_label(backward, forward, entering, first + pose, into, hubs, middle)
+        sizes[pose, 1] = end - middle
+        pose += 1
+    return pose
 
 
 @kernel
@@ -215,34 +262,29 @@ def _middle(graph: Upward, lower: int, upper: int) -> int:
     return graph.middle[arc]
 
 
-@kernel
-def find_path(
-    forward: Upward,
-    backward: Upward,
-    leaving: Seeds,
-    entering: Seeds,
-    spots: np.ndarray,
-    origin: int,
-    target: int,
-    out: Climb,
-    into: Climb,
-    stack: np.ndarray,
-    path: np.ndarray,
+@helper
+def _find_path(
+    query: Query, origin: int, target: int, stack: np.ndarray, path: np.ndarray, begin: int
 ) -> tuple[int, int]:
     """Write the vertices entered on the way into `path`. Returns their count and the row of the seed that it left by.
 
     A way along one piece has no vertices, and its heading instead of a row. With no way the count is -1.
     """
+    forward, backward, leaving, entering, spots, out, into = query
     best_impedance, best_leg, heading = along_one_piece(spots, origin, target)
-    out_count = _climb(forward, leaving, origin, out)
-    in_count = _climb(backward, entering, target, into)
-    top = NO_VERTEX
-    for index in range(out_count):
-        vertex = out.reached[index]
+    out_branches, in_branches = _begin_climb(leaving, origin, out), _begin_climb(entering, target, into)
+    top, out_count, in_count = NO_VERTEX, 0, 0
+    # Side by side, so that near poses meet early and the rest of the tree costs next to nothing.
+    while True:
+        vertex = _lowest(into, in_branches, _lowest(out, out_branches, NO_VERTEX))
+        if vertex == NO_VERTEX:
+            break
         impedance = out.weight[vertex, 0] + into.weight[vertex, 0]
         leg = joined(out.weight[vertex, 1], into.weight[vertex, 1])
         if impedance < NO_PATH and is_shorter(impedance, leg, best_impedance, best_leg):
             best_impedance, best_leg, top = impedance, leg, vertex
+        out_count = _pass(forward, out, out_branches, vertex, out_count, best_impedance)
+        in_count = _pass(backward, into, in_branches, vertex, in_count, best_impedance)
     _forget(out, out_count)
     _forget(into, in_count)
     if best_leg == UNREACHABLE:
@@ -262,14 +304,25 @@ def find_path(
         depth, vertex = depth + 1, out.came_from[vertex]
     seed_row = -1 - out.came_from[vertex]
     count = 1
-    path[0] = vertex
+    path[begin] = vertex
     while depth:
         goal = stack[depth - 1]
         middle = _middle(forward, vertex, goal) if vertex < goal else _middle(backward, goal, vertex)
         if middle == NO_VERTEX:
-            vertex = path[count] = goal
+            vertex = path[begin + count] = goal
             count, depth = count + 1, depth - 1
         else:
             stack[depth] = middle
             depth += 1
     return count, seed_row
+
+
+@kernel
+def find_paths(query: Query, pairs: np.ndarray, stack: np.ndarray, vertices: np.ndarray, found: np.ndarray) -> int:
+    """As `_find_path` for each origin and target in turn, while any path would fit. Returns for how many."""
+    done = end = 0
+    while done < len(pairs) and end + len(stack) <= len(vertices):
+        found[done, 0], found[done, 1] = _find_path(query, pairs[done, 0], pairs[done, 1], stack, vertices, end)
+        end += max(0, found[done, 0])
+        done += 1
+    return done

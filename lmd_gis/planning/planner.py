@@ -81,8 +81,11 @@ class Planner:
     def locate(self, project: Project, progress: Progress | None = None) -> LocatedDay:
         return self.stages.locate(project, progress or Progress())
 
-    def prepare(self, project: Project, progress: Progress, threads: int = 1) -> PreparedDay:
-        """Everything up to the search. Raises `InputError` with every problem if any is an error."""
+    def prepare(self, project: Project, progress: Progress, threads: int = 1, for_search: bool = True) -> PreparedDay:
+        """Everything up to the search. Raises `InputError` with every problem if any is an error.
+
+        What only drives given routes is ready sooner without `for_search`, and has the same legs.
+        """
         located = self.locate(project, progress)
         poses = find_poses(located) if located.is_located else None
         raise_errors([*located.problems, *(_unusable_depots(located, poses) if poses else ())])
@@ -94,7 +97,8 @@ class Planner:
                 routers = [self._router(kind) for kind in located.kinds]
             with self.stages.timed("matrix"):
                 progress.report(STAGE, 0.0)
-                return translate(located, poses, *self._measurer.measure(routers, poses.poses, threads, progress))
+                measured = self._measurer.measure(routers, poses.poses, threads, progress, for_search)
+                return translate(located, poses, *measured)
 
     def _router(self, kind: LocatedDay) -> Router:
         turns = self.stages.turns(kind.day, kind.locator, kind.roadway)

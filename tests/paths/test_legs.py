@@ -68,3 +68,26 @@ def test_a_moved_order_redoes_only_its_row_and_column(demo, monkeypatch):
     )
     # With a time to turn round, an order has two poses, on the vans' streets and on the bike's.
     assert filled == [2, 2] * 2
+
+
+def test_given_routes_need_no_new_table_until_a_search_does(demo, monkeypatch):
+    monkeypatch.setattr("lmd_gis.planning.prepare.measuring._QUICK_TABLE_POSES", 10)
+    planner = Planner()
+    quick = planner.prepare(demo, Progress(), threads=2, for_search=False).instance.profiles
+    assert len(quick.legs.spots)
+    assert planner.prepare(demo, Progress(), for_search=False).instance.profiles is quick
+    full, everyone = planner.prepare(demo, Progress()).instance.profiles, np.arange(quick.pose_count)
+    assert not len(full.legs.spots)
+    for profile in range(full.size):
+        assert np.array_equal(*(each.look_up(profile, everyone[:, None], everyone) for each in (quick, full)))
+    assert planner.prepare(demo, Progress(), for_search=False).instance.profiles is full
+
+
+def test_more_paths_than_one_buffer_holds_are_those_found_singly():
+    together, singly = (Planner().prepare(random_day(3, 40, 6).project(), Progress()).paths[0] for _ in range(2))
+    pairs = list(product(range(len(together.poses)), repeat=2))
+    paths = together.paths(pairs)
+    assert sum(len(path.pieces) for path in paths) > 3 * len(together._vertices)
+    for pair, path in zip(pairs, paths, strict=True):
+        alone = singly.path(*pair)
+        assert (path.pieces.tolist(), *path[1:]) == (alone.pieces.tolist(), *alone[1:])

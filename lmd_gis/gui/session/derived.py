@@ -53,7 +53,7 @@ class Derived(QObject):
 
     def with_same_stops(self, solved: Solved, project: Project, progress: Progress) -> Solved:
         """On a lane's thread: a plan's stops in their order, under another project. Raises `InputError`."""
-        prepared = self.planner.prepare(project, progress, default_threads())
+        prepared = self.planner.prepare(project, progress, default_threads(), for_search=False)
         return moves.adopt(prepared, moves.reschedule(prepared, solved.plan), solved.plan)
 
     def rerouted(self, version: Version, progress: Progress) -> Solved:
@@ -64,7 +64,7 @@ class Derived(QObject):
             return known
         self.first_compile.wait(progress)
         try:
-            prepared = self.planner.prepare(version.project, progress, default_threads())
+            prepared = self.planner.prepare(version.project, progress, default_threads(), for_search=False)
         except InputError:
             raise InputError("Mend the errors under Problems first.") from None
         schedules = moves.reschedule(prepared, version.plan)

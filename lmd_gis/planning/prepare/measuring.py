@@ -14,6 +14,8 @@ from lmd_gis.solver.profiles import Profiles, stack_profiles
 
 # About 23,000 poses. Beyond that, filling a table takes longer than the search would spend on the legs that it needs.
 _LARGEST_TABLE_BYTES = 4 * 2**30
+# Up to about here a table is filled as soon as labels are written.
+_QUICK_TABLE_POSES = 500
 # A generous guess at memory: for a pose's two labels and its cached legs in a large city, and for all else.
 _LABEL_BYTES_PER_POSE = 40_000
 _BASE_BYTES = 2**28
@@ -30,17 +32,23 @@ class Measurer:
     def __init__(self) -> None:
         self._last: Measured | None = None
 
-    def measure(self, routers: Sequence[Router], poses: np.ndarray, threads: int, progress: Progress) -> Measured:
-        """`poses` has a row for each router."""
-        last = self._last
-        same_routers = last and [paths.router for paths in last.paths] == list(routers)
-        if last and same_routers and np.array_equal([paths.poses for paths in last.paths], poses):
-            return last
+    def measure(
+        self, routers: Sequence[Router], poses: np.ndarray, threads: int, progress: Progress, for_search: bool = True
+    ) -> Measured:
+        """`poses` has a row for each router. Only a search asks for enough legs to be worth a large new table."""
+        last, count = self._last, poses.shape[1]
         known = {router: table for router, table in _tables_of(last).items() if router in routers}
+        is_worth_it = for_search or len(known) == len(routers) or count <= _QUICK_TABLE_POSES
+        room = min(_LARGEST_TABLE_BYTES, psutil.virtual_memory().available // 2)
+        wants_table = is_worth_it and 8 * poses.size * count <= room
+        same_routers = last and [paths.router for paths in last.paths] == list(routers)
+        is_same = last and same_routers and np.array_equal([paths.poses for paths in last.paths], poses)
+        if last and is_same and (known or not wants_table):
+            return last
         last = self._last = None
-        paths, count = tuple(map(PoseSet, routers, poses)), poses.shape[1]
-        if 8 * poses.size * count > min(_LARGEST_TABLE_BYTES, psutil.virtual_memory().available // 2):
-            profiles = stack_profiles([each.labels(progress) for each in paths])
+        paths = tuple(map(PoseSet, routers, poses))
+        if not wants_table:
+            profiles = stack_profiles([each.labels(progress, threads) for each in paths])
         else:
             # Filled in place: stacking a table for each would take twice the memory.
             profiles = Profiles(full_legs(np.empty((poses.size, count), np.int64)), count)

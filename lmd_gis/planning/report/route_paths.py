@@ -77,7 +77,7 @@ class KindPaths:
     @cached_property
     def paths(self) -> list[Path]:
         """A leg on which the vehicle stays where it is has no pieces, unless it takes time to turn round there."""
-        found = (self.pose_set.path(*pair) for route in self.routes for pair in pairwise(route.poses))
+        found = self.pose_set.paths([pair for route in self.routes for pair in pairwise(route.poses)])
         return [
             NOT_DRIVEN if len(path.pieces) == 1 and path.begin == path.end and not path.turning else path
             for path in found
