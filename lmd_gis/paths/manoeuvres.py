@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from lmd_gis.streets.network.edges import FERRY, MINOR, MOTORWAY, RAMP, ROUNDABOUT, Network
 
@@ -17,6 +18,8 @@ _FORK_DEGREES = 35
 _VERBS = {FORK: "Keep {side}", TAKE_RAMP: "Take the ramp on the {side}", BEAR: "Bear {side}", TURN: "Turn {side}"}
 _VERBS[SHARP] = "Turn sharp {side}"
 _COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
+# The plans of one day mostly take the same turns, and barriers leave the network as it is.
+_known_turns: WeakKeyDictionary[Network, dict[tuple[int, int], tuple[int, str, str] | None]] = WeakKeyDictionary()
 
 
 class Manoeuvre(NamedTuple):
@@ -37,13 +40,14 @@ def ordinal(number: int) -> str:
 class Guide:
     def __init__(self, network: Network) -> None:
         self.network = network
-        self._known: dict[tuple[int, int], tuple[int, str] | None] = {}
+        self._known = _known_turns.setdefault(network, {})
+        self._names, self._traits = network.names.tolist(), network.traits.tobytes()
 
     def street(self, directed: int) -> str:
-        return str(self.network.names[self.network.name[directed // 2]])
+        return self._names[self.network.name[directed // 2]]
 
     def _has(self, directed: int, trait: int) -> bool:
-        return bool(self.network.traits[directed // 2] & trait)
+        return bool(self._traits[directed // 2] & trait)
 
     def manoeuvres(self, driven: Sequence[int]) -> Iterator[Manoeuvre]:
         """For the directed edges of one leg. An edge that barriers cut in pieces repeats."""
@@ -51,7 +55,7 @@ class Guide:
         while step < len(driven):
             before, after = driven[step - 1], driven[step]
             if (
-                self._has(after, ROUNDABOUT)
+                self._traits[after // 2] & ROUNDABOUT
                 and after // 2 != before // 2
                 and (step == 1 or not self._has(before, ROUNDABOUT))
             ):
@@ -60,9 +64,10 @@ class Guide:
                 yield Manoeuvre(entry, ENTER_ROUNDABOUT, text, self.street(driven[min(step, len(driven) - 1)]))
             elif before != after:
                 if (before, after) not in self._known:
-                    self._known[before, after] = self._turn(before, after)
+                    turn = self._turn(before, after)
+                    self._known[before, after] = turn and (*turn, self.street(after))
                 if found := self._known[before, after]:
-                    yield Manoeuvre(step, *found, self.street(after))
+                    yield Manoeuvre(step, *found)
             step += 1
 
     def _roundabout(self, driven: Sequence[int], step: int) -> tuple[str, int]:

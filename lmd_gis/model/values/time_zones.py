@@ -1,10 +1,12 @@
 """Time zones: which one a place is in, and what instant a clock there means."""
 
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
-from functools import cache
+from functools import cache, lru_cache
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
+
+_SECONDS = [timedelta(seconds=count) for count in range(60)]
 
 
 def zone_names(longitudes: np.ndarray, latitudes: np.ndarray) -> list[str | None]:
@@ -47,5 +49,11 @@ def instant(value: datetime | time, day: date | None, zone: str) -> float:
 
 def local_time(seconds: float, zone: str) -> datetime:
     """An instant on the clock of a place, to the second, with a fixed offset so that subtraction is elapsed time."""
-    moment = _on_clock(round(seconds), zone)
+    minute, rest = divmod(round(seconds), 60)
+    return _minute_on_clock(minute, zone) + _SECONDS[rest]
+
+
+@lru_cache(maxsize=2**12)
+def _minute_on_clock(minute: int, zone: str) -> datetime:
+    moment = _on_clock(60 * minute, zone)
     return moment.replace(tzinfo=timezone(moment.utcoffset()), fold=0)  # type: ignore[arg-type]

@@ -119,11 +119,15 @@ class PreparedDay:
 
     def span(self, ticks: float) -> float:
         """In the project's time units."""
-        return ticks / TICKS_PER_SECOND / si_factor(Kind.DURATION, self.located.day.settings)
+        return ticks / TICKS_PER_SECOND / self._units[0]
 
     def length(self, ticks: float) -> float:
         """In the project's distance units."""
-        return ticks / TICKS_PER_METER / si_factor(Kind.DISTANCE, self.located.day.settings)
+        return ticks / TICKS_PER_METER / self._units[1]
+
+    @cached_property
+    def _units(self) -> tuple[float, float]:
+        return si_factor(Kind.DURATION, self.day.settings), si_factor(Kind.DISTANCE, self.day.settings)
 
 
 def _ticks(seconds: pd.Series, if_null: float = np.inf) -> np.ndarray:

@@ -1,8 +1,8 @@
 """A plan's turn-by-turn directions, for what is still to be driven."""
 
-import math
 from collections.abc import Iterator, Sequence
 from datetime import datetime
+from operator import itemgetter
 from typing import NamedTuple
 
 import geopandas as gpd
@@ -16,12 +16,14 @@ from lmd_gis.model.fields import Table
 from lmd_gis.model.normalising import WGS84
 from lmd_gis.model.values.time_zones import local_time
 from lmd_gis.paths.manoeuvres import Guide, compass
-from lmd_gis.paths.shapes import lines_of
+from lmd_gis.paths.shapes import Stretches, lines_of
 from lmd_gis.planning.prepare.solver_input import PreparedDay
 from lmd_gis.planning.report.route_paths import KindPaths, RoutePaths
 from lmd_gis.solver.evaluator.pace import Pace
 from lmd_gis.solver.evaluator.schedule import Schedule
 from lmd_gis.solver.route import ActivityKind
+from lmd_gis.streets.geometry import azimuth_of
+from lmd_gis.streets.network.edges import Network
 from lmd_gis.streets.network.locating import RIGHT
 
 
@@ -60,7 +62,8 @@ def build_directions(
     turn_of = {name: turn for turn, name in enumerate(prepared.route_names)}
     in_turn = np.argsort([turn_of[step.route] for step in steps], kind="stable").tolist()
     azimuths, points, lines = (np.concatenate([part[index] for part in parts])[in_turn] for index in (1, 2, 3))
-    columns = {name: [getattr(steps[index], name) for index in in_turn] for name in _Step._fields}
+    steps = [steps[index] for index in in_turn]
+    columns = {name: list(map(itemgetter(index), steps)) for index, name in enumerate(_Step._fields)}
     numbers = np.arange(1, len(steps) + 1)
     routes = pd.Series(columns["route"], dtype=object)
     point_columns = [numbers, routes, routes.groupby(routes).cumcount() + 1]
@@ -97,6 +100,16 @@ def _frame(table: Table, columns: list, shapes: np.ndarray) -> pd.DataFrame:
     return gpd.GeoDataFrame(typed, geometry=gpd.GeoSeries(shapes), crs=WGS84)
 
 
+def _azimuths_at(network: Network, stretches: Stretches, rows: list[int]) -> list[float]:
+    """Of the very segment on which each of some stretches begins. A row past the last has the last one's."""
+    chosen = np.minimum(np.array(rows if len(stretches.edge) else [], np.int64), len(stretches.edge) - 1)
+    starts, ends = network.starts[stretches.edge[chosen]], network.starts[stretches.edge[chosen] + 1]
+    vertices = np.searchsorted(network.along, network.along[starts] + stretches.begin[chosen], "right")
+    vertices = np.clip(vertices, starts + 1, ends - 1)
+    steps = network.plane[vertices] - network.plane[vertices - 1]
+    return (azimuth_of(steps) + 180 * (stretches.piece[chosen] % 2)).tolist()
+
+
 class _LegClock:
     """When the vehicle has driven a share of a leg, which goes slower in traffic and stands still in a break."""
 
@@ -128,6 +141,7 @@ class _Writer:
         self.directed = (2 * stretches.edge + stretches.piece % 2).tolist()
         self.begins = stretches.begin.tolist()
         self.path_starts = np.searchsorted(stretches.path, np.arange(len(route_paths.paths) + 1)).tolist()
+        self.setting_off = _azimuths_at(self.guide.network, stretches, self.path_starts[:-1])
         # A leg's own time and distance are shared out by these, so that its steps add up to them.
         shares = np.abs(stretches.end - stretches.begin)[:, None] * rates[stretches.piece, 1:] + 1e-6
         for first, path in zip(self.path_starts, route_paths.paths, strict=False):
@@ -187,22 +201,17 @@ class _Writer:
         first, end = self.path_starts[path], self.path_starts[path + 1]
         if first == end:
             return
-        driven, network = self.directed[first:end], self.guide.network
-        edge, heading = divmod(driven[0], 2)
-        vertex = np.searchsorted(network.along, network.along[network.starts[edge]] + self.begins[first], "right")
-        vertex = min(max(vertex, network.starts[edge] + 1), network.starts[edge + 1] - 1)
-        east, north = (network.plane[vertex] - network.plane[vertex - 1]).tolist()
-        direction = compass(math.degrees(math.atan2(east, north)) + 180 * heading)
+        driven = self.directed[first:end]
         street = self.guide.street(driven[0])
-        text = f"{'Turn round and head' if turns_round else 'Head'} {direction}" + (f" on {street}" if street else "")
+        verb, direction = "Turn round and head" if turns_round else "Head", compass(self.setting_off[path])
+        text = f"{verb} {direction} on {street}" if street else f"{verb} {direction}"
         found = [(0, DEPART, text, origin.name), *self.guide.manoeuvres(driven)]
         times, distances = self.time_sums, self.distance_sums
         per_distance = distance / (distances[end] - distances[first])
+        moment, before = clock.at(0.0)
         for (step, code, text, name), (next_step, *_) in zip(found, [*found[1:], (len(driven),)], strict=True):
             begin, finish = first + step, first + next_step
-            (moment, before), (_, after) = (
-                clock.at((times[at] - times[first]) / (times[end] - times[first])) for at in (begin, finish)
-            )
+            next_moment, after = clock.at((times[finish] - times[first]) / (times[end] - times[first]))
             yield _Step(
                 route,
                 code,
@@ -217,3 +226,4 @@ class _Writer:
                 (distances[finish] - distances[begin]) * per_distance / TICKS_PER_METER,
                 (after - before) / TICKS_PER_SECOND / 60,
             )
+            moment, before = next_moment, after
