@@ -23,6 +23,9 @@ NO_PATH = 2**60
 
 # Columns of `spots` and `hubs`.
 PLACE, IMPEDANCE, LEG = 0, 1, 2
+# A further column of `hubs`: the least impedance from this entry to the end of its label.
+LEAST_ONWARD = 3
+HUB_WIDTH = 4
 # Further columns of `spots`. They are zero but for a heading that a pose has only by turning round, at this price.
 TURN_IMPEDANCE, TURN_LEG = 3, 4
 SPOT_WIDTH = 5
@@ -55,7 +58,9 @@ class Legs(NamedTuple):
 
 
 def full_legs(table: np.ndarray) -> Legs:
-    return Legs(table, np.empty((0, 2, SPOT_WIDTH), np.int64), np.empty(0, np.int64), np.empty((0, 3), np.int64))
+    return Legs(
+        table, np.empty((0, 2, SPOT_WIDTH), np.int64), np.empty(0, np.int64), np.empty((0, HUB_WIDTH), np.int64)
+    )
 
 
 @inlined
@@ -110,6 +115,9 @@ def _join_labels(legs: Legs, origin: int, target: int) -> int:
     out, out_end = starts[2 * origin], starts[2 * origin + 1]
     into, into_end = starts[2 * target + 1], starts[2 * target + 2]
     while out < out_end and into < into_end:
+        if hubs[out, LEAST_ONWARD] + hubs[into, LEAST_ONWARD] > best_impedance:
+            # Near poses meet at a low vertex, and most of a label is high ones far away.
+            break
         out_hub, in_hub = hubs[out, PLACE], hubs[into, PLACE]
         if out_hub == in_hub:
             impedance = hubs[out, IMPEDANCE] + hubs[into, IMPEDANCE]

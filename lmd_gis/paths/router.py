@@ -15,6 +15,7 @@ import numpy as np
 
 from lmd_gis.kernels.legs import (
     CACHE_WIDTH,
+    HUB_WIDTH,
     NO_HEADING,
     NOWHERE,
     PLACE,
@@ -146,7 +147,7 @@ class PoseSet:
                 first += done
             return np.concatenate(parts)
 
-        scratches = [(self._new_query(), np.empty((room, 3), np.int64)) for _ in range(threads)]
+        scratches = [(self._new_query(), np.empty((room, HUB_WIDTH), np.int64)) for _ in range(threads)]
         hubs = np.concatenate(_on_threads(write, range(0, len(sizes), _POSES_PER_REPORT), scratches, progress))
         return Legs(np.zeros((len(sizes), CACHE_WIDTH), np.int64), self.spots, np.append(0, sizes.cumsum()), hubs)
 

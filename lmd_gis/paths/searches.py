@@ -7,6 +7,7 @@ import numpy as np
 from lmd_gis.kernels.compiling import helper, inlined, kernel, occasional_kernel
 from lmd_gis.kernels.legs import (
     IMPEDANCE,
+    LEAST_ONWARD,
     LEG,
     NO_PATH,
     PLACE,
@@ -124,7 +125,7 @@ def _write_label(
     graph: Upward, opposite: Upward, seeds: Seeds, pose: int, climb: Climb, hubs: np.ndarray, written: int
 ) -> int:
     """Returns where the label ends. A vertex that a higher one reaches sooner is on no shortest path."""
-    count = _climb(graph, seeds, pose, climb)
+    count, first = _climb(graph, seeds, pose, climb), written
     for index in range(count):
         vertex = climb.reached[index]
         impedance, is_needed = climb.weight[vertex, 0], True
@@ -138,6 +139,9 @@ def _write_label(
             hubs[written, LEG] = climb.weight[vertex, 1]
             written += 1
     _forget(climb, count)
+    least = NO_PATH
+    for entry in range(written - 1, first - 1, -1):
+        least = hubs[entry, LEAST_ONWARD] = min(least, hubs[entry, IMPEDANCE])
     return written
 
 
