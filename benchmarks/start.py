@@ -1,4 +1,4 @@
-"""How long a start takes, as a whole process: the first compile, a solve of two orders, and the window."""
+"""How long a start takes, as a whole process: with nothing compiled, for a solve of two orders, and for the window."""
 
 import os
 import shutil
@@ -17,6 +17,22 @@ from lmd_gis.cli import main
 from lmd_gis.gui.start import StartScreen
 StartScreen.paintEvent = lambda *_: os._exit(0)
 main([])
+"""
+_UNTIL_ROUTES = """
+import multiprocessing
+import os
+from lmd_gis.cli import main
+from lmd_gis.gui.map.canvas import Canvas
+
+def paint(canvas, event, paint=Canvas.paintEvent):
+    paint(canvas, event)
+    if canvas.layers.scene.stops:
+        for child in multiprocessing.active_children():
+            child.kill()
+        os._exit(0)
+
+Canvas.paintEvent = paint
+main(["demo"])
 """
 
 
@@ -37,6 +53,8 @@ def main() -> None:
             shutil.copy(bundled("data", "demo", file), folder)
         (folder / "Orders.csv").write_text("Name,Longitude,Latitude\nA,24.945,60.168\nB,24.950,60.172\n", "utf-8")
         (folder / "Routes.csv").write_text("Name\nVan\n", "utf-8")
+        seconds = timed(folder / "fresh", "-c", _UNTIL_ROUTES)[0]
+        print(f"From the first start to the demo's first routes, with an empty cache: {seconds:.1f} s")
         solve = ("-m", "lmd_gis", "solve", folder, "--out", folder / "plan")
         seconds, said = timed(folder, *solve)
         print(f'The first solve, with an empty cache: {seconds:.1f} s, saying "{said}"')

@@ -21,4 +21,7 @@ def compile_kernels() -> None:
         settings=read_settings(day)[0],
         streets=Streets(_STREET, "one street"),
     )
-    Planner().solve(project, Limits(iterations=1), Progress())
+    planner = Planner()
+    # All that the streets need comes first, since routes can be sketched from then on.
+    planner.prepare(project, Progress()).paths[0].path(0, 1)
+    planner.solve(project, Limits(iterations=1), Progress())

@@ -29,11 +29,13 @@ from lmd_gis.planning.sequences import named_sequences, sequences_in
 from lmd_gis.progress import Progress
 from lmd_gis.solver.evaluator.schedule import Schedule, evaluate
 from lmd_gis.solver.instance import Instance, make_instance, make_orders, make_vehicles
+from lmd_gis.solver.plain_insertion import growing_plans
 from lmd_gis.solver.profiles import stack_profiles
 from lmd_gis.solver.route import Route
 from lmd_gis.solver.search.budget import Limits
 from lmd_gis.solver.search.outer_loop import Snapshot, find_routes
 from lmd_gis.solver.search.rules.vehicle_state import with_ways_home
+from lmd_gis.solver.search.tasks import Score
 
 COMPILING = "Compiling the solver, once for this installation (about half a minute)"
 # Each thread takes a strip of the map, and thinner strips part too many neighbours.
@@ -103,6 +105,15 @@ class Planner:
     def _router(self, kind: LocatedDay) -> Router:
         turns = self.stages.turns(kind.day, kind.locator, kind.roadway)
         return self.stages.of_kind(kind.day.settings, "router", turns, lambda: Router(turns))
+
+    def sketches(self, project: Project, progress: Progress) -> Iterator[Draft]:
+        """Ever fuller drafts that keep every rule, and need no compiled search. None once a vehicle has left."""
+        prepared = self.prepare(project, progress, default_threads())
+        for schedules in () if prepared.histories else growing_plans(prepared.instance):
+            routes = [schedule.route for schedule in schedules.values()]
+            missing = len(prepared.order_rows) - sum(len(route.orders) for route in routes)
+            score = Score((missing,), sum(schedule.objective for schedule in schedules.values()))
+            yield _draft(prepared, Snapshot(score, 0, routes.copy))
 
     def solve(
         self,

@@ -109,7 +109,7 @@ def _severity(before: Mapping[int, Schedule], schedule: Schedule) -> tuple[float
     return total, schedule.objective - (former.objective if former else 0)
 
 
-def _rank_places(
+def rank_places(
     instance: Instance, vehicle: int, schedule: Schedule | None, order: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """For each leg of a route, a rough figure for the harm of serving an order on it, and the order's better pose."""
@@ -155,7 +155,7 @@ def with_partner(instance: Instance, schedule: Schedule, order: int) -> Schedule
     vehicle, sequence = schedule.route.vehicle, schedule.route.sequence
     if (partner := int(instance.orders["partner"][order])) < 0:
         return schedule
-    harm, poses = _rank_places(instance, vehicle, schedule, partner)
+    harm, poses = rank_places(instance, vehicle, schedule, partner)
     place, renewals = sequence.index(order), [at for at, item in enumerate(sequence) if item < 0]
     if instance.orders["role"][order] == SECOND_OF_PAIR:
         on_trip = range(place, max((at for at in renewals if at < place), default=-1), -1)
@@ -195,7 +195,7 @@ def closest_insertions(
         vehicles = vehicles[nearest_first[: _ROUTES_PER_TRIAL * trials]]
     places = []
     for vehicle in vehicles.tolist():
-        harm, poses = _rank_places(instance, vehicle, schedules.get(vehicle), order)
+        harm, poses = rank_places(instance, vehicle, schedules.get(vehicle), order)
         best_first = np.argsort(harm, kind="stable")[:trials].tolist()
         places += [(turn, harm[place], vehicle, place, int(poses[place])) for turn, place in enumerate(best_first)]
     closest: dict[int, Schedule] = {}

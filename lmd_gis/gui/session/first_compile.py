@@ -21,9 +21,13 @@ class FirstCompile:
         if not (is_compiled("solver") and is_compiled("paths")):
             self._lane.submit(lambda progress: in_child(COMPILING, progress, compile_kernels), lambda _: None)
 
-    def wait(self, progress: Progress) -> None:
+    @property
+    def is_running(self) -> bool:
+        return self._lane.is_busy
+
+    def wait(self, progress: Progress, only_for_paths: bool = False) -> None:
         """On a lane's thread, before work that would otherwise compile them a second time."""
-        while self._lane.is_busy:
+        while self.is_running and not (only_for_paths and is_compiled("paths")):
             progress.report(COMPILING)
             time.sleep(_POLL_SECONDS)
 

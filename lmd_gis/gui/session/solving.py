@@ -14,7 +14,7 @@ from lmd_gis.model.catalogue import ORDERS, ROUTES
 from lmd_gis.model.editing import column_of
 from lmd_gis.model.plan import Plan
 from lmd_gis.model.problems import InputError
-from lmd_gis.planning.planner import Draft, Solved, default_threads
+from lmd_gis.planning.planner import COMPILING, Draft, Solved, default_threads
 from lmd_gis.progress import Progress
 from lmd_gis.solver.search.budget import Limits, default_seconds
 
@@ -104,8 +104,21 @@ class Solving(QObject):
                 self._draft_arrived.emit((progress, origin, draft.routes()))
                 last_drawn = began + _SEARCH_PER_DRAWING * (time.perf_counter() - began)
 
+        if previous is None and (sketch := self._sketch(origin, progress)):
+            watch(sketch)
         self.derived.first_compile.wait(progress)
         return self.derived.planner.solve(origin.project, limits, progress, previous, watch)
+
+    def _sketch(self, origin: Version, progress: Progress) -> Draft | None:
+        """Something to look at while the search is compiled."""
+        compiling, sketch = self.derived.first_compile, None
+        compiling.wait(progress, only_for_paths=True)
+        for fuller in self.derived.planner.sketches(origin.project, progress) if compiling.is_running else ():
+            sketch = fuller
+            progress.report(COMPILING)
+            if not compiling.is_running:
+                return None
+        return sketch
 
     def _take_draft(self, arrived: tuple[Progress, Version, DraftRoutes]) -> None:
         progress, origin, routes = arrived
