@@ -29,6 +29,7 @@ from lmd_gis.gui.style import apply_theme
 from lmd_gis.gui.widgets import label
 from lmd_gis.gui.workspace import Workspace
 from lmd_gis.model.project import Project
+from lmd_gis.streets.country import country_at
 
 # Leaves room around the window on a full HD screen. On a smaller one it is maximised.
 _USUAL_SIZE = QSize(1500, 950)
@@ -166,6 +167,8 @@ def share_the_interpreter() -> None:
     """Let the window's thread get Python's lock back quickly, and keep full garbage collections short and rare."""
     # A repaint takes the lock many times, and by default waits 5 ms for each.
     sys.setswitchinterval(0.0005)
+    # Its first answer holds the lock for a tenth of a second, which is better spent before there is a day to show.
+    country_at(0, 0)
     gc.freeze()
     # A large day holds millions of objects, and the window stands still while a full collection walks them.
     gc.set_threshold(50_000, 20, 50)
