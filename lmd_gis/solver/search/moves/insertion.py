@@ -32,8 +32,8 @@ from lmd_gis.solver.search.state import (
 # With windows fewer, since now and then whole routes are; but not with trips, where many near gaps are full.
 _NEAR, _NEAR_WITH_WINDOWS = 20, 10
 # A route may be near an order's place at the wrong time, and pass it by at the right one. Walking the whole route
-# finds that gap but costs its length, so only one change in so many does.
-_WHOLE_ROUTES_EVERY = 4
+# finds that gap but costs its length, so only one change in so many does. With trips, near gaps are often full.
+_WHOLE_ROUTES_EVERY, _WHOLE_ROUTES_WITH_TRIPS_EVERY = 16, 4
 # A pair is tried on the routes of this many neighbours of each of its two.
 _NEAR_A_PAIR = 5
 
@@ -42,7 +42,10 @@ _NEAR_A_PAIR = 5
 def _try_stretch(search: Search, order: int, gap: int, count: int) -> None:
     """Try a number of gaps of one route, from the given one on."""
     if is_open(search, order, search.routes.links[gap].route):
+        deadline = window_of(search, order).deadline
         for _ in range(count):
+            if search.problem.uses.times and search.routes.timings[gap].ready > deadline:
+                return
             try_gap(search, order, gap)
             gap = search.routes.links[gap].next
 
@@ -212,7 +215,8 @@ def _try_likely_gaps(search: Search, order: int, everywhere: bool) -> None:
     change, totals = search.change, search.routes.totals
     _try_beside_neighbours(search, order)
     nothing_near = search.insertion.choice[0].gap < 0
-    is_thorough = change.counts[0].number % _WHOLE_ROUTES_EVERY == 0 and closing_of(window_of(search, order)) < inf
+    every = _WHOLE_ROUTES_WITH_TRIPS_EVERY if search.problem.uses.trips else _WHOLE_ROUTES_EVERY
+    is_thorough = change.counts[0].number % every == 0 and closing_of(window_of(search, order)) < inf
     for index in range(change.counts[0].routes):
         route = change.routes[index]
         if nothing_near or is_thorough:

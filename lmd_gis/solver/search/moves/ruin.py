@@ -23,7 +23,7 @@ from lmd_gis.solver.search.pricing import reprice, reprice_all
 from lmd_gis.solver.search.state import UNROUTED, Search, has_two_poses, is_order, is_stop, start_of
 
 # The paper has 10 for both. An insertion here tries only near gaps and so is cheap, which makes larger ruins pay.
-_MEAN_REMOVED, _LONGEST_STRING = 15, 15
+_MEAN_REMOVED, _LONGEST_STRING = 12, 12
 # For both, round an order of a pair: each such order takes its partner along, and putting a pair back costs far more.
 _WITH_PAIRS = 7
 # The chance that a ruin round any other order leaves the pairs where they are.
@@ -40,8 +40,13 @@ _JOIN = 0.15
 # A route is emptied with this chance divided by its length, so that each is as likely to be, however many seeds it has.
 _WHOLE_ROUTE = 0.1
 # The rearrangements, as running shares of one draw. They reach plans that no short string can, but mostly fail, so
-# two changes in three go without.
-_SWAP_TAILS, _SWAP_VEHICLES, _REVERSE, _TURN = 0.12, 0.22, 0.25, 0.35
+# many changes go without.
+_REARRANGING = 0.12, 0.22, 0.25, 0.35  # swap tails, swap vehicles, reverse a stretch, turn a stop
+# With windows a route crosses the others many times a day, and which goes on where is decided by swapping tails.
+_REARRANGING_WITH_WINDOWS = 0.33, 0.43, 0.51, 0.61
+# The chance that a ruined route also loses up to so many orders beside a depot. They lie far from the seed, but other
+# routes pass them on their way, so they are the easiest to hand over for room.
+_BESIDE_DEPOT, _MOST_BESIDE_DEPOT = 0.3, 3
 # Full trips make split strings and rearrangements fail still more often, so with trips they are this much rarer.
 _RARER_WITH_TRIPS = 3
 
@@ -49,6 +54,11 @@ _RARER_WITH_TRIPS = 3
 @inlined
 def _rare_draw(search: Search) -> float:
     return uniform(search) * (_RARER_WITH_TRIPS if search.problem.uses.trips else 1)
+
+
+@inlined
+def _has_plain_routes(search: Search) -> bool:
+    return not (search.problem.uses.trips or search.problem.uses.pairs)
 
 
 @inlined
@@ -95,10 +105,10 @@ def _remove_string(search: Search, order: int, length: int, spares_pairs: bool) 
     if spares_pairs:
         drop_idle_renewals(search, route)
         reprice_all(search, route)
-    elif search.problem.uses.trips or search.problem.uses.pairs:
-        mend_and_reprice(search, route)
-    else:
+    elif _has_plain_routes(search):
         reprice(search, route, first_gap, last_gap)
+    else:
+        mend_and_reprice(search, route)
     return first_gap
 
 
@@ -144,6 +154,14 @@ def _remove_strings(search: Search, seed: int) -> tuple[int, int]:
 
 
 @inlined
+def _remove_beside_depot(search: Search, route: int) -> None:
+    links, start, count = search.routes.links, start_of(search, route), search.routes.totals[route].count
+    if count:
+        order = links[start].next if uniform(search) < 0.5 else links[start + 1].previous
+        _remove_string(search, order, 1 + below(search, min(_MOST_BESIDE_DEPOT, count)), False)
+
+
+@inlined
 def _is_gap(search: Search, gap: int) -> bool:
     return gap >= 0 and search.routes.links[gap].route != UNROUTED
 
@@ -152,15 +170,17 @@ def _is_gap(search: Search, gap: int) -> bool:
 def _rearrange(search: Search, seed: int, gap: int, other_gap: int) -> bool:
     links = search.routes.links
     draw, route = _rare_draw(search), links[gap].route
-    if draw < _SWAP_TAILS:
+    has_windows = search.problem.uses.times and _has_plain_routes(search)
+    swap_tails, swap_vehicles, reverse, turn_stop = _REARRANGING_WITH_WINDOWS if has_windows else _REARRANGING
+    if draw < swap_tails:
         if search.problem.uses.times and _is_gap(search, other_gap):
             other_gap = best_crossing(search, gap, links[other_gap].route)
         return not _is_gap(search, other_gap) or exchange_tails(search, gap, other_gap)
-    if draw < _SWAP_VEHICLES:
+    if draw < swap_vehicles:
         return not search.problem.uses.mixed_fleet or exchange_vehicles(search, route)
-    if draw < _REVERSE:
+    if draw < reverse:
         reverse_after(search, gap, seed)
-    elif draw < _TURN and has_two_poses(search, gap):
+    elif draw < turn_stop and has_two_poses(search, gap):
         turn(search, gap)
         reprice_all(search, route)
     return True
@@ -188,6 +208,8 @@ def ruin(search: Search, seed: int) -> bool:
         cut_tail(search, start_of(search, route))
         reprice_all(search, route)
     gap, other_gap = _remove_strings(search, seed)
+    if _has_plain_routes(search) and search.change.counts[0].routes and uniform(search) < _BESIDE_DEPOT:
+        _remove_beside_depot(search, search.change.routes[below(search, search.change.counts[0].routes)])
     if search.problem.uses.trips:
         _join_at(search, gap)
         _join_at(search, other_gap)
