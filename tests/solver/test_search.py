@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -9,7 +10,8 @@ from lmd_gis.progress import Progress
 from lmd_gis.solver.evaluator.schedule import evaluate
 from lmd_gis.solver.instance import VEHICLE, make_depot_hours
 from lmd_gis.solver.profiles import stack_profiles
-from lmd_gis.solver.search.budget import Limits
+from lmd_gis.solver.search.budget import Budget, Limits
+from lmd_gis.solver.search.cooling import Cooling
 from lmd_gis.solver.search.outer_loop import find_routes
 from lmd_gis.solver.search.setup import new_search
 from tests.support.days import at, content, small_day, solved
@@ -52,6 +54,43 @@ def test_stopping_keeps_the_best_plan_so_far():
         instance, Limits(seconds=3600), None, progress, lambda found: found.iterations > 500 and progress.stop()
     )
     assert cost(instance, routes) > 0
+
+
+def test_a_stopped_search_cools_its_plan():
+    instance, progress, hot = plane(400, 40), Progress(), []
+    progress.searching = True
+
+    def stop_while_hot(found):
+        if found.iterations > 40_000:
+            hot.append(found.score.cost)
+            progress.stop()
+
+    routes = find_routes(instance, Limits(iterations=10**7), None, progress, stop_while_hot)
+    assert cost(instance, routes) < 0.995 * hot[0]
+
+
+@pytest.mark.parametrize(
+    ("limits", "orders", "ends"),
+    [
+        (Limits(17), 1000, [1]),
+        (Limits(60), 1000, [0.2, 1]),
+        (Limits(120), 10_000, [0.04, 0.2, 1]),
+        (Limits(120), 30_000, [0.2, 1]),
+        (Limits(120, iterations=10**9), 1000, [1]),
+    ],
+)
+def test_only_a_long_search_against_the_clock_has_earlier_rounds(limits, orders, ends):
+    assert Budget(limits, orders).round_ends() == pytest.approx(ends)
+
+
+def test_a_later_round_heats_the_plan_again_and_never_shows_a_worse_one(monkeypatch):
+    instance, scores, heat, adjust = plane(200, 20), [], [], Cooling.adjust
+    monkeypatch.setattr(Budget, "round_ends", lambda _: [0.5, 1.0])
+    monkeypatch.setattr(Cooling, "adjust", lambda *given: (adjust(*given), heat.append(given[1]["temperature"][0])))
+    routes = find_routes(instance, Limits(iterations=20_000), watcher=lambda found: scores.append(found.score.cost))
+    assert sum(later > 10 * earlier for earlier, later in pairwise(heat)) == 1
+    assert all(later <= earlier * (1 + 1e-9) for earlier, later in pairwise(scores))
+    assert cost(instance, routes) <= scores[-1] * (1 + 1e-6)
 
 
 def test_legs_from_labels_give_the_plan_of_the_full_table(demo, monkeypatch):

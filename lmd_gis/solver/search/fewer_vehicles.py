@@ -39,11 +39,16 @@ class VehicleSaver:
             if has_succeeded and last.best_score.cost <= self._most:
                 self.withheld = self._before = None
             elif fraction > self._deadline:
-                last, self.withheld, self._before, self.is_over = self._before, None, None, True
+                last = self.give_up(last)
         is_idle = self._before is None and not self.is_over
         if is_idle and _FIRST_ATTEMPT / self._zeal(last) <= fraction <= _LAST_ATTEMPT:
             self._begin(last, fraction)
         self.long_shifts.adjust(fraction)
+        return last
+
+    def give_up(self, last: TaskResult) -> TaskResult:
+        """Returns the plan from before any attempt that is under way."""
+        last, self.withheld, self._before, self.is_over = self._before or last, None, None, True
         return last
 
     def _zeal(self, last: TaskResult) -> float:

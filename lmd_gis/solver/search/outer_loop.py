@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import partial
+from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -90,32 +91,61 @@ class _OuterLoop:
         self.curve = curve_order(orders["x"], orders["y"])
         self.threads = Threads(self.main, self.curve, 1 if is_tiny else limits.threads, pool, random)
         self.cooling = Cooling(self.problem, self.short_leg, is_replan, random)
-        self.saver = VehicleSaver(self.problem, not is_tiny and not is_replan)
-        self.overloads = Overloads(self.problem, self.short_leg, not is_tiny and not is_replan)
+        self._may_bend_rules = not is_tiny and not is_replan
 
     def run(
         self, start: Mapping[int, Sequence[int]], progress: Progress, watcher: Callable[[Snapshot], None] | None
     ) -> list[Route]:
-        last = self._first_plan(start)
-        shown = best = last
-        while (fraction := self.budget.fraction_used()) < 1 and not progress.stopped:
+        def show(plan: TaskResult, fraction: float) -> None:
             progress.report(STAGE, fraction)
             if watcher:
-                watcher(Snapshot(shown.best_score, self.budget.done, partial(routes_of, self.main, shown.best)))
-            if self.instance.balance and fraction < SETTLED and self.saver.withheld is None:
+                watcher(Snapshot(plan.best_score, self.budget.done, partial(routes_of, self.main, plan.best)))
+
+        best = self._first_plan(start)
+        self.budget.keep_time_to_finish()
+        for begin, end in pairwise([0.0, *([1.0] if self.instance.is_replan else self.budget.round_ends())]):
+            if not progress.stopped:
+                best = self._round(self._perform(best.best, BUILD) if begin else best, begin, end, progress, show)
+        return routes_of(self.main, self._perform(best.best, FINISH).current)
+
+    def _round(
+        self, last: TaskResult, begin: float, end: float, progress: Progress, show: Callable[[TaskResult, float], None]
+    ) -> TaskResult:
+        """Heat a plan and cool it, from one share of the search to another. Returns the best that keeps every rule."""
+        self.saver = VehicleSaver(self.problem, self._may_bend_rules)
+        self.overloads = Overloads(self.problem, self.short_leg, self._may_bend_rules)
+        shown = best = last
+        done_before = self.budget.done
+        while (of_all := self.budget.fraction_used()) < end and not progress.stopped:
+            show(shown, of_all)
+            fraction = max(0.0, of_all - begin) / (end - begin)
+            if self.instance.balance and not begin and fraction < SETTLED and self.saver.withheld is None:
                 self._aim_for_balance(last)
                 # Costs under different aims cannot be compared.
                 best = best._replace(best_score=best.best_score._replace(cost=np.inf))
-            last = self._epoch(last, fraction)
+            last = self._epoch(last, fraction, self.budget.done - done_before)
             if not self._is_lenient:
                 shown = best = min(best, last, key=_best_score)
-            elif self.saver.withheld is None:
+            elif self.saver.withheld is None and not begin:
                 shown = last
+        last = self.saver.give_up(last)
         if self._is_lenient:
             self.saver.long_shifts.end()
             self.overloads.end()
-            best = min(best, self._perform(shown.best, BUILD), key=_best_score)
-        return routes_of(self.main, self._perform(best.best, FINISH).current)
+            last = self._perform(last.best, BUILD)
+            best = min(best, last, key=_best_score)
+        return min(best, self._cooled(last), key=_best_score) if progress.stopped else best
+
+    def _cooled(self, last: TaskResult) -> TaskResult:
+        """After Stop."""
+        budget, best = self.budget.after_stop(), last
+        stopped_at = float(self.threads.searches[0].run["temperature"][0])
+        while (fraction := budget.fraction_used()) < 1:
+            for search in self.threads.searches:
+                self.cooling.hasten(search.run, stopped_at, fraction)
+            last = self._anneal(last, budget, None)
+            best = min(best, last, key=_best_score)
+        return best
 
     @property
     def _is_lenient(self) -> bool:
@@ -128,19 +158,24 @@ class _OuterLoop:
             check_plan(self.instance, self.main)
         return result
 
-    def _epoch(self, last: TaskResult, fraction: float) -> TaskResult:
-        searches = self.threads.searches
-        iterations, began = self.budget.next_epoch(len(searches)), time.perf_counter()
+    def _epoch(self, last: TaskResult, fraction: float, iterations_done: int) -> TaskResult:
+        """`fraction` and `iterations_done` are of the round."""
         last = self.saver.review(last, fraction)
-        self.overloads.adjust(last, fraction, self.budget.done)
+        self.overloads.adjust(last, fraction, iterations_done)
         withheld = self.saver.withheld
         # The search does not cool while it tries to save a vehicle.
         cooled = (fraction - self.saver.spent) / (1 - self.saver.spent)
-        for search in searches:
-            self.cooling.adjust(search.run, cooled, self.budget.done * cooled / max(fraction, 1e-9))
-        result = self.threads.anneal(last, iterations, self.overloads.kept_idle(last) if withheld is None else withheld)
+        while_cooling, used = iterations_done * cooled / max(fraction, 1e-9), int(np.count_nonzero(last.durations))
+        for search in self.threads.searches:
+            self.cooling.adjust(search.run, cooled, while_cooling, used)
+        return self._anneal(last, self.budget, self.overloads.kept_idle(last) if withheld is None else withheld)
+
+    def _anneal(self, last: TaskResult, budget: Budget, withheld: np.ndarray | None) -> TaskResult:
+        searches = self.threads.searches
+        iterations, began = budget.next_epoch(len(searches)), time.perf_counter()
+        result = self.threads.anneal(last, iterations, withheld)
         done = [int(search.run["iterations"][0]) for search in searches]
-        self.budget.count_epoch(iterations, done, time.perf_counter() - began)
+        budget.count_epoch(iterations, done, time.perf_counter() - began)
         for search in searches if CHECKED else ():
             check_plan(self.instance, search)
         return result
