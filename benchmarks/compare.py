@@ -7,6 +7,7 @@ import multiprocessing
 from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from itertools import product
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -14,115 +15,133 @@ from typing import Any
 import lmd_gis
 from lmd_gis.planning.planner import Planner
 from lmd_gis.progress import Progress
-from lmd_gis.solver.evaluator.schedule import evaluate
 from lmd_gis.solver.instance import Instance
 
 from instances import Benchmark, read_benchmark
-from ours import run_ours
-from peers import pyvrp_on_day, run_pyvrp, vroom_on_day, vroom_on_pairs
+from ours import Curve, Run, objective_of, run_ours
+from peers import in_whole_units, pyvrp_on_day, run_pyvrp, vroom_on_day, vroom_on_pairs
 
-VROOM_SECONDS = 600
-# With a time limit, its quickest level does best on large instances and its deepest on small ones.
-VROOM_LEVELS = (0, 2, 5)
+Result = dict[str, Any]  # a problem's name and family, its figures for each seed, and the first seed's curves
 
-
-def _gap(benchmark: Benchmark, cost: float) -> float:
-    """Of a cost in the solvers' units, in percent above the best known."""
-    return 100 * (cost / ((benchmark.best_known.cost if benchmark.best_known else 1) * benchmark.scale) - 1)
+# VROOM is ended after this many times its limit.
+_VROOM_PATIENCE = 2
 
 
-def _add_our_run(result: dict[str, Any], benchmark: Benchmark, seconds: float, seed: int, threads: int) -> None:
-    routes, curve, _ = run_ours(benchmark.instance, seconds, seed, threads)
-    name = f"lmd-gis {seconds:g} s" + (f", {threads} threads" if threads > 1 else "")
-    result["figures"][name] = _gap(benchmark, benchmark.cost_of(benchmark.solution_of(routes)) * benchmark.scale)
-    result["curves"][name] = [(at, _gap(benchmark, cost)) for at, cost in curve]
+def _name(seconds: float, threads: int = 1) -> str:
+    return f"lmd-gis {seconds:g} s" + (f", {threads} threads" if threads > 1 else "")
 
 
-def on_instance(path: Path, options: argparse.Namespace) -> dict[str, Any]:
-    benchmark, longest = read_benchmark(path), max(options.seconds)
-    best, curve = run_pyvrp(benchmark.data, longest, options.seed)
-    result: dict[str, Any] = {"name": path.stem, "family": path.parent.name, "figures": {}}
-    result["curves"] = {"PyVRP": [(at, _gap(benchmark, cost)) for at, cost in curve]}
-    for seconds in options.seconds:
-        _add_our_run(result, benchmark, seconds, options.seed, threads=1)
-        by_then = min((cost for at, cost in curve if at <= seconds), default=math.inf)
-        cost = benchmark.cost_of(best) * benchmark.scale if seconds == longest else by_then
-        result["figures"][f"PyVRP {seconds:g} s"] = _gap(benchmark, cost)
+def _note(result: Result, name: str, figure: float, curve: Curve | None = None) -> None:
+    result["figures"].setdefault(name, []).append(figure)
+    if curve:
+        result["curves"].setdefault(name, curve)
+
+
+def _new_result(path: Path) -> Result:
+    family = "days" if path.is_dir() else path.parent.name
+    return {"name": path.stem, "family": family, "figures": {}, "curves": {}, "overrun": 0.0}
+
+
+def _our_run(result: Result, instance: Instance, seconds: float, seed: int, threads: int = 1) -> Run:
+    run = run_ours(instance, seconds, seed, threads)
+    result["overrun"] = max(result["overrun"], run.took - seconds)
+    return run
+
+
+def _note_gap(result: Result, name: str, cost: float, curve: Curve | None = None) -> None:
+    """Costs are in the solvers' units, and gaps in percent."""
+    reference = result["reference"]
+    _note(result, name, 100 * (cost / reference - 1), [(at, 100 * (each / reference - 1)) for at, each in curve or ()])
+
+
+def _add_our_runs(result: Result, benchmark: Benchmark, limits: list[float], seeds: list[int], threads: int) -> None:
+    for seconds, seed in product(limits, seeds):
+        run = _our_run(result, benchmark.instance, seconds, seed, threads)
+        cost = benchmark.cost_of(benchmark.solution_of(run.routes)) * benchmark.scale
+        _note_gap(result, _name(seconds, threads), cost, run.curve)
+
+
+def on_instance(path: Path, options: argparse.Namespace) -> Result:
+    """Without a published solution, gaps are to PyVRP's mean cost."""
+    benchmark, result, longest = read_benchmark(path), _new_result(path), options.peer_seconds
+    runs = [run_pyvrp(benchmark.data, longest, seed) for seed in options.peer_seeds]
+    costs, known = [benchmark.cost_of(best) * benchmark.scale for best, _ in runs], benchmark.best_known
+    result["reference"] = known.cost * benchmark.scale if known else fmean(costs)
+    result["unit"] = "% above the best known" if known else "% above PyVRP"
+    _add_our_runs(result, benchmark, options.seconds, options.seeds, threads=1)
+    for cost, (_, curve) in zip(costs, runs, strict=True):
+        for seconds in (each for each in options.seconds if each < longest):
+            by_then = min((each for at, each in curve if at <= seconds), default=math.inf)
+            _note_gap(result, f"PyVRP {seconds:g} s", by_then)
+        _note_gap(result, f"PyVRP {longest:g} s", cost, curve)
     return result
 
 
-def on_paired_instance(path: Path, options: argparse.Namespace) -> dict[str, Any]:
+def on_paired_instance(path: Path, options: argparse.Namespace) -> Result:
     """Vehicles count first, so there is no curve."""
-    benchmark, seconds = read_benchmark(path), min(options.seconds)
-    solutions = {
-        "lmd-gis": benchmark.solution_of(run_ours(benchmark.instance, seconds, options.seed)[0]),
-        "PyVRP": run_pyvrp(benchmark.data, seconds, options.seed)[0],
-    }
-    if options.vroom:
-        tried = (vroom_on_pairs(benchmark.data, seconds, level) for level in VROOM_LEVELS)
-        solutions["VROOM"] = min(tried, key=lambda it: (not it.is_complete(), it.num_routes(), it.distance()))
-    figures = {}
-    for name, solution in solutions.items():
-        gap = _gap(benchmark, benchmark.cost_of(solution) * benchmark.scale)
-        more = solution.num_routes() - (benchmark.best_known.routes if benchmark.best_known else 0)
-        figures |= {f"{name}, more vehicles": more if gap < math.inf else math.inf, f"{name} {seconds:g} s": gap}
-    return {"name": path.stem, "family": path.parent.name, "figures": figures, "curves": {}}
+    benchmark, result, seconds = read_benchmark(path), _new_result(path), options.peer_seconds
+    found = [
+        (_name(limit), benchmark.solution_of(_our_run(result, benchmark.instance, limit, seed).routes))
+        for limit, seed in product(options.seconds, options.seeds)
+    ]
+    found += [(f"PyVRP {seconds:g} s", run_pyvrp(benchmark.data, seconds, seed)[0]) for seed in options.peer_seeds]
+    if tried := [vroom_on_pairs(benchmark.data, seconds, level) for level in options.vroom]:
+        best = min(tried, key=lambda it: (not it.is_complete(), it.num_routes(), it.distance()))
+        found.append((f"VROOM {seconds:g} s", best))
+    for name, solution in found:
+        cost = benchmark.cost_of(solution)
+        _note(result, f"{name}: vehicles", solution.num_routes() if cost < math.inf else math.inf)
+        _note(result, f"{name}: cost", cost)
+    return result | {"unit": "vehicles count first"}
 
 
-def _vroom_within_its_time(instance: Instance) -> tuple[float, float]:
+def _vroom_if_it_ends(instance: Instance, seconds: float, level: int) -> tuple[float, float]:
     with multiprocessing.get_context("spawn").Pool(1) as child:
         try:
-            return child.apply_async(vroom_on_day, (instance,)).get(VROOM_SECONDS)
+            return child.apply_async(vroom_on_day, (instance, seconds, level)).get(_VROOM_PATIENCE * seconds)
         except multiprocessing.TimeoutError:
-            return math.nan, math.nan
+            return math.inf, math.inf
 
 
-def on_day(path: Path, options: argparse.Namespace) -> dict[str, Any]:
-    project = lmd_gis.load(path)
-    project = project.replace(orders=project.orders.iloc[: options.orders])
-    instance = Planner().prepare(project, Progress()).instance
-    seconds = min(options.seconds)
-    routes, curve, speed = run_ours(instance, seconds, options.seed)
-    name = f"lmd-gis {seconds:g} s"
-    figures = {name: sum(evaluate(instance, route).objective for route in routes), "iterations/s": speed}
-    curves = {name: curve}
-    if path.name.endswith("everything"):
-        routes, curves["lmd-gis, long"], _ = run_ours(instance, options.long, options.seed)
-        figures[f"lmd-gis {options.long:g} s"] = sum(evaluate(instance, route).objective for route in routes)
-        bare = lmd_gis.Project(
-            orders=project.orders[["Name", "ServiceTime", "DeliveryQuantity_1", "geometry"]],
-            depots=project.depots[["Name", "geometry"]],
-            routes=project.routes.filter(regex="^(Name|.*DepotName|Capacity_1|FixedCost|CostPerUnit(Time|Distance))$"),
-            settings=project.settings,
+def on_day(path: Path, options: argparse.Namespace) -> Result:
+    instance = in_whole_units(Planner().prepare(lmd_gis.load(path), Progress()).instance)
+    result, longest = _new_result(path), options.peer_seconds
+    for seconds, seed in product(options.seconds, options.seeds):
+        run = _our_run(result, instance, seconds, seed)
+        _note(result, _name(seconds), objective_of(instance, run.routes), run.curve)
+    for seed in options.peer_seeds:
+        _note(result, f"PyVRP {longest:g} s", *pyvrp_on_day(instance, longest, seed))
+    if tried := [(*_vroom_if_it_ends(instance, longest, level), level) for level in options.vroom]:
+        for name, figure in zip((f"VROOM {longest:g} s", "its seconds", "its level"), min(tried), strict=True):
+            _note(result, name, figure)
+    return result | {"unit": "cost"}
+
+
+def print_tables(results: list[Result]) -> None:
+    """Each cell has the mean of the seeds, and their range. "inf" is a run without a legal plan for every order."""
+
+    def cell(values: list[float]) -> str:
+        mean, low, high = (
+            f"{each:,.{2 if abs(each) < 1000 else 0}f}" for each in (fmean(values), min(values), max(values))
         )
-        figures["iterations/s if plain"] = run_ours(
-            Planner().prepare(bare, Progress()).instance, seconds, options.seed
-        )[2]
-    else:
-        longest = max(options.seconds)
-        figures[f"PyVRP {longest:g} s"], curves["PyVRP"] = pyvrp_on_day(instance, longest, options.seed)
-        if options.vroom:
-            figures["VROOM"], figures["VROOM's seconds"] = _vroom_within_its_time(instance)
-    return {"name": path.name, "family": "days", "figures": figures, "curves": curves}
+        return mean if len(values) == 1 else f"{mean} ({low} to {high})"
 
-
-def print_tables(results: list[dict[str, Any]]) -> None:
     families = defaultdict(list)
     for result in results:
-        families[result["family"]].append(result)
-    for family, members in families.items():
-        columns = list(dict.fromkeys(name for member in members for name in member["figures"]))
-        rows = [(member["name"], [member["figures"].get(name, math.nan) for name in columns]) for member in members]
+        families[result["family"], result["unit"]].append(result)
+    for (family, unit), members in families.items():
+        columns, rows = list(members[0]["figures"]), {member["name"]: member["figures"] for member in members}
         if family != "days":
-            rows.append(("mean", [fmean(values) for values in zip(*(values for _, values in rows), strict=True)]))
-        print(f"\n| {family}{'' if family == 'days' else ', % above best known'} | {' | '.join(columns)} |")
+            by_seed = {name: zip(*(row[name] for row in rows.values()), strict=True) for name in columns}
+            rows["mean"] = {name: list(map(fmean, by_seed[name])) for name in columns}
+        print(f"\n| {family}, {unit} | {' | '.join(columns)} |")
         print("|---" * (len(columns) + 1) + "|")
-        for name, values in rows:
-            cells = ("–" if math.isnan(v) else f"{v:,.{0 if family == 'days' else 2}f}" for v in values)
-            print(f"| {name} | {' | '.join(cells)} |")
+        for name, row in rows.items():
+            print(f"| {name} | {' | '.join(cell(row[column]) for column in columns)} |")
+    print(f"\nlmd-gis ended at most {max(result['overrun'] for result in results):.2f} s after its limit.")
 
 
-def plot(results: list[dict[str, Any]], path: Path) -> None:
+def plot(results: list[Result], path: Path) -> None:
     from matplotlib.figure import Figure
 
     rows = math.ceil(len(results) / 4)
@@ -135,7 +154,7 @@ def plot(results: list[dict[str, Any]], path: Path) -> None:
         finals = [curve[-1][1] for curve in curves.values()]
         room = max(max(finals) - min(finals), 0.02 * max(finals) if result["family"] == "days" else 1)
         axes.set(title=result["name"], xlabel="seconds", ylim=(min(finals) - 0.1 * room, max(finals) + 2 * room))
-        axes.set_ylabel("cost" if result["family"] == "days" else "% above best known")
+        axes.set_ylabel(result["unit"])
         axes.legend(fontsize=7)
     figure.savefig(path, dpi=80)
 
@@ -145,14 +164,14 @@ def main() -> None:
     parser.add_argument(
         "paths", nargs="+", type=Path, help=".vrp files, .txt files of pairs, and folders that are days"
     )
-    parser.add_argument("--seconds", nargs="+", type=float, default=[10, 60])
-    parser.add_argument("--two-threads", nargs="*", type=float, default=[], metavar="SECONDS")
-    parser.add_argument("--long", type=float, default=300, help="the long run on an everything day")
+    parser.add_argument("--seconds", nargs="*", type=float, default=[10], help="our limits on one thread")
+    parser.add_argument("--two-threads", nargs="*", type=float, default=[], metavar="SECONDS", help="on .vrp files")
+    parser.add_argument("--seeds", nargs="+", type=int, default=[1])
+    parser.add_argument("--peer-seconds", type=float, default=60)
+    parser.add_argument("--peer-seeds", nargs="+", type=int, default=[1])
     parser.add_argument(
-        "--vroom", action="store_true", help=f"also run VROOM on pairs, and on days for up to {VROOM_SECONDS} s each"
+        "--vroom", nargs="+", type=int, default=[], metavar="LEVEL", help="on pairs and days, the best of these counts"
     )
-    parser.add_argument("--orders", type=int, help="cut each day to its first orders, so that VROOM ends")
-    parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--jobs", type=int, default=1, help="problems at once; at most one for each core")
     parser.add_argument("--out", type=Path, default=Path("comparison"), help="writes OUT.json and OUT.png")
     options, results = parser.parse_args(), []
@@ -168,10 +187,8 @@ def main() -> None:
             options.out.with_suffix(".json").write_text(json.dumps(results), "utf-8")
     # Only now, with the machine to themselves.
     for path, result in zip(options.paths, results, strict=True):
-        if options.two_threads and path.is_file():
-            benchmark = read_benchmark(path)
-            for seconds in options.two_threads:
-                _add_our_run(result, benchmark, seconds, options.seed, threads=2)
+        if options.two_threads and path.suffix == ".vrp":
+            _add_our_runs(result, read_benchmark(path), options.two_threads, options.seeds, threads=2)
     options.out.with_suffix(".json").write_text(json.dumps(results), "utf-8")
     print_tables(results)
     if with_curves := [result for result in results if result["curves"]]:

@@ -1,6 +1,5 @@
 """Published instances as the solver's own, with PyVRP as the judge of every solution."""
 
-import csv
 import math
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -82,7 +81,7 @@ def read_benchmark(path: Path) -> Benchmark:
     if path.suffix == ".txt":
         data, scale, distances = read_paired(path)
         fleet = [0] * data.num_vehicles
-        return Benchmark(data, _instance_of(data, fleet), fleet, False, scale, _best_known(path), distances)
+        return Benchmark(data, _instance_of(data, fleet), fleet, False, scale, None, distances)
     text = path.read_text("utf-8")
     kind = next(line.split(":")[1].strip() for line in text.splitlines() if line.startswith("TYPE"))
     rounding, scale = ROUNDING[kind]
@@ -101,16 +100,6 @@ def read_benchmark(path: Path) -> Benchmark:
     # Priced anew, since the files state their costs in several units.
     best = pyvrp.read_solution(path.with_suffix(".sol"), data)
     return replace(benchmark, best_known=Best(benchmark.cost_of(best), best.num_routes()))
-
-
-def _best_known(path: Path) -> Best | None:
-    """Of an instance with pairs, which comes with no solution."""
-    table = path.parent.parent / "best_known.csv"
-    if not table.exists():
-        return None
-    with table.open(encoding="utf-8") as stream:
-        rows = (row for row in csv.DictReader(stream) if row["instance"] == path.stem)
-        return next((Best(float(row["bks"]), int(row["routes"])) for row in rows), None)
 
 
 def _limits(values: list[int]) -> np.ndarray:

@@ -1,19 +1,19 @@
 """The other solvers. On a day each gets our own table of legs, and our evaluator prices its routes."""
 
-import math
 import time
+from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
 import pyvrp
 from pyvrp.stop import MaxRuntime
 
-from lmd_gis.kernels.legs import TICKS_PER_METER, TICKS_PER_SECOND
-from lmd_gis.solver.evaluator.schedule import evaluate
+from lmd_gis.kernels.legs import LONGEST, TICKS_PER_METER, TICKS_PER_SECOND, full_legs
 from lmd_gis.solver.instance import Instance
+from lmd_gis.solver.profiles import stack_profiles
 from lmd_gis.solver.route import Route, plain_route
 
-from ours import Curve
+from ours import Curve, objective_of
 
 _LONGEST = 10**7
 
@@ -28,15 +28,6 @@ def run_pyvrp(data: pyvrp.ProblemData, seconds: float, seed: int) -> tuple[pyvrp
     return result.best, [point for index, point in enumerate(curve) if not index or point[1] < curve[index - 1][1]]
 
 
-def objective_of(instance: Instance, routes: list[Route]) -> float:
-    """Infinite unless every order is served and every rule kept."""
-    schedules = [evaluate(instance, route) for route in routes]
-    is_legal = sum(len(route.orders) for route in routes) == len(instance.orders) and not any(
-        s.violations for s in schedules
-    )
-    return sum(schedule.objective for schedule in schedules) if is_legal else math.inf
-
-
 def _routes(instance: Instance, sequences: list[list[int]]) -> list[Route]:
     van, poses = instance.vehicles[0], instance.orders["pose"]
     return [
@@ -45,12 +36,17 @@ def _routes(instance: Instance, sequences: list[list[int]]) -> list[Route]:
     ]
 
 
+def in_whole_units(instance: Instance) -> Instance:
+    """The peers count in whole seconds and metres, so every solver gets its legs rounded to those."""
+    seconds, meters = _seconds_and_meters(instance)
+    table = seconds * TICKS_PER_SECOND << 32 | meters * TICKS_PER_METER
+    return replace(instance, profiles=stack_profiles([full_legs(table)]))
+
+
 def _seconds_and_meters(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
-    """Times are rounded up, so that what is legal for a peer is legal for the evaluator."""
     table = instance.profiles.legs.table
-    return np.minimum(-(-(table >> 32) // TICKS_PER_SECOND), _LONGEST), np.minimum(
-        (table & 0xFFFFFFFF) // TICKS_PER_METER, _LONGEST
-    )
+    seconds, meters = (table >> 32) + TICKS_PER_SECOND // 2, (table & 0xFFFFFFFF) + TICKS_PER_METER // 2
+    return np.minimum(seconds, LONGEST) // TICKS_PER_SECOND, np.minimum(meters // TICKS_PER_METER, _LONGEST)
 
 
 def _window(window: np.void) -> tuple[int, int]:
@@ -81,8 +77,8 @@ def pyvrp_on_day(instance: Instance, seconds: float, seed: int) -> tuple[float, 
     return objective_of(instance, _routes(instance, sequences)), [(at, cost * unit) for at, cost in curve]
 
 
-def vroom_on_day(instance: Instance) -> tuple[float, float]:
-    """The objective, and the seconds to its end on one thread at its default depth."""
+def vroom_on_day(instance: Instance, seconds: float, level: int) -> tuple[float, float]:
+    """The objective, and the seconds that it took on one thread. It looks at the clock only now and then."""
     import vroom
 
     van = instance.vehicles[0]
@@ -106,10 +102,10 @@ def vroom_on_day(instance: Instance) -> tuple[float, float]:
             vroom.Job(index, int(order["pose"]), default_service=service, delivery=load, time_windows=windows)
         )
     began = time.perf_counter()
-    steps = problem.solve(exploration_level=5, nb_threads=1).routes
-    seconds = time.perf_counter() - began
+    steps = problem.solve(exploration_level=level, nb_threads=1, timeout=timedelta(seconds=seconds)).routes
+    took = time.perf_counter() - began
     sequences = [jobs["id"].astype(int).tolist() for _, jobs in steps[steps["type"] == "job"].groupby("vehicle_id")]
-    return objective_of(instance, _routes(instance, sequences)), seconds
+    return objective_of(instance, _routes(instance, sequences)), took
 
 
 def vroom_on_pairs(data: pyvrp.ProblemData, seconds: float, level: int) -> pyvrp.Solution:

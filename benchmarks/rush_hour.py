@@ -27,7 +27,7 @@ def main() -> None:
     print("| Planned | Iterations a second | Served | Cost | Late orders | Minutes late | Objective |")
     print("|---" * 7 + "|")
     for name, instance in (("without traffic", blind), ("with it", seeing)):
-        routes, _, speed = run_ours(instance, arguments.seconds, arguments.seed)
+        routes, _, speed, _ = run_ours(instance, arguments.seconds, arguments.seed)
         driven = [evaluate(seeing, route) for route in routes]
         late = [visit.times.late / MINUTE for schedule in driven for visit in schedule.services]
         figures = [speed, len(late), sum(schedule.cost for schedule in driven), sum(map(bool, late)), sum(late)]

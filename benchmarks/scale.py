@@ -1,4 +1,4 @@
-"""Time and memory as a day grows. Its orders are repeated, a few metres apart, and its routes in proportion."""
+"""Time and memory as a day grows."""
 
 import argparse
 import json
@@ -8,27 +8,14 @@ import tempfile
 import time
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
 import psutil
 
 import lmd_gis
 from lmd_gis.planning.planner import Planner
 from lmd_gis.progress import Progress
 
+from make_day import write_day
 from ours import run_ours
-
-
-def write_day(day: Path, count: int, folder: Path) -> None:
-    orders, routes = (pd.read_csv(day / f"{name}.csv") for name in ("Orders", "Routes"))
-    routes = routes.iloc[np.arange(max(1, round(len(routes) * count / len(orders)))) % len(routes)]
-    shift = np.random.default_rng(1).normal(0, 3e-4, (count, 2)) * (np.arange(count) >= len(orders))[:, None]
-    orders = orders.iloc[np.arange(count) % len(orders)].copy()
-    orders[["Longitude", "Latitude"]] += shift
-    for name, frame in (("Orders", orders), ("Routes", routes)):
-        frame.assign(Name=range(len(frame))).to_csv(folder / f"{name}.csv", index=False)
-    for name in ("Depots.csv", "settings.toml"):
-        (folder / name).write_bytes((day / name).read_bytes())
 
 
 def measure(*words: object) -> tuple[float, float]:
@@ -47,32 +34,27 @@ def measure(*words: object) -> tuple[float, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("day", type=Path, help="a plain day")
+    parser.add_argument("streets", type=Path)
     parser.add_argument("counts", nargs="+", type=int)
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--check-only", action="store_true")
     arguments = parser.parse_args()
-    streets = lmd_gis.load(arguments.day).settings.streets
     for count in arguments.counts:
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
-            write_day(arguments.day, count, folder)
+            write_day(arguments.streets, folder, count)
             if arguments.check_only:
-                print(
-                    f"{count:,} orders: read and checked in {measure('check', folder, '--streets', streets)[0]:.1f} s"
-                )
+                print(f"{count:,} orders: read and checked in {measure('check', folder)[0]:.1f} s")
                 continue
-            seconds, memory = measure(
-                "solve", folder, "--streets", streets, "--out", folder / "out", "--time-limit", arguments.seconds
-            )
+            seconds, memory = measure("solve", folder, "--out", folder / "out", "--time-limit", arguments.seconds)
             summary = json.loads((folder / "out" / "summary.json").read_text("utf-8"))
             outside = seconds - summary["seconds"]["search"]
             print(
                 f"{count:,} orders: {summary['unassigned']} unassigned, {seconds:.1f} s in all, "
                 f"{outside:.1f} s outside the search, {memory:.2f} GB"
             )
-            instance = Planner().prepare(lmd_gis.load(folder, streets=streets), Progress(), threads=2).instance
-            speed = run_ours(instance, arguments.seconds, seed=1)[2]
+            instance = Planner().prepare(lmd_gis.load(folder), Progress(), threads=2).instance
+            speed = run_ours(instance, arguments.seconds, seed=1).speed
             print(f"  {summary['seconds']}; {1e6 / speed:.1f} µs an iteration on one thread", flush=True)
 
 
