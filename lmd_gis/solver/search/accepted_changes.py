@@ -1,6 +1,6 @@
 """Keeping a change: the plan's cost, its unrouted orders, and the best plan so far."""
 
-from lmd_gis.kernels.compiling import helper, inlined
+from lmd_gis.kernels.compiling import CHECKED, helper, inlined
 from lmd_gis.solver.search.linked_routes import added_cost
 from lmd_gis.solver.search.state import (
     BEFORE,
@@ -63,6 +63,8 @@ def keep_change(search: Search) -> None:
             update_unrouted(search, change.nodes[index])
     for index in range(change.counts[0].routes):
         route = change.routes[index]
+        if CHECKED:
+            assert not search.routes.totals[route].breaks_are_guessed, "A guessed cost was kept"
         if not packed.is_changed[route]:
             packed.is_changed[route] = True
             packed.changed[packed.changed_count[0]] = route

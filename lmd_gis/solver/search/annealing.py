@@ -16,6 +16,8 @@ from lmd_gis.solver.search.state import BEFORE, BEST, NOW, Search
 _UNROUTED_WEIGHT, _MOST_FOR_UNROUTED = 30, 0.3
 # Successive seeds lie within this many orders along the curve, so that what they read is still in the cache.
 _SEED_RANGE = 64
+# A guess at breaks misses that a route has become short enough to need none, so one change in so many makes none.
+_EXACT_EVERY = 32
 
 
 @inlined
@@ -37,6 +39,7 @@ def anneal(search: Search, iterations: int) -> None:
         run.iterations += 1
         seed = _next_seed(search)
         begin_change(search)
+        run.guessing = len(search.problem.breaks) > 0 and run.iterations % _EXACT_EVERY != 0
         accepted = ruin(search, seed)
         if accepted:
             if search.problem.uses.trips or search.problem.uses.pairs:
@@ -55,4 +58,4 @@ def anneal(search: Search, iterations: int) -> None:
         verdict = compare_missing(search, BEST)
         if verdict < 0 or (verdict == 0 and run.cost < run.best_cost):
             keep_as_best(search)
-    race.is_over = race.is_on
+    race.is_over, run.guessing = race.is_on, False

@@ -48,7 +48,7 @@ class Cooling:
             effort = iterations_done / fraction / coolings / count
             hot *= np.clip(np.sqrt(effort / _USUAL_EFFORT), 1, _HOTTEST)
         is_free = has_times and not self.problem.vehicles["fixed_cost"].any()
-        cooled, cold = fraction * coolings % 1, min(cold, hot)
+        cooled, cold = fraction * coolings % 1, min(cold, hot / 2)
         frozen = max(0.0, 1 - (1 - cooled) / _FREEZING)
         run["temperature"] = self.short_leg * hot * (cold / hot) ** cooled * (_FROZEN / cold) ** frozen
         run["pressure"] = self.short_leg * _ABSENCE_COST * (fraction < SETTLED)

@@ -4,7 +4,7 @@ from math import inf
 
 from lmd_gis.kernels.compiling import CHECKED, helper, inlined
 from lmd_gis.kernels.legs import LONGEST
-from lmd_gis.solver.search.break_placing import price_with_breaks
+from lmd_gis.solver.search.break_placing import LONG_ROUTE, price_with_breaks
 from lmd_gis.solver.search.checks.in_kernels import check_route
 from lmd_gis.solver.search.rules.capacity import add_to_peaks, overload_cost, refresh_peaks
 from lmd_gis.solver.search.rules.costs import spread_cost, time_cost
@@ -49,7 +49,9 @@ def _price_time(search: Search, route: int) -> float:
     cost, duration, exact = price_clock(search.problem.prices[0], vehicle, clock, bounds)
     if not exact:
         cost, duration, _ = price_by_walking(search, route, bounds, vehicle.first_break)
-    if vehicle.end_break > vehicle.first_break and cost < inf:
+    if vehicle.end_break > vehicle.first_break and cost < inf and search.run[0].guessing and totals.count >= LONG_ROUTE:
+        cost, duration, totals.breaks_are_guessed = cost + totals.unseen_cost, duration + totals.unseen_time, True
+    elif vehicle.end_break > vehicle.first_break and cost < inf:
         bare_cost, bare_duration = cost, duration
         cost, duration, _ = price_with_breaks(search, route, totals.count, bounds)
         added = (cost - bare_cost, duration - bare_duration) if cost < inf else (0.0, 0.0)
@@ -94,7 +96,7 @@ def reprice(search: Search, route: int, first_gap: int, last_gap: int) -> None:
     """Set the cost of a route whose gaps changed from one to another."""
     uses, prices = search.problem.uses, search.problem.prices[0]
     vehicle, totals = search.problem.vehicles[route], search.routes.totals[route]
-    fits, travel, cost_in_traffic = True, totals.travel, inf
+    fits, travel, cost_in_traffic, totals.breaks_are_guessed = True, totals.travel, inf, False
     if uses.irregular:
         cost_in_traffic, travel = (
             _refresh_in_traffic(search, route, first_gap, last_gap),
@@ -125,3 +127,14 @@ def reprice(search: Search, route: int, first_gap: int, last_gap: int) -> None:
 def reprice_all(search: Search, route: int) -> None:
     search.routes.totals[route].stale = True
     reprice(search, route, start_of(search, route), start_of(search, route))
+
+
+@helper
+def end_guessing(search: Search) -> bool:
+    """Place the breaks that the change under way has only guessed at, and say whether there were any."""
+    search.run[0].guessing, any_guessed = False, False
+    for index in range(search.change.counts[0].routes):
+        if search.routes.totals[search.change.routes[index]].breaks_are_guessed:
+            reprice_all(search, search.change.routes[index])
+            any_guessed = True
+    return any_guessed

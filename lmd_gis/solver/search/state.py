@@ -195,6 +195,7 @@ TOTALS = record(
     saved_in="u4",
     renewals=np.int32,
     keeps_transits=bool,  # by its frozen legs
+    breaks_are_guessed=bool,  # its cost has the unseen part from before the change under way
     stale=bool,  # its timings and peaks are out of date
 )
 
@@ -369,6 +370,8 @@ RUN = record(
     blink=float,  # the chance of overlooking a gap
     squeezing=bool,  # a route is withheld, and orders that are hard to place take the room of any number of easy ones
     estimating=bool,  # an insertion may turn out to break a rule
+    hurrying=bool,  # a long route's breaks are taken to last as long with one more order
+    guessing=bool,  # and they are not placed again until the change has proved promising
     cost=float,
     best_cost=float,
     cursor=np.int64,

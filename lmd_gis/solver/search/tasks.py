@@ -142,6 +142,7 @@ def _perform(state: Search, task: int, iterations: int) -> None:
     search = by_reference(state)
     run, route_count = search.run[0], len(search.routes.totals)
     blink, run.blink, run.estimating = run.blink, 0.0, False
+    run.hurrying = False
     _clear(search)
     for route in range(route_count):
         if search.share.may_use[route]:
@@ -150,6 +151,7 @@ def _perform(state: Search, task: int, iterations: int) -> None:
         update_unrouted(search, search.share.orders[index])
     begin_change(search)
     keep_change(search)
+    run.hurrying = task != FINISH
     if task in (BUILD, FINISH):
         while insert_unrouted(search, task == FINISH) and task == FINISH:
             pass

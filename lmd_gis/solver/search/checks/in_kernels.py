@@ -125,7 +125,8 @@ def check_route(search: Search, route: int) -> None:
         cost += overload_cost(search, overload_of(search, route))
         cost = cost if within_limits(vehicle, travel, totals.distance, totals.service) else inf
     scale = abs(vehicle.fixed_cost) + problem.prices[0].spread * squares + (abs(cost) if cost < inf else 0.0)
-    assert _is_close(totals.cost, cost, scale), "A route's cost differs from the one worked out again"
+    is_right = totals.breaks_are_guessed or _is_close(totals.cost, cost, scale)
+    assert is_right, "A route's cost differs from the one worked out again"
 
 
 @helper

@@ -15,7 +15,7 @@ from lmd_gis.solver.search.rules.costs import surcharges_with, time_cost
 from lmd_gis.solver.search.rules.eligibility import may_carry
 from lmd_gis.solver.search.rules.inbound_outbound import comes_in_time, ready_with
 from lmd_gis.solver.search.rules.pairs import delay_of_next, prolongs_a_ride
-from lmd_gis.solver.search.rules.route_limits import may_take, spare_travel, within_limits
+from lmd_gis.solver.search.rules.route_limits import may_take, spare_travel
 from lmd_gis.solver.search.rules.sequence import keeps_sequence
 from lmd_gis.solver.search.rules.start_time import price_clock
 from lmd_gis.solver.search.rules.time_windows import closing_of, extend, is_hopeless, join, relieves_the_late, rest_of
@@ -152,7 +152,10 @@ def _time_cost_with(search: Search, order: int, gap: int, leg_in: int, leg_out: 
     if is_start_exact and is_lateness_exact and is_trusted:
         if vehicle.end_break == vehicle.first_break:
             return cost + totals.unseen_cost
-        if may_estimate(search, order, route) and within_limits(vehicle, 0.0, 0.0, duration + totals.unseen_time):
+        fits = duration + totals.unseen_time <= vehicle.max_duration
+        if not fits and search.run[0].hurrying and totals.count >= LONG_ROUTE:
+            return inf
+        if fits and may_estimate(search, order, route):
             return cost + totals.unseen_cost
     return _walk_with(search, order, gap, leg_in, leg_out)
 

@@ -5,6 +5,7 @@ from math import inf
 import numpy as np
 
 from lmd_gis.kernels.compiling import CHECKED, helper, inlined
+from lmd_gis.solver.search.break_placing import LONG_ROUTE
 from lmd_gis.solver.search.chance import below
 from lmd_gis.solver.search.checks.in_kernels import check_prediction
 from lmd_gis.solver.search.linked_routes import link, save_node
@@ -13,6 +14,7 @@ from lmd_gis.solver.search.moves.mending import add_renewal
 from lmd_gis.solver.search.moves.new_trips import try_between_trips_of_some, try_new_trips
 from lmd_gis.solver.search.moves.pair_pricing import try_pair
 from lmd_gis.solver.search.moves.renewal_pricing import try_with_renewal
+from lmd_gis.solver.search.moves.splicing import MOST_SPLICES
 from lmd_gis.solver.search.pricing import reprice, reprice_all
 from lmd_gis.solver.search.rules.capacity import might_fit
 from lmd_gis.solver.search.rules.time_windows import closing_of
@@ -163,6 +165,7 @@ def _take_choice(search: Search, order: int) -> bool:
     links[order].window = choice.window
     if CHECKED:
         cost_before, is_estimate = search.routes.totals[route].cost, may_estimate(search, order, route)
+        is_estimate |= search.run[0].guessing and search.routes.totals[route].count + MOST_SPLICES >= LONG_ROUTE
         is_estimate |= search.problem.uses.irregular and estimates_traffic(search)
     if choice.renewal == NO_RENEWAL and search.problem.nodes[order].partner < 0:
         link(search, order, choice.gap, choice.pose)

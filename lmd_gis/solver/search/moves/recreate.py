@@ -7,6 +7,7 @@ from lmd_gis.solver.search.accepted_changes import compare_missing
 from lmd_gis.solver.search.chance import below, uniform
 from lmd_gis.solver.search.linked_routes import added_cost
 from lmd_gis.solver.search.moves.insertion import insert, insert_alone, insert_on_new_trip
+from lmd_gis.solver.search.pricing import end_guessing
 from lmd_gis.solver.search.rules.pairs import lead_of
 from lmd_gis.solver.search.rules.time_windows import closing_of
 from lmd_gis.solver.search.state import BEFORE, NOW, Search, is_order, window_of
@@ -169,6 +170,13 @@ def recreate(search: Search, allowance: float, retried: int) -> bool:
             floor = added_cost(search) + max(0.0, service_left) * search.problem.prices[0].cheapest_time
             if verdict > 0 or (verdict == 0 and floor > allowance):
                 return False
+    return _is_accepted(search, allowance, eased) and (
+        not end_guessing(search) or _is_accepted(search, allowance, eased)
+    )
+
+
+@helper
+def _is_accepted(search: Search, allowance: float, eased: int) -> bool:
     verdict, added = compare_missing(search, BEFORE), added_cost(search)
     if eased != 0:
         return added < inf and (eased > 0 or verdict < 0)
