@@ -29,7 +29,11 @@ def under_way(demo):
     """With stops that are over, and parcels on board."""
     firm = Firm(demo, 7)
     orders = pd.DataFrame([firm.order(DeliveryQuantity_1=2) for _ in range(30)])
-    return Desk(firm.project.replace(orders=orders)).set_clock("08:50").plan
+    return (
+        Desk(firm.project.replace(orders=orders.assign(RouteName="Ada", AssignmentRule=[2, 3] * 15)))
+        .set_clock("08:50")
+        .plan
+    )
 
 
 def tampered(plan, is_done, **cells):

@@ -37,7 +37,10 @@ def outcomes(desk):
 
 def test_the_plan_goes_on_as_it_was_whenever_the_clock_is_read(demo):
     firm = Firm(demo, 3)
-    desk = Desk(firm.with_pair(firm.project.replace(orders=pd.DataFrame([firm.order() for _ in range(40)]))))
+    orders = pd.DataFrame([firm.order() for _ in range(40)])
+    # Enough work that Ada is out for her break, whatever the search does with the rest.
+    orders = orders.assign(RouteName="Ada", AssignmentRule=[2, 3, 3] * 13 + [2])
+    desk = Desk(firm.with_pair(firm.project.replace(orders=orders)))
     planned = desk.plan
     for minute in range(-2, 300, 7):
         desk.set_clock(desk.at("08:00") + 60 * minute)

@@ -30,6 +30,11 @@ def names_by_route(plan):
     return {route: plan.orders["Name"][rows].tolist() for route, rows in stops_by_route(plan).items()}
 
 
+def loads(plan):
+    """A re-plan may improve the turn of the stops to come."""
+    return {route: set(names) for route, names in names_by_route(plan).items()}
+
+
 def set_up_the_day(ui, folder):
     write_spreadsheet(folder / "Tuesday.xlsx")
     ui.press("Start a new day")
@@ -87,7 +92,7 @@ def test_a_dispatchers_morning(ui, qtbot, tmp_path):
     ui.choose("Pin to…", usual)
     assert "1042" in names_by_route(ui.document.plan)[usual]
     ui.solve("replan")
-    morning = names_by_route(ui.document.plan)
+    morning = loads(ui.document.plan)
     assert "1042" in morning[usual]
 
     ui.tool("rush")
@@ -97,14 +102,14 @@ def test_a_dispatchers_morning(ui, qtbot, tmp_path):
     QTest.keyClicks(dialog.now, "10:00")
     QTest.mouseClick(dialog.confirm, LEFT)
     ui.settle()
-    assert names_by_route(ui.document.plan) == morning, "the vans have left"
+    assert loads(ui.document.plan) == morning, "the vans have left"
     ui.press("Show why")
     ui.settle()
     ui.press("Apply")
     ui.settle()
-    evening, orders = names_by_route(ui.document.plan), ui.document.plan.orders.set_index("Name")
-    van = orders["RouteName"]["Rush 1"]
-    assert evening | {van: [name for name in evening[van] if name != "Rush 1"]} == morning
+    evening, orders = loads(ui.document.plan), ui.document.plan.orders.set_index("Name")
+    van, in_turn = orders["RouteName"]["Rush 1"], names_by_route(ui.document.plan)
+    assert evening | {van: evening[van] - {"Rush 1"}} == morning
     assert orders["Trip"]["Rush 1"] == 2
 
     ui.save_as(tmp_path / "tuesday.gpkg")
@@ -121,5 +126,5 @@ def test_a_dispatchers_morning(ui, qtbot, tmp_path):
     with opened_window(qtbot) as again:
         again.press("tuesday.gpkg")
         again.settle()
-        assert (content_of(again.document.project), names_by_route(again.document.plan)) == (saved, evening)
+        assert (content_of(again.document.project), names_by_route(again.document.plan)) == (saved, in_turn)
         assert not again.document.is_out_of_date
