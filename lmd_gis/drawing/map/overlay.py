@@ -329,8 +329,18 @@ class Overlay:
             )
         neutral, land = QColor(theme.faint), QColor(theme.land)
         chosen = set(selected.tolist())
+        # Most are bare dots. Those of one colour are drawn together, beneath the others.
+        is_bare = np.isin(urgency[rows], (0, -4)) & ~np.isin(rows, [*numbered, *chosen]) & ~live.has_failed[rows]
+        is_bare &= (counts == 1) | (self.view.meters_per_pixel >= _SEPARATE_METERS)
+        bare = rows[is_bare]
+        for is_lit, route in sorted(set(zip((~is_dimmed[bare]).tolist(), routes[bare].tolist(), strict=True))):
+            own = bare[(routes[bare] == route) & (is_dimmed[bare] != is_lit)]
+            color = theme.route_color(route) if route >= 0 else neutral
+            symbols.stops(
+                painter, pixels[own].tolist(), radius, color if is_lit else _mixed(color, land, _DIMMED + 0.15), theme
+            )
         drawn = sorted(
-            zip(rows.tolist()[::-1], counts.tolist()[::-1], strict=True),
+            zip(rows[~is_bare].tolist()[::-1], counts[~is_bare].tolist()[::-1], strict=True),
             key=lambda pair: (pair[0] in chosen, urgency[pair[0]], pair[0] in numbered),
         )
         for row, count in drawn:

@@ -1,5 +1,7 @@
 """The map's point symbols, which the legend draws too."""
 
+from collections.abc import Iterable, Sequence
+
 from qtpy.QtCore import QPointF, QRectF, Qt
 from qtpy.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPolygonF
 
@@ -24,10 +26,15 @@ def _letter(painter: QPainter, at: QPointF, text: str, color: QColor, pixels: in
     painter.drawText(QRectF(at.x() - 20, at.y() - 10, 40, 20), Qt.AlignmentFlag.AlignCenter, text)
 
 
-def stop(painter: QPainter, at: QPointF, radius: float, color: QColor, theme: Theme, text: str = "") -> None:
+def stops(painter: QPainter, pixels: Iterable[Sequence[float]], radius: float, color: QColor, theme: Theme) -> None:
     painter.setPen(pen_of(theme.base, 1.3 if radius > 3 else 0.6))
     painter.setBrush(color)
-    painter.drawEllipse(at, radius, radius)
+    for x, y in pixels:
+        painter.drawEllipse(QPointF(x, y), radius, radius)
+
+
+def stop(painter: QPainter, at: QPointF, radius: float, color: QColor, theme: Theme, text: str = "") -> None:
+    stops(painter, [(at.x(), at.y())], radius, color, theme)
     if text:
         _letter(painter, at, text, ink_on(color), 10 if len(text) < 3 else 8)
 

@@ -278,28 +278,52 @@ class Timeline(QAbstractScrollArea):
         thinnest = float(np.clip((times.end[route] - times.start[route]) * self._axis()[1] / len(rows) / 4, 1.5, 14))
         has_numbers = max(thinnest, np.median(times.depart[rows] - times.begin[rows]) * self._axis()[1]) > 13
         spans = (times.begin[rows] - times.wait[rows], times.begin[rows], times.depart[rows])
+        # Most stops are a plain block, and those of a route are painted in one call.
+        plain, underlines, telling = [], [], []
         for number, (row, windows, waits, begin, end) in enumerate(
             zip(rows, self._windows(rows), *(self.x_of(s).tolist() for s in spans), strict=True), 1
         ):
-            if times.wait[row] > 0:
+            if waits < begin:
                 self._paint_wait(painter, route, waits, begin)
-            is_late = times.late[row] > 0
-            box = QRectF(begin, y - 7, max(thinnest, end - begin - 0.8), 14)
-            fill = QColor(SELECTED) if row in selected else QColor(theme.error) if is_late else color
+            box = QRectF(begin, y - 7, width := max(thinnest, end - begin - 0.8), 14)
+            stands_out = row in selected or times.late[row] > 0
+            if not stands_out:
+                plain.append(box)
+                if windows != (ANY_TIME,):
+                    underlines.append(QLineF(begin + 0.5, y + 9.5, begin + width - 0.5, y + 9.5))
+            if stands_out or has_numbers or row in plan_view.barely_on_time:
+                telling.append((row, box, windows, str(number) * bool(has_numbers)))
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(color)
+        painter.drawRects(plain)
+        painter.setPen(pen_of(theme.text, 1.2))
+        painter.drawLines(underlines)
+        for row, box, windows, text in telling:
+            self._paint_details(painter, route, row, box, windows, text, row in selected)
+
+    def _paint_details(
+        self,
+        painter: QPainter,
+        route: int,
+        row: int,
+        box: QRectF,
+        windows: Sequence[Window],
+        number: str,
+        is_selected: bool,
+    ) -> None:
+        theme, is_late = self.session.theme, bool(self.times.late[row] > 0)
+        fill = QColor(SELECTED) if is_selected else QColor(theme.error) if is_late else theme.route_color(route)
+        if is_selected or is_late:
             painter.fillRect(box.adjusted(0, -3 * is_late, 0, 0), fill)
-            if row in plan_view.barely_on_time:
-                self._paint_triangle(painter, QPointF(box.center().x(), box.top() - 0.5))
-            if has_numbers and box.width() > 6 * len(str(number)):
-                painter.setPen(ink_on(fill))
-                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(number))
-            if windows == (ANY_TIME,):
-                continue
+        if row in self.session.derived.plan_view.barely_on_time:
+            self._paint_triangle(painter, QPointF(box.center().x(), box.top() - 0.5))
+        if number and box.width() > 6 * len(number):
+            painter.setPen(ink_on(fill))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, number)
+        if windows != (ANY_TIME,) and (is_selected or is_late):
             painter.setPen(pen_of(theme.error if is_late else theme.text, 1.2))
-            if row in selected or is_late:
-                self._paint_brackets(painter, y, windows)
-            else:
-                painter.drawLine(QLineF(box.left() + 0.5, y + 9.5, box.right() - 0.5, y + 9.5))
-            if row in selected:
+            self._paint_brackets(painter, self.y_of(route), windows)
+            if is_selected:
                 painter.setBrush(Qt.BrushStyle.NoBrush)
                 painter.drawRect(box)
 
