@@ -3,15 +3,18 @@
 import queue
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from qtpy.QtCore import QEventLoop, QObject, Qt, Signal
+from qtpy.QtCore import QEventLoop, QObject, Qt, QTimer, Signal
 
 from lmd_gis.progress import Cancelled, Progress
 
 # Cancelled work ends at its next report. Work that takes longer to get there is not worth holding up a quit for.
 _CLOSING_SECONDS = 5.0
+# Painting takes Python's lock back hundreds of times, and waits for any worker each time. So a task lets the window
+# show the change that caused it first, for at most this long.
+_HEAD_START_SECONDS = 0.1
 
 
 @dataclass(eq=False)
@@ -22,11 +25,13 @@ class Task:
     topic: str | None
     progress: Progress
     dropped: bool = False
+    may_start: threading.Event = field(default_factory=threading.Event)
 
     def drop(self) -> None:
         """Cancel it, and hear no more of it."""
         self.dropped = True
         self.progress.cancel()
+        self.may_start.set()
 
 
 class Lane(QObject):
@@ -61,6 +66,7 @@ class Lane(QObject):
         task = Task(work, done, failed, topic, Progress(self.reported.emit))
         self._unfinished.append(task)
         self._queue.put(task)
+        QTimer.singleShot(0, self, task.may_start.set)
         self.busy_changed.emit()
         return task
 
@@ -85,6 +91,7 @@ class Lane(QObject):
     def _run(self) -> None:
         while (task := self._queue.get()) is not None:
             result, error = None, None
+            task.may_start.wait(_HEAD_START_SECONDS)
             try:
                 result = None if task.dropped else task.work(task.progress)
             except Exception as caught:
