@@ -31,15 +31,15 @@ def main() -> None:
     window.show()
     session, canvas = window.session, window.workspace.canvas
 
-    def wait(is_done: Callable[[], bool] = lambda: True) -> float:
-        """Run the event loop until all is drawn, and return the longest that it went without a turn, in ms."""
+    def wait(is_done: Callable[[], bool] = lambda: window.is_idle) -> float:
+        """Run the event loop until then, and return the longest that it went without a turn, in ms."""
         loop = QEventLoop()
         timer = QTimer()
         turns = [perf_counter()]
 
         def tick() -> None:
             turns.append(perf_counter())
-            if is_done() and window.is_idle:
+            if is_done():
                 loop.quit()
 
         timer.timeout.connect(tick)
@@ -84,13 +84,14 @@ def main() -> None:
         previews.append(1000 * (perf_counter() - began))
     print(f"A dragged order's preview: median {median(previews):.1f} ms, slowest {max(previews):.0f} ms")
 
-    line = session.derived.plan_view.plan.routes.geometry.dropna().iloc[0]
-    before = session.derived.plan_view.plan
-    began = perf_counter()
-    window.document.add_named(POINT_BARRIERS, geometry=shapely.line_interpolate_point(line, 0.03, normalized=True))
-    wait(lambda: session.derived.plan_view.plan is not before)
-    costs = f"cost {before.summary['total_cost']:,.2f} to {session.derived.plan_view.plan.summary['total_cost']:,.2f}"
-    print(f"From a new barrier to routes redrawn around it: {perf_counter() - began:.2f} s ({costs})")
+    # The first barrier after installing also compiles two small kernels.
+    for line in session.derived.plan_view.plan.routes.geometry.dropna().iloc[:4]:
+        before, began = session.derived.plan_view.plan, perf_counter()
+        window.document.add_named(POINT_BARRIERS, geometry=shapely.line_interpolate_point(line, 0.03, normalized=True))
+        wait(lambda old=before: session.derived.plan_view.plan is not old and not canvas.renderer.is_busy)
+        costs = " to ".join(f"{plan.summary['total_cost']:,.2f}" for plan in (before, session.derived.plan_view.plan))
+        print(f"From a new barrier to routes redrawn around it: {perf_counter() - began:.2f} s (cost {costs})")
+        wait()
     window.files.saving.may_discard = lambda: True
     window.close()
 

@@ -217,7 +217,7 @@ def explain(plan: Plan, order: str) -> Explanation:
             f'The plan has no order "{order}". ' + (f"Did you mean {alike}?" if alike else "Check its Name.")
         )
     row, planner = names.index(order), shared_planner()
-    prepared = planner.prepare(plan.project, Progress(), default_threads())
+    prepared = planner.prepare(plan.project, Progress(), default_threads(), for_search=False)
     solved = adopt(prepared, reschedule(prepared, plan), plan)
     plan_view = PlanView(plan.project, solved.plan)
     found = find_remedies(planner, prepared, solved.schedules, row, Progress()) if row in plan_view.unassigned else []

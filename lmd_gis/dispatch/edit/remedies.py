@@ -54,7 +54,7 @@ def find_remedies(
         project, walks = park_nearby(prepared, [row], progress)
         if row not in walks:
             return []
-        prepared = planner.prepare(project, progress)
+        prepared = planner.prepare(project, progress, for_search=False)
         if row not in prepared.order_rows:
             return []
         schedules = schedule_all(
@@ -107,7 +107,7 @@ class _Finder:
             send_out_again(ledger := Ledger(prepared, prepared.day.now), schedule)
             project, phrase = ledger.project(), "if it goes out again"
         project = with_reloads(project, prepared, [vehicle])
-        changed = self.planner.prepare(project, self.progress)
+        changed = self.planner.prepare(project, self.progress, for_search=False)
         known = {vehicle: self._again(schedule, changed)}
         (trial,) = closest_insertions(changed.instance, known, self.order, np.array([vehicle]), _MOST_TRIED)
         if trial.route.sequence == trial.route.orders and not route["is_finished"]:
@@ -130,7 +130,9 @@ class _Finder:
             easing = RULES[first.rule].remedy(Breach(Wording(prepared), first, vehicle))
             if easing is None or len(phrases) == _MOST_CHANGES:
                 return None
-            prepared = self.planner.prepare(for_today(prepared.located.project, easing[0]), self.progress)
+            prepared = self.planner.prepare(
+                for_today(prepared.located.project, easing[0]), self.progress, for_search=False
+            )
             phrases.append(easing[1])
             trial = arrange(prepared.instance, vehicle, trial.route.sequence)
         schedules = {other: self._again(schedule, prepared) for other, schedule in self.schedules.items()}

@@ -65,6 +65,9 @@ class Background(QObject):
         self._drop_the_stale()
         return task.progress
 
+    def has(self, topic: str) -> bool:
+        return any(request.topic == topic for request in self._tasks)
+
     def cancel(self, topic: str) -> None:
         for request in [each for each in self._tasks if each.topic == topic]:
             self._tasks.pop(request).drop()

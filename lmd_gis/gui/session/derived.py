@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from qtpy.QtCore import QObject, Signal
+from qtpy.QtCore import QObject, QTimer, Signal
 
 from lmd_gis.dispatch.edit import moves
 from lmd_gis.dispatch.plan_view import PlanView
@@ -18,6 +18,8 @@ from lmd_gis.planning.prepare.located_day import LocatedDay
 from lmd_gis.progress import Progress
 
 _REROUTING = "reroute"
+# Drawing the day again takes from the time of the rerouting that follows, so it waits this long for the new routes.
+_PATIENCE_MILLISECONDS = 700
 
 
 class Derived(QObject):
@@ -34,6 +36,9 @@ class Derived(QObject):
         self.plan_view = PlanView(self.document.project, None)
         self._solved: tuple[Version, Solved] | None = None
         self._shown = self.document.version
+        self._announcing = QTimer(self, singleShot=True, interval=_PATIENCE_MILLISECONDS)
+        self._announcing.timeout.connect(self.updated)
+        self.updated.connect(self._announcing.stop)
         self.document.changed.connect(self._refresh)
 
     @property
@@ -75,12 +80,17 @@ class Derived(QObject):
 
     def pause_rerouting(self) -> None:
         self.background.cancel(_REROUTING)
+        self._announce_now()
+
+    def _announce_now(self) -> None:
+        if self._announcing.isActive():
+            self.updated.emit()
 
     def resume_rerouting(self) -> None:
         version = self.document.version
         if version.plan is not None and self.solved is None:
             work, merge = partial(self.rerouted, version), partial(self._take_rerouted, version)
-            self.background.submit(Request(version, Needs.SAME_VERSION, work, merge, _unless_refused, _REROUTING))
+            self.background.submit(Request(version, Needs.SAME_VERSION, work, merge, self._fail_to_reroute, _REROUTING))
 
     def with_streets(self, version: Version) -> Project:
         """A version's project, holding the streets that were read for it."""
@@ -118,7 +128,10 @@ class Derived(QObject):
 
     def _take_located(self, located: LocatedDay) -> None:
         self.located, self.problems = located, tuple(self.solved.warnings) if self.solved else located.problems
-        self.updated.emit()
+        if self.background.has(_REROUTING):
+            self._announcing.start()
+        else:
+            self.updated.emit()
 
     def _take_refusal(self, error: BaseException) -> None:
         if not isinstance(error, InputError):
@@ -131,8 +144,8 @@ class Derived(QObject):
         self.plan_view = PlanView(version.project, solved.plan, solved.prepared.day)
         self._take_located(solved.prepared.located)
 
-
-def _unless_refused(error: BaseException) -> None:
-    """Locating has listed what is wrong with the input."""
-    if not isinstance(error, InputError):
-        raise error
+    def _fail_to_reroute(self, error: BaseException) -> None:
+        """Locating has listed what is wrong with the input."""
+        self._announce_now()
+        if not isinstance(error, InputError):
+            raise error

@@ -59,7 +59,8 @@ class Figures(NamedTuple):
 def measured_figures(solved: Solved, planner: Planner, progress: Progress) -> Figures:
     """Of the same stops in the same turn. Raises `InputError`."""
     located = solved.prepared.located
-    prepared = planner.prepare(with_measured_speeds(located.project).replace(streets=located.streets), progress)
+    project = with_measured_speeds(located.project).replace(streets=located.streets)
+    prepared = planner.prepare(project, progress, for_search=False)
     return Figures.of(moves.adopt(prepared, moves.reschedule(prepared, solved.plan)).plan)
 
 

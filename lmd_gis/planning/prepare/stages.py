@@ -5,7 +5,7 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -71,6 +71,7 @@ class Stages:
     seconds: dict[str, float] = field(default_factory=lambda: defaultdict(float))
     lock: threading.RLock = field(default_factory=threading.RLock)
     _kept: dict[tuple[str, VehicleKind | None], tuple[Hashable, Any]] = field(default_factory=dict)
+    _located: LocatedDay | None = None
 
     def cached(self, stage: str, key: Hashable, make: Callable[[], Result], kind: VehicleKind | None = None) -> Result:
         with self.lock:
@@ -94,6 +95,16 @@ class Stages:
 
     def locate(self, project: Project, progress: Progress) -> LocatedDay:
         """Check and locate as far as the project allows. Bad input shows in the result's problems."""
+        last = self._located
+        # Only a window's projects are never changed in place.
+        if self.isolated and last and last.project is project and last.is_located:
+            with suppress(InputError):
+                if self.streets(project, progress) is last.streets:
+                    return last
+        located = self._located = self._locate(project, progress)
+        return located
+
+    def _locate(self, project: Project, progress: Progress) -> LocatedDay:
         check_size(project)
         kinds, streets = kinds_in_use(project), None
         self._forget_all_but(kinds)
