@@ -13,30 +13,36 @@ from tests.support.days import at, planned, small_day, solved
 @pytest.mark.parametrize(
     ("order", "route", "code", "reason", "remedy"),
     [
-        ({}, {"MaxTotalTime": 4.5}, 2, "takes 16 min, over its MaxTotalTime of 4.5 min", "with 12 more minutes"),
-        ({}, {"MaxTotalTravelTime": 10.5}, 3, "drives for 16 min", "with 6 more minutes of driving"),
-        ({}, {"MaxTotalDistance": 12}, 4, "16 km, over its MaxTotalDistance of 12 km", "km more"),
-        ({}, {"MaxOrderCount": 1}, 0, "2 orders, over its MaxOrderCount of 1", "with a limit of 2 orders"),
+        (
+            {},
+            {"MaxTotalTime": 4.5},
+            2,
+            "takes 16 min, over its MaxTotalTime of 4.5 min",
+            "may last 16.5 min instead of 4.5 min",
+        ),
+        ({}, {"MaxTotalTravelTime": 10.5}, 3, "drives for 16 min", "may drive for 16.5 min instead of 10.5 min"),
+        ({}, {"MaxTotalDistance": 12}, 4, "16 km, over its MaxTotalDistance of 12 km", "km instead of 12 km"),
+        ({}, {"MaxOrderCount": 1}, 0, "2 orders, over its MaxOrderCount of 1", "may take 2 orders instead of 1"),
         (
             {"DeliveryQuantity_1": 2.5},
             {"Capacity_1": 3},
             1,
             "carries 3.5 of quantity 1, over its capacity of 3",
-            "room for 0.5 more",
+            "holds 3.5 of quantity 1 instead of 3",
         ),
         (
             {"TimeWindowEnd": "08:05:30", "MaxViolationTime": 0},
             {},
             5,
             "reaches B at 08:08, 2.5 min after",
-            "if B may be 3 min late",
+            "if B may be 3 min late instead of on time",
         ),
         (
             {"InboundArriveTime": "08:30"},
             {},
             15,
             "must start by 08:00, but the goods for B come in at 08:30",
-            "start 30 minutes later",
+            "start at 08:30 instead of 08:00",
         ),
         ({"OutboundDepartTime": "08:10:30"}, {}, 15, "ends at 08:16", "may leave at 08:16"),
     ],
@@ -47,8 +53,9 @@ def test_an_order_that_is_out_has_a_reason_and_a_verified_remedy(order, route, c
     )
     assert plan.orders["ViolatedConstraint_1"][1] == code
     assert reason in plan.orders["Reason"][1]
-    found = find_remedies(planner, prepared, schedules, 1, Progress())[0]
-    assert remedy in found.text
+    offered = find_remedies(planner, prepared, schedules, 1, Progress())
+    found = next(each for each in offered if remedy in each.text)
+    assert ("only if it is true" in found.text) == ("Capacity_1" in route or "OutboundDepartTime" in order)
     assert adopt(found.prepared, found.schedules).plan.routes["BrokenRules"].isna().all()
     assert solved(found.prepared.located.project).summary["unassigned"] == 0
 
@@ -102,3 +109,12 @@ def test_of_equal_vans_the_first_are_used():
     orders = [at(km / 4) | {"DeliveryQuantity_1": 1} for km in range(4, 34)]
     plan = solved(small_day(orders, [{"Capacity_1": 10}] * 8))
     assert plan.routes["OrderCount"].tolist() == [10] * 3 + [0] * 5
+
+
+def test_a_larger_van_is_offered_after_what_the_dispatcher_can_choose():
+    orders = [at(km) | {"DeliveryQuantity_1": 2} for km in (2, 4)]
+    plan = solved(small_day(orders, [{"Capacity_1": 3}]))
+    left_out = plan.orders["Name"][plan.orders["Assigned"] == 0].item()
+    reloading, larger = (remedy.text for remedy in lmd_gis.explain(plan, left_out).remedies)
+    assert "if it may reload" in reloading
+    assert "if it holds 4 of quantity 1 instead of 3" in larger

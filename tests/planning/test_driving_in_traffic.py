@@ -37,7 +37,7 @@ def test_a_move_by_hand_is_priced_in_traffic():
 def test_a_remedy_counts_the_minutes_in_traffic():
     planner, (plan, prepared, schedules) = planned(small_day([at(8.5)], [{"MaxTotalTime": 20.5}], settings=RUSH))
     assert "takes 40 min" in plan.orders["Reason"][0]
-    assert "with 20 more minutes" in find_remedies(planner, prepared, schedules, 0, Progress())[0].text
+    assert "if its day may last" in find_remedies(planner, prepared, schedules, 0, Progress())[0].text
 
 
 def test_one_factor_holds_all_day():

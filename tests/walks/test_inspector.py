@@ -40,7 +40,7 @@ def test_in_the_window(ui, their_file):
     assert "Needs 300 kg; the largest route carries 200" in story.text()
     ui.tab(ui.workspace.unassigned)
     ui.settle()
-    assert "with room for" in ui.shown_text(ui.workspace.unassigned)
+    assert "if it holds" in ui.shown_text(ui.workspace.unassigned)
 
     # The leg that is longest beside its straight line goes round a block.
     served = plan.orders[plan.orders["Assigned"] == 1].sort_values(["RouteName", "Sequence"])

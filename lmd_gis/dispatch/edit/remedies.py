@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,7 @@ from lmd_gis.solver.what_if import arrange, closest_insertions
 _TRIALS, _MOST_TRIED = 120, 6
 # More remedies than this are not read, and one with more changes is no longer a small one.
 _MOST_REMEDIES, _MOST_CHANGES = 3, 4
+_ONLY_IF_TRUE = "That is a fact and no choice, so apply it only if it is true."
 _RESET_BY_A_TRIP = (Rule.CAPACITY, Rule.INBOUND, Rule.OUTBOUND, Rule.NOT_ON_BOARD, Rule.FINISHED)
 
 
@@ -41,6 +43,7 @@ class Remedy(NamedTuple):
     text: str
     prepared: PreparedDay
     schedules: dict[int, Schedule]
+    alters_a_fact: bool = False
 
 
 def find_remedies(
@@ -68,8 +71,12 @@ def find_remedies(
     broken = {found.rule for trial in trials for found in trial.violations}
     is_worth_a_trip = trials[0].violations and not broken.isdisjoint(_RESET_BY_A_TRIP)
     trips = list(islice(finder.with_reloading(), 1)) if is_worth_a_trip and not prepared.day.settings.strict else []
-    eased = filter(None, map(finder.on_its_route, trials))
-    return [*islice(eased, _MOST_REMEDIES - len(trips)), *trips]
+    choices, facts = list[Remedy](), list[Remedy]()
+    for remedy in filter(None, map(finder.on_its_route, trials)):
+        (facts if remedy.alters_a_fact else choices).append(remedy)
+        if len(choices) + len(trips) == _MOST_REMEDIES:
+            break
+    return sorted([*choices, *trips, *facts], key=attrgetter("alters_a_fact"))[:_MOST_REMEDIES]
 
 
 @dataclass(frozen=True)
@@ -122,7 +129,7 @@ class _Finder:
         return arrange(changed.instance, route.vehicle, route.sequence)
 
     def _eased(self, prepared: PreparedDay, trial: Schedule, phrases: list[str]) -> Remedy | None:
-        vehicle = trial.route.vehicle
+        vehicle, alters_a_fact = trial.route.vehicle, False
         # One change can uncover the next: a later start can make the route miss a window.
         while trial.violations:
             self.progress.report("Looking for remedies")
@@ -134,11 +141,11 @@ class _Finder:
                 for_today(prepared.located.project, easing[0]), self.progress, for_search=False
             )
             phrases.append(easing[1])
+            alters_a_fact |= RULES[first.rule].alters_a_fact
             trial = arrange(prepared.instance, vehicle, trial.route.sequence)
         schedules = {other: self._again(schedule, prepared) for other, schedule in self.schedules.items()}
         schedules[vehicle] = trial
         added = sum(each.cost for each in schedules.values()) - self.cost
         name = prepared.route_names[vehicle]
-        return Remedy(
-            f"{name} could take it {listed(phrases) or 'as things are'} (cost {added:+,.2f}).", prepared, schedules
-        )
+        text = f"{name} could take it {listed(phrases) or 'as things are'} (cost {added:+,.2f})."
+        return Remedy(f"{text} {_ONLY_IF_TRUE}" if alters_a_fact else text, prepared, schedules, alters_a_fact)

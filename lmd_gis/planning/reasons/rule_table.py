@@ -10,7 +10,6 @@ from lmd_gis.model.catalogue import DEPOTS, ORDER_PAIRS, ORDERS, ROUTE_SPECIALTI
 from lmd_gis.model.editing import add_rows, set_cells
 from lmd_gis.model.problems import counted, listed
 from lmd_gis.model.project import Project
-from lmd_gis.model.settings import amount_text
 from lmd_gis.model.values.time_zones import local_time
 from lmd_gis.planning.reasons.breach import Breach
 from lmd_gis.planning.reasons.wording import Wording
@@ -27,10 +26,16 @@ class Entry(NamedTuple):
     code: int | None  # for ViolatedConstraint, where ArcGIS has one
     words: Callable[[Breach], str]  # a clause in which "it" is the route
     remedy: Callable[[Breach], Easing | None]
+    # Its remedy alters a fact about the world, such as the size of a van, and not a choice of the dispatcher's.
+    alters_a_fact: bool = False
 
 
 def _no_remedy(_: Breach) -> None:
     return None
+
+
+def _longer(it: Breach) -> str:
+    return f"{it.span(it.eased_time)} instead of {it.span(it.allowed)}"
 
 
 def _offer_specialties(it: Breach) -> Easing:
@@ -41,13 +46,15 @@ def _offer_specialties(it: Breach) -> Easing:
 def _more_room(it: Breach) -> Easing:
     number, steps = it.prepared.quantities[it.which]
     larger = it.changing(ROUTES, **{f"Capacity_{number}": it.needed / steps})
-    return larger, f"with room for {amount_text(f'{it.amount(it.excess)} more', it.project.settings, number)}"
+    return larger, f"if it holds {it.load(it.needed)} instead of {it.amount(it.allowed)}"
 
 
 def _allow_lateness(it: Breach) -> Easing:
     windows = it.prepared.instance.for_vehicle(it.vehicle).windows[it.order]
-    late = it.eased_time - windows["due"][windows["deadline"] == it.allowed][0]
-    return it.changing(ORDERS, MaxViolationTime=it.prepared.span(late)), f"if {it.name} may be {it.span(late)} late"
+    due = windows["due"][windows["deadline"] == it.allowed][0]
+    late, former = it.eased_time - due, it.span(it.allowed - due) if it.allowed > due else "on time"
+    text = f"if {it.name} may be {it.span(late)} late instead of {former}"
+    return it.changing(ORDERS, MaxViolationTime=it.prepared.span(late)), text
 
 
 def _start_later(it: Breach) -> Easing | None:
@@ -55,12 +62,13 @@ def _start_later(it: Breach) -> Easing | None:
         return None
     flexibility = it.eased_time - (it.route["stated_start"] - it.prepared.origin) * TICKS_PER_SECOND
     later = it.changing(ROUTES, StartFlexibility=it.prepared.span(flexibility))
-    return later, f"if it may start {counted(it.minutes_short, 'minute')} later"
+    return later, f"if it may start at {it.clock(it.eased_time)} instead of {it.clock(it.allowed)}"
 
 
 def _leave_later(it: Breach) -> Easing:
     leaves = local_time(it.prepared.seconds(it.allowed), it.zone) + timedelta(minutes=it.minutes_short)
-    return it.changing(ORDERS, OutboundDepartTime=leaves), f"if the goods of {it.name} may leave at {leaves:%H:%M}"
+    text = f"if the goods of {it.name} may leave at {leaves:%H:%M} instead of {it.clock(it.allowed)}"
+    return it.changing(ORDERS, OutboundDepartTime=leaves), text
 
 
 def _out_of_pair(it: Breach) -> str:
@@ -73,7 +81,7 @@ def _out_of_pair(it: Breach) -> str:
 def _ride_longer(it: Breach) -> Easing:
     cell = int(it.prepared.day[ORDERS]["pair"][it.order_row]), "MaxTransitTime"
     longer = set_cells(it.project, ORDER_PAIRS, {cell: it.prepared.span(it.eased_time)})
-    return longer, f"if the goods for {it.name} may ride for {it.span(it.eased_time)}"
+    return longer, f"if the goods for {it.name} may ride for {_longer(it)}"
 
 
 def _depot_is_shut(it: Breach) -> str:
@@ -90,25 +98,25 @@ def _shut_later(it: Breach) -> Easing | None:
     is_plain &= shuts.date() == later.date() == day.settings.earliest_route_start_date
     more = f"{shuts:%H:%M}-{later:%H:%M}" if is_plain else f"{shuts.isoformat()}/{later.isoformat()}"
     longer = set_cells(it.project, DEPOTS, {(row, "TimeWindows"): f"{depot['TimeWindows']}; {more}"})
-    return longer, f"if {depot['Name']} is open until {later:%H:%M}"
+    return longer, f"if {depot['Name']} is open until {later:%H:%M} instead of {shuts:%H:%M}"
 
 
 def _work_longer(it: Breach) -> Easing:
     longer = it.changing(ROUTES, MaxTotalTime=it.prepared.span(it.eased_time))
-    return longer, f"with {counted(it.minutes_short, 'more minute')}"
+    return longer, f"if its day may last {_longer(it)}"
 
 
 def _drive_longer(it: Breach) -> Easing | None:
     if it.eased_time > it.prepared.instance.vehicles["max_duration"][it.vehicle]:
         return None
     longer = it.changing(ROUTES, MaxTotalTravelTime=it.prepared.span(it.eased_time))
-    return longer, f"with {counted(it.minutes_short, 'more minute')} of driving"
+    return longer, f"if it may drive for {_longer(it)}"
 
 
 def _drive_further(it: Breach) -> Easing:
     limit = math.ceil(it.prepared.length(it.needed) * 10) / 10
-    more = it.length(limit / it.prepared.length(1) - it.allowed)
-    return it.changing(ROUTES, MaxTotalDistance=limit), f"with {more} more"
+    text = f"if it may drive {it.length(limit / it.prepared.length(1))} instead of {it.length(it.allowed)}"
+    return it.changing(ROUTES, MaxTotalDistance=limit), text
 
 
 RULES = {
@@ -119,12 +127,15 @@ RULES = {
     ),
     Rule.NOT_ON_BOARD: Entry(None, lambda it: f"it has left without the goods for {it.name}", _no_remedy),
     Rule.SPECIALTY: Entry(
-        6, lambda it: f"it lacks {listed(it.missing_specialties)}, which {it.name} needs", _offer_specialties
+        6,
+        lambda it: f"it lacks {listed(it.missing_specialties)}, which {it.name} needs",
+        _offer_specialties,
+        alters_a_fact=True,
     ),
     Rule.HARD_ZONE: Entry(
         7,
         lambda it: f"{it.name} is outside its hard zone {it.route['ZoneName']}",
-        lambda it: (it.changing(ROUTES, IsHardZone=0), "if its zone is soft"),
+        lambda it: (it.changing(ROUTES, IsHardZone=0), "if its zone is soft instead of hard"),
     ),
     Rule.CLOSED_ROUTE: Entry(
         None,
@@ -143,13 +154,14 @@ RULES = {
         lambda it: f"it has {it.needed:.0f} orders, over its MaxOrderCount of {it.allowed:.0f}",
         lambda it: (
             it.changing(ROUTES, MaxOrderCount=it.needed),
-            f"with a limit of {counted(int(it.needed), 'order')}",
+            f"if it may take {counted(int(it.needed), 'order')} instead of {it.allowed:.0f}",
         ),
     ),
     Rule.CAPACITY: Entry(
         1,
         lambda it: f"it carries {it.load(it.needed)}, over its capacity of {it.amount(it.allowed)}",
         _more_room,
+        alters_a_fact=True,
     ),
     Rule.ANCHOR: Entry(
         16,
@@ -176,7 +188,7 @@ RULES = {
         ),
         _ride_longer,
     ),
-    Rule.DEPOT_HOURS: Entry(5, _depot_is_shut, _shut_later),
+    Rule.DEPOT_HOURS: Entry(5, _depot_is_shut, _shut_later, alters_a_fact=True),
     Rule.INBOUND: Entry(
         15,
         lambda it: (
@@ -191,6 +203,7 @@ RULES = {
             f"leave at {it.clock(it.allowed)}"
         ),
         _leave_later,
+        alters_a_fact=True,
     ),
     Rule.DURATION: Entry(
         2, lambda it: f"it takes {it.span(it.needed)}, over its MaxTotalTime of {it.span(it.allowed)}", _work_longer
