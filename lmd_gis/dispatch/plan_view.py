@@ -27,6 +27,7 @@ from lmd_gis.model.editing import column_of
 from lmd_gis.model.fields import Table
 from lmd_gis.model.plan import Plan, renewals_by_route, stops_by_route
 from lmd_gis.model.project import Project
+from lmd_gis.model.route_colors import color_numbers
 from lmd_gis.model.settings import SECONDS_IN
 from lmd_gis.model.validation.whole_project import validate
 from lmd_gis.model.values.cells import none_where
@@ -126,6 +127,11 @@ class PlanView:
             if planned[route]
         }
         return {route: rows for route, rows in found.items() if rows}
+
+    @cached_property
+    def colors(self) -> list[int]:
+        """For each route's row, the number of its colour."""
+        return color_numbers(self.names(ROUTES).tolist(), self.project._extras.notes)
 
     @cached_property
     def trips(self) -> dict[int, list[Trip]]:

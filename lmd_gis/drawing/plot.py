@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from lmd_gis.model.plan import Plan, stops_by_route
-from lmd_gis.model.route_colors import UNASSIGNED_COLOR, route_color
+from lmd_gis.model.route_colors import UNASSIGNED_COLOR, route_colors
 from lmd_gis.progress import Progress
 from lmd_gis.streets.source import CREDIT, Streets, roads_of
 
@@ -43,9 +43,11 @@ def draw_plan(axes: Axes, plan: Plan) -> Axes:
         _frame(axes, shown, cast(Streets | None, plan.project.streets))
     _barriers(axes, plan)
     is_numbered, legend = len(orders) <= _MOST_NUMBERED, []
-    for row, (name, line) in enumerate(zip(plan.routes["Name"], plan.routes.geometry, strict=True)):
+    names = plan.routes["Name"].tolist()
+    for name, line, color in zip(
+        names, plan.routes.geometry, route_colors(names, plan.project._extras.notes), strict=True
+    ):
         if name in stops:
-            color = route_color(row)
             axes.add_collection(LineCollection(_lines([line]), colors=color, linewidths=1.4), autolim=False)
             axes.plot(*orders[stops[name]].T, "o", color=color, markersize=2.5, mew=0)
             disc = {"boxstyle": "circle,pad=0.15", "facecolor": color, "linewidth": 0}

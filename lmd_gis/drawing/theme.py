@@ -27,13 +27,14 @@ class Theme:
     casing: str
     label: str
     scenery: dict[str, str]
-    # From the colour-blind-safe sets of Okabe and Ito and of Paul Tol, without the red that marks trouble.
+    # The first ten are from the colour-blind-safe sets of Okabe and Ito and of Paul Tol, without red.
     routes: tuple[str, ...]
     # From slow to fast, each further from the land in lightness than the last.
     speeds: tuple[str, ...]
 
-    def route_color(self, row: int) -> QColor:
-        return QColor(self.routes[row % len(self.routes)])
+    def route_color(self, number: int) -> QColor:
+        """By a route's number in `PlanView.colors`."""
+        return QColor(self.routes[number % len(self.routes)])
 
 
 def _scenery(*colors: str) -> dict[str, str]:
@@ -123,6 +124,26 @@ DARK = Theme(
         "#ffaabb",
         "#8fc961",
         "#c9a27e",
+        "#d25a00",
+        "#878700",
+        "#5a875a",
+        "#0f960f",
+        "#f03c96",
+        "#b46978",
+        "#c3e1b4",
+        "#3cf087",
+        "#00f0f0",
+        "#1e78ff",
+        "#c34bc3",
+        "#e1c3ff",
+        "#2da5a5",
+        "#8778a5",
+        "#b4782d",
+        "#0087d2",
+        "#ff9669",
+        "#a5b400",
+        "#ffd2b4",
+        "#ff87ff",
     ),
     speeds=("#6f6224", "#a86c26", "#e05c45", "#f06fb0", "#c49bfa", "#9cc4ff", "#dffaff"),
 )

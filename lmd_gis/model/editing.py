@@ -18,6 +18,7 @@ from lmd_gis.model.fields import Field, Kind, Shape, Table
 from lmd_gis.model.normalising import LATITUDE, LONGITUDE, WGS84, WKT
 from lmd_gis.model.plan import Plan
 from lmd_gis.model.project import Project
+from lmd_gis.model.route_colors import COLOR_NUMBERS, color_numbers
 from lmd_gis.model.settings import OPTIONS, Settings, si_factor
 from lmd_gis.model.values.cells import cell_text, is_null
 
@@ -107,6 +108,9 @@ def _renamed_in_notes(extras: Extras, table: Table, renames: Mapping[str, str]) 
         }
         return change | {"key": change["key"] | own}
 
+    if table is ROUTES and isinstance(colors := extras.notes.get(COLOR_NUMBERS), dict):
+        colors = {renames.get(name, name): number for name, number in colors.items()}
+        extras = replace(extras, notes={**extras.notes, COLOR_NUMBERS: colors})
     changes = extras.notes.get(FOR_TODAY)
     return replace(extras, notes={**extras.notes, FOR_TODAY: list(map(renamed, changes))}) if changes else extras
 
@@ -148,11 +152,23 @@ def add_rows(project: Project, table: Table, rows: Sequence[Mapping[str, Any]] |
     return project.replace(**{table.attribute: frame})
 
 
+def _keeping_colors(project: Project, kept: pd.DataFrame) -> Extras:
+    names, notes, staying = (
+        column_of(project.routes, "Name").tolist(),
+        project._extras.notes,
+        set(column_of(kept, "Name")),
+    )
+    numbers = zip(names, color_numbers(names, notes), strict=True)
+    colors = {name: number for name, number in numbers if isinstance(name, str) and name in staying}
+    return replace(project._extras, notes={**notes, COLOR_NUMBERS: colors})
+
+
 def delete_rows(project: Project, table: Table, rows: Iterable[int]) -> Project:
     """Rows that only describe a deleted one go too. A route whose depot is deleted shows as a problem."""
     frame = project[table]
     kept = frame.drop(index=list(rows))
-    project = project.replace(**{table.attribute: kept})
+    extras = _keeping_colors(project, kept) if table is ROUTES else project._extras
+    project = project.replace(**{table.attribute: kept}, _extras=extras)
     gone = set(column_of(frame, "Name")) - set(column_of(kept, "Name"))
     for other, field in _references_to(table):
         naming = [row for row, name in enumerate(column_of(project[other], field.name)) if name in gone]

@@ -96,6 +96,9 @@ class Overlay:
         for at, name, color in self._captions:
             symbols.caption(self.painter, at, name, color, self.theme)
 
+    def _color(self, route: int) -> QColor:
+        return self.theme.route_color(self.scene.plan_view.colors[route])
+
     def _shows(self, table: Table) -> bool:
         return table.name not in self.look.hidden
 
@@ -160,7 +163,7 @@ class Overlay:
             is_dimmed = bool(self.focus) and route not in self.focus
             if is_dimmed and (self.look.alone or self.look.over_speeds):
                 continue
-            color = QColor(self.theme.text) if self.look.over_speeds else self.theme.route_color(route)
+            color = QColor(self.theme.text) if self.look.over_speeds else self._color(route)
             whole = shifted(lines.owned_by(route).points, offsets[route])
             has_left = self.scene.draft is None and self.scene.plan_view.live.has_left[route]
             if has_left:
@@ -177,7 +180,7 @@ class Overlay:
             if route in self.focus or not self.look.alone:
                 at = QPointF(*self.view.to_pixels(spot).tolist())
                 is_van = is_motor(self.scene.plan_view.travel_modes[route])
-                symbols.vehicle(self.painter, at, self.theme.route_color(route), self.theme, is_van)
+                symbols.vehicle(self.painter, at, self._color(route), self.theme, is_van)
                 if route in self.focus or len(self.scene.vehicles) <= _FEW_VEHICLES:
                     self._captions.append(
                         (at + QPointF(0, -20), self.scene.plan_view.names(ROUTES)[route], self.theme.text)
@@ -233,7 +236,7 @@ class Overlay:
         in_front = () if self.scene.draft is not None else self.focus or plan_view.stops
         routes = [route for route in in_front for call in plan_view.reloads_of(route) if call.depot == depot]
         if routes:
-            color = self.theme.route_color(routes[0]) if len(set(routes)) == 1 else QColor(self.theme.faint)
+            color = self._color(routes[0]) if len(set(routes)) == 1 else QColor(self.theme.faint)
             symbols.reload(self.painter, at + QPointF(19, -2), 8, color, self.theme)
             symbols.count_badge(self.painter, at + QPointF(31, -13), len(routes), self.theme)
 
@@ -335,7 +338,7 @@ class Overlay:
         bare = rows[is_bare]
         for is_lit, route in sorted(set(zip((~is_dimmed[bare]).tolist(), routes[bare].tolist(), strict=True))):
             own = bare[(routes[bare] == route) & (is_dimmed[bare] != is_lit)]
-            color = theme.route_color(route) if route >= 0 else neutral
+            color = self._color(route) if route >= 0 else neutral
             symbols.stops(
                 painter, pixels[own].tolist(), radius, color if is_lit else _mixed(color, land, _DIMMED + 0.15), theme
             )
@@ -346,7 +349,7 @@ class Overlay:
         for row, count in drawn:
             at = QPointF(*pixels[row])
             size = _NUMBERED_RADIUS if row in numbered else radius
-            color = theme.route_color(routes[row]) if routes[row] >= 0 else neutral
+            color = self._color(routes[row]) if routes[row] >= 0 else neutral
             if flags["unassigned"][row]:
                 symbols.unassigned(painter, at, size := max(radius + 2, 6), theme)
             elif live.has_failed[row]:

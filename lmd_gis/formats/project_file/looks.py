@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 from lmd_gis.formats.project_file.contents import LayerEntry, Role
 from lmd_gis.formats.project_file.qml import categorized, labels, layer, rgba, single, style, symbol
 from lmd_gis.model.plan import Plan, stops_by_route
-from lmd_gis.model.route_colors import UNASSIGNED_COLOR, route_color
+from lmd_gis.model.route_colors import UNASSIGNED_COLOR, route_colors
 
 _INK, _FAINT, _STREET, _SLOWED, _WHITE = "#1c2128", "#6b7480", "#c9ccd1", "#b26a00", "#ffffff"
 _CLOSES = "if(coalesce(\"BarrierType\", 0) = 0, 'Closed', NULL)"
@@ -39,7 +39,9 @@ _BARRIERS = {
 
 def _colors(plan: Plan) -> dict[str, str]:
     used = stops_by_route(plan)
-    return {name: route_color(row) for row, name in enumerate(plan.routes["Name"]) if name in used}
+    names = plan.routes["Name"].tolist()
+    colors = zip(names, route_colors(names, plan.project._extras.notes), strict=True)
+    return {name: color for name, color in colors if name in used}
 
 
 def look_of(entry: LayerEntry, plan: Plan | None) -> str | None:

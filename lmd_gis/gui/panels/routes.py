@@ -48,7 +48,7 @@ class RouteList(PaintedList):
     def paint_item(self, painter: QPainter, box: QRect, item: int) -> None:
         plan_view, theme = self.session.derived.plan_view, self.session.theme
         is_used = item in plan_view.stops
-        color = theme.route_color(item)
+        color = self.session.color_of(item)
         state = route_state(plan_view, item)
         if self.drag.over is self.viewport() and self.drag.drop == Drop(item):
             painter.fillRect(box.adjusted(-8, -3, 8, 3), faded(theme.accent, 0.25))

@@ -182,7 +182,7 @@ class StopList(_OfOneRoute):
         font = painter.font()
         centre = QPointF(box.left() + 10, box.center().y() + 1)
         live, is_done = plan_view.live, plan_view.live.is_done[item]
-        color = QColor(theme.border) if is_done else theme.route_color(self.route or 0)
+        color = QColor(theme.border) if is_done else self.session.color_of(self.route)
         symbols.stop(painter, centre, 10.5, color, theme, str(self.orders.index(item) + 1))
         for outcome in Outcome if live.is_on else ():
             at, is_so = QPointF(self.button_of(box.adjusted(-8, -3, 8, 4), outcome)), live.outcomes[item] == outcome
@@ -268,7 +268,7 @@ class DirectionList(_OfOneRoute):
         step, theme, settings = self._steps[item], self.session.theme, self.session.derived.plan_view.settings
         code = int(step["DirectionPointType"])
         picture = _PICTURES.get(code, "arrow-top-left" if code < 300 else "arrow-top-right")
-        icon(picture, theme.route_color(self.route or 0).name() if code == ARRIVE else theme.faint).paint(
+        icon(picture, self.session.color_of(self.route).name() if code == ARRIVE else theme.faint).paint(
             painter, QRect(box.left(), box.top() + 6, 20, 20)
         )
         box = box.adjusted(28, 0, 0, 0)

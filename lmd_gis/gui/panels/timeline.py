@@ -268,7 +268,7 @@ class Timeline(QAbstractScrollArea):
         times = self.times
         y = self.y_of(route)
         rows = plan_view.stops[route]
-        color = theme.route_color(route)
+        color = self.session.color_of(route)
         selected = set(self.document.selection.of(ORDERS))
         painter.setFont(font_of(9, bold=True))
         painter.setPen(pen_of(color, 2))
@@ -312,7 +312,7 @@ class Timeline(QAbstractScrollArea):
         is_selected: bool,
     ) -> None:
         theme, is_late = self.session.theme, bool(self.times.late[row] > 0)
-        fill = QColor(SELECTED) if is_selected else QColor(theme.error) if is_late else theme.route_color(route)
+        fill = QColor(SELECTED) if is_selected else QColor(theme.error) if is_late else self.session.color_of(route)
         if is_selected or is_late:
             painter.fillRect(box.adjusted(0, -3 * is_late, 0, 0), fill)
         if row in self.session.derived.plan_view.barely_on_time:
@@ -357,7 +357,7 @@ class Timeline(QAbstractScrollArea):
     def _paint_wait(self, painter: QPainter, route: int, left: float, right: float) -> None:
         box, theme = QRectF(left, self.y_of(route) - 5, right - left, 10), self.session.theme
         painter.fillRect(box, QColor(theme.base))
-        painter.fillRect(box, QBrush(theme.route_color(route), Qt.BrushStyle.BDiagPattern))
+        painter.fillRect(box, QBrush(self.session.color_of(route), Qt.BrushStyle.BDiagPattern))
 
     def _paint_brackets(self, painter: QPainter, y: int, windows: Sequence[Window]) -> None:
         for window in windows:

@@ -1,6 +1,7 @@
 """What a window works on, without its widgets: the document, and the work that is done on it in the background."""
 
 from qtpy.QtCore import QObject, Signal
+from qtpy.QtGui import QColor
 
 from lmd_gis.drawing.theme import LIGHT, Theme
 from lmd_gis.gui.session.background import Background
@@ -39,6 +40,11 @@ class Session(QObject):
         self.clock = Clock(self.changes, self.derived)
         self.reporting = Reporting(self.changes, self.derived, self.solving, self.clock)
         self.explaining = Explaining(self.derived, self.solving)
+
+    def color_of(self, route: int | None) -> QColor:
+        """Of a row of Routes. A panel may ask for one that an edit has just taken away."""
+        colors = self.derived.plan_view.colors
+        return self.theme.route_color(colors[route] if route is not None and route < len(colors) else 0)
 
     def set_theme(self, theme: Theme) -> None:
         self.theme = theme

@@ -44,7 +44,7 @@ class VehicleTool(Tool):
     def paint(self, painter: QPainter) -> None:
         if self.at is not None:
             theme = self.layers.session.theme
-            symbols.vehicle(painter, self.at, theme.route_color(self.route), theme)
+            symbols.vehicle(painter, self.at, self.layers.session.color_of(self.route), theme)
 
 
 class PlaceTool(Tool):
