@@ -149,7 +149,7 @@ class Commands:
             fill_selection_menu(selected, workspace)
 
         selected.aboutToShow.connect(list_selection)
-        delete = self._add(menu, "delete", "&Delete", document.delete_selection, "Del Ctrl+Backspace")
+        delete = self._add(menu, "delete", "&Delete", self.session.deleting.delete_selection, "Del Ctrl+Backspace")
         # In a table the key clears cells instead.
         delete.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         for widget in (

@@ -36,7 +36,7 @@ def fill_selection_menu(menu: QMenu, workspace: Workspace) -> None:
         _add(menu, "Reloading…", lambda: ReloadingDialog(window, session, selection.rows).open())
     if selection.rows:
         menu.addSeparator()
-        _add(menu, f"Delete {counted(len(selection.rows), selection.table.noun)}", session.document.delete_selection)
+        _add(menu, f"Delete {counted(len(selection.rows), selection.table.noun)}", session.deleting.delete_selection)
 
 
 def _add(menu: QMenu, text: str, action: Callable[[], object], enabled: bool = True) -> None:

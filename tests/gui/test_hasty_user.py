@@ -156,7 +156,7 @@ class HastyUser:
         table = self.draw.choice(list(NAMES))
         if len(self.document.project[table]) > 1:
             self.document.select(table, [self.pick(table)])
-            self.document.delete_selection()
+            self.session.deleting.delete_selection()
 
     def add(self):
         table = self.draw.choice(list(NAMES))

@@ -30,7 +30,7 @@ def names_in(path):
 
 def delete(ui, table, row):
     ui.document.select(table, [row])
-    ui.document.delete_selection()
+    ui.session.deleting.delete_selection()
 
 
 @pytest.fixture

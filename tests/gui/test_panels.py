@@ -193,7 +193,7 @@ def test_random_edits_all_undone_give_back_the_project(ui, demo_plan, seed):
         field, text = draw.choice(list(table.inputs)), draw.choice(["", "1", "2", "9:30", "Van 1", "soon"])
         action = draw.randrange(8)
         if action == 0:
-            document.delete_selection()
+            ui.session.deleting.delete_selection()
         elif action == 1:
             document.add_named(
                 table, **({"geometry": point.buffer(0.001) if table is ZONES else point} if table.shape else {})

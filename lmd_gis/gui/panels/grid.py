@@ -106,7 +106,7 @@ class Grid(QTableView):
             self.paste()
         elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             if len(self.chosen()[1]) == len(self.cells.columns):
-                self.session.document.delete_selection()
+                self.session.deleting.delete_selection()
             else:
                 self.cells.write(self.selectedIndexes(), "")
         else:

@@ -32,7 +32,7 @@ class TablesPanel(QWidget):
         self.filter.setClearButtonEnabled(True)
         self.filter.setMaximumWidth(240)
         self.add = button("Add row", lambda: self.add_wanted.emit(self.model.table))
-        self.delete = button("Delete rows", self.document.delete_selection)
+        self.delete = button("Delete rows", session.deleting.delete_selection)
         self.setLayout(
             column(row(self.chooser, self.filter, self.everything, None, self.add, self.delete, margin=4), self.grid)
         )

@@ -7,6 +7,7 @@ from lmd_gis.drawing.theme import LIGHT, Theme
 from lmd_gis.gui.session.background import Background
 from lmd_gis.gui.session.change_queue import ChangeQueue
 from lmd_gis.gui.session.clock import Clock
+from lmd_gis.gui.session.deleting import Deleting
 from lmd_gis.gui.session.derived import Derived
 from lmd_gis.gui.session.document import Document
 from lmd_gis.gui.session.explaining import Explaining
@@ -37,6 +38,7 @@ class Session(QObject):
         self.derived = Derived(self.planning, self.planner, self._first_compile)
         self.solving = Solving(self.changes, self.derived)
         self.hand_edits = HandEdits(self.changes, self.derived, self.solving)
+        self.deleting = Deleting(self.derived, self.notices)
         self.clock = Clock(self.changes, self.derived)
         self.reporting = Reporting(self.changes, self.derived, self.solving, self.clock)
         self.explaining = Explaining(self.derived, self.solving)

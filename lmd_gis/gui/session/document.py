@@ -170,9 +170,3 @@ class Document(QObject):
         """Add one row, with a name of its own if the table has names."""
         names = {"Name": editing.free_names(self.project, table)[0]} if "Name" in table.inputs else {}
         self.add_rows(table, [names | cells])
-
-    def delete_selection(self) -> None:
-        table, rows = self.selection.table, self.selection.rows
-        if rows:
-            project = editing.delete_rows(self.project, table, rows)
-            self.push(f"Delete {counted(len(rows), table.noun)}", self.version.after_deleting(project, table, rows))
