@@ -72,6 +72,20 @@ def pinned_in_turn(plan_view: PlanView, rows: Sequence[int]) -> Changes:
     return _keeping_the_goods(plan_view, changes)
 
 
+def holding_a_move(plan_view: PlanView, rows: Sequence[int], is_within_route: bool) -> Changes:
+    """What keeps a re-plan from undoing a move by hand. `plan_view` has the orders where they were put."""
+    rows = plan_view.with_partners(rows)
+    if (route := int(plan_view.route_of[rows[0]])) < 0:
+        left_out = {cell: value for row in rows for cell, value in _binding(row, OrderRule.UNASSIGN).items()}
+        return _keeping_the_goods(plan_view, left_out)
+    if not is_within_route:
+        return pinned_to_route(plan_view, rows)
+    # A turn means something only beside others, so the stops on either side are pinned too.
+    stops, chosen = plan_view.stops[route], set(rows)
+    beside = [row for at, row in enumerate(stops) if not chosen.isdisjoint(stops[max(0, at - 1) : at + 2])]
+    return pinned_in_turn(plan_view, beside)
+
+
 def with_route_rule(plan_view: PlanView, routes: Iterable[int], rule: RouteRule | None) -> Project:
     """A locked route keeps its present orders and takes no other. An excluded one gives its orders up."""
     changes: Changes = {}

@@ -1,4 +1,6 @@
-from lmd_gis.model.catalogue import DEPOTS, ROUTES
+from qtpy.QtCore import QPoint, Qt
+
+from lmd_gis.model.catalogue import DEPOTS, ORDERS, ROUTES
 
 
 def test_deleting_a_van_says_what_went_and_can_be_undone(block):
@@ -22,3 +24,44 @@ def test_a_depot_in_use_goes_only_once_its_routes_are_provided_for(block):
     block.settle()
     assert block.document.project.routes["StartDepotName"].tolist() == ["Depot 1"] * 2
     assert not any(problem.is_error for problem in block.session.derived.problems)
+
+
+def test_a_stop_that_is_dropped_on_another_van_goes_there_and_stays(block):
+    (source, own), (target, others) = block.session.derived.plan_view.stops.items()
+    block.document.set_cells(ROUTES, {(route, "Capacity_1"): 4 for route in (source, target)})
+    block.document.select(ORDERS, own[:1])
+    block.settle()
+    places = block.document.project.orders.geometry
+    block.drag(block.canvas, block.pixel(places[own[0]]), block.pixel(places[others[0]]))
+    block.settle()
+    assert block.document.project.orders.geometry.equals(places)
+    assert "held on that route" in block.banner
+    block.document.set_cells(ROUTES, {(target, "CostPerUnitTime"): 50})
+    block.solve("replan")
+    assert block.session.derived.plan_view.stops[target] == own[:1]
+
+
+def test_a_turn_that_was_chosen_by_hand_outlasts_a_replan(block):
+    route, (first, second) = next(iter(block.session.derived.plan_view.stops.items()))
+    block.session.hand_edits.move([second], route, 0)
+    block.settle()
+    block.solve("replan")
+    assert block.session.derived.plan_view.stops[route] == [second, first]
+
+
+def test_an_order_that_was_taken_off_stays_off(block):
+    block.session.hand_edits.move([0], None)
+    block.settle()
+    block.solve("replan")
+    assert block.session.derived.plan_view.unassigned == [0]
+
+
+def test_a_real_move_says_how_far_the_order_is_from_its_address(ui, demo_plan):
+    ui.show(demo_plan.project, demo_plan)
+    ui.document.select(ORDERS, [0])
+    ui.settle()
+    at = ui.pixel(demo_plan.orders.geometry[0])
+    ui.drag(ui.canvas, at, at + QPoint(70, 0), modifiers=Qt.KeyboardModifier.ControlModifier)
+    ui.settle()
+    assert "Moved the place of H-101 by" in ui.banner
+    assert "m from its address, Yrjönkatu 27" in ui.banner

@@ -71,6 +71,11 @@ def _traced(kind: LocatedDay, spans: list) -> np.ndarray:
     return np.asarray(shapely.linestrings(points, indices=owners))
 
 
+def route_key(name: str | None) -> str:
+    """What stands for one route among the names of the hidden layers."""
+    return f"{ROUTES.name}/{name}"
+
+
 class Scene:
     def __init__(
         self, plan_view: PlanView, located: LocatedDay | None, draft: Mapping[str, tuple[list[int], Any]] | None = None
@@ -251,6 +256,17 @@ class Scene:
         lanes = np.arange(len(self.project.routes)) % (3 if meters < 3 and not has_focus else 1)
         side = 0 if meters >= 12 else -1 if self.keeps_left else 1
         return width, side * width * (0.65 + lanes)
+
+    def route_at(self, view: Viewport, pixel: QPointF, selection: Selection, hidden: frozenset[str]) -> int | None:
+        """Of the shown routes, the one whose line is nearest, within reach."""
+        shown = self.route_lines.take(np.flatnonzero(~self.is_hidden(hidden)[self.route_lines.owners]))
+        aside = self.lanes(view, bool(self.focus(selection)))[1] * view.scale
+        return shown.nearest(view.world_at(pixel), _PICKING_PIXELS * view.scale * 0.7, aside)
+
+    def is_hidden(self, hidden: frozenset[str]) -> np.ndarray:
+        """By row of Routes, and then False for -1, which is no route."""
+        names = self.plan_view.names(ROUTES)
+        return np.array([*(ROUTES.name in hidden or route_key(name) in hidden for name in names), False])
 
     def hit(
         self, view: Viewport, pixel: QPointF, selection: Selection, hidden: frozenset[str]

@@ -8,7 +8,7 @@ from lmd_gis.dispatch.edit.moves import Move
 from lmd_gis.dispatch.edit.remedies import Remedy
 from lmd_gis.dispatch.edit.stop_nearby import Parking, park_nearby
 from lmd_gis.dispatch.explain.descriptions import moved_text, title_of
-from lmd_gis.dispatch.pins import pinned_to_route
+from lmd_gis.dispatch.pins import holding_a_move, pinned_to_route
 from lmd_gis.dispatch.plan_view import PlanView
 from lmd_gis.dispatch.texts import step_length
 from lmd_gis.gui.session.change_queue import Change, ChangeQueue
@@ -48,10 +48,13 @@ class HandEdits:
         return moves.try_move(solved.prepared, solved.schedules, rows, route, before)
 
     def move(self, rows: Sequence[int], route: int | None, before: int | None = None) -> None:
-        """To a position in a route, or without `before` to wherever does least harm. No route takes them off."""
+        """To a position in a route, or without `before` to wherever does least harm. No route takes them off.
+
+        They are pinned there, so that no re-plan undoes it.
+        """
         asked_in, plan_view = self.document.version, self.derived.plan_view
         followers = [] if route is None else [row for row in plan_view.stops.get(route, [])[before:] if row not in rows]
-        what = moved_text(plan_view, rows)
+        what, is_within_route = moved_text(plan_view, rows), all(plan_view.route_of[row] == route for row in rows)
         text = f"Unassign {what}" if route is None else f"Move {what} to {title_of(plan_view, ROUTES, route)}"
 
         def work(version: Version, progress: Progress) -> tuple[Solved, Move]:
@@ -65,13 +68,21 @@ class HandEdits:
             move = moves.try_move(solved.prepared, solved.schedules, orders, target, position)
             if move.refusal:
                 raise InputError(move.refusal)
-            return moves.adopt(solved.prepared, move.schedules, solved.plan), move
+            moved = moves.adopt(solved.prepared, move.schedules, solved.plan)
+            pins = holding_a_move(PlanView(version.project, moved.plan, moved.prepared.day), orders, is_within_route)
+            return self.derived.with_same_stops(moved, set_cells(version.project, ORDERS, pins), progress), move
 
         def merge(version: Version, found: tuple[Solved, Move]) -> None:
             self._commit(text, version, found[0])
-            if broken := " ".join(found[1].broken_rules):
-                # The notice goes with the next edit, so while it shows, the move is the history's last step.
-                self.notices.say(f"This move breaks a rule. {broken}", "error", ("Undo", self.document.history.undo))
+            # The notice goes with the next edit, so while it shows, the move is the history's last step.
+            undo = "Undo", self.document.history.undo
+            if found[1].broken_rules and any(schedule.violations for schedule in found[0].schedules.values()):
+                self.notices.say(f"This move breaks a rule. {' '.join(found[1].broken_rules)}", "error", undo)
+            else:
+                where = "out of the plan" if route is None else "in that turn" if is_within_route else "on that route"
+                self.notices.say(
+                    f"{what}: held {where}, also in a re-plan, until you right-click ▸ Unpin.", "info", undo
+                )
 
         self._ask(Change(text, asked_in, work, merge))
 

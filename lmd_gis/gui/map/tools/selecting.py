@@ -8,6 +8,7 @@ from qtpy.QtCore import QLineF, QPointF, Qt
 from qtpy.QtGui import QColor, QPainter
 
 from lmd_gis.dispatch.explain.descriptions import describe, title_of
+from lmd_gis.dispatch.texts import step_length
 from lmd_gis.drawing.map import symbols
 from lmd_gis.drawing.map.overlay import BEARING_PIXELS
 from lmd_gis.drawing.map.scene import POINT_TABLES, SHAPE_TABLES
@@ -16,12 +17,16 @@ from lmd_gis.drawing.map.viewport import to_degrees, to_world
 from lmd_gis.gui.map.camera import Camera
 from lmd_gis.gui.map.tools.tool import Tool
 from lmd_gis.gui.map.tools.vertices import Vertices
+from lmd_gis.gui.session.moved_orders import tell_of_moved_orders
 from lmd_gis.model.catalogue import ORDERS, ROUTES
 from lmd_gis.model.problems import counted
 from lmd_gis.model.values.cells import none_where
+from lmd_gis.streets.geometry import meters_between
 
 # About twice a handle's drawn radius, so that it need not be hit exactly.
 _HANDLE_PIXELS = 8
+# A shorter drag corrects a place, whichever routes pass there.
+_NUDGE_PIXELS = 20
 # More would make a tooltip that covers the map.
 _MOST_DESCRIBED = 4
 # These are drawn on the window's thread at each move of the mouse, and more would make it lag.
@@ -70,7 +75,7 @@ class LassoTool(Tool):
 
 class SelectTool(LassoTool):
     name = "select"
-    hint = "Click to select, drag a selected point to move it, Shift-drag for a box. Right-click for more."
+    hint = "Click to select. Drag a selected stop onto a route to assign it; with Ctrl it only moves. Shift-drag: box."
     cursor = Qt.CursorShape.ArrowCursor
 
     def __init__(self, camera: Camera) -> None:
@@ -171,9 +176,42 @@ class SelectTool(LassoTool):
         elif self._gesture == "vertex" and self._edited and rows:
             shape = self._edited.moved(self._vertex, self.camera.view.degrees_at(at)).shape
             self.document.set_cells(table, {(rows[0], "geometry"): shape}, f"Reshape the {table.noun}")
+        elif self._gesture == "move" and (route := self._route_to_join(at)) is not None:
+            self.layers.session.hand_edits.move(rows, route)
         elif self._gesture == "move" and rows:
-            cells = {(row, "geometry"): shape for row, shape in zip(rows, self._moved_shapes(at), strict=True) if shape}
-            self.document.set_cells(table, cells, f"Move {counted(len(rows), table.noun)}")
+            self._move_shapes(at)
+
+    def _route_to_join(self, at: QPointF) -> int | None:
+        """The other route on whose stop or line the selected orders would be dropped."""
+        scene, rows = self.layers.scene, self.document.selection.of(ORDERS)
+        if not rows or self.modifiers & _ADDING or QLineF(self.pressed_at or at, at).length() < _NUDGE_PIXELS:
+            return None
+        thing = self.camera.thing_at(at)
+        route = scene.route_at(self.camera.view, at, self.layers.selection, self.layers.hidden)
+        if thing and thing[0] is ORDERS and scene.plan_view.route_of[thing[1][0]] >= 0:
+            route = int(scene.plan_view.route_of[thing[1][0]])
+        return None if route is None or (scene.plan_view.route_of[list(rows)] == route).all() else route
+
+    def _move_shapes(self, at: QPointF) -> None:
+        table, rows, plan_view = (
+            self.document.selection.table,
+            self.document.selection.rows,
+            self.layers.scene.plan_view,
+        )
+        ends = (np.array([self.camera.view.degrees_at(each)]) for each in (self.pressed_at or at, at))
+        length = step_length(meters_between(*ends)[0], plan_view.project.settings)
+        cells = {(row, "geometry"): shape for row, shape in zip(rows, self._moved_shapes(at), strict=True) if shape}
+        self.document.set_cells(table, cells, f"Move {counted(len(rows), table.noun)}")
+        if table is ORDERS:
+            tell_of_moved_orders(self.layers.session, rows, length)
+
+    def _paint_joining(self, painter: QPainter, at: QPointF, route: int) -> None:
+        session = self.layers.session
+        painter.setPen(pen_of(session.color_of(route), 2, Qt.PenStyle.DashLine))
+        painter.drawLine(QLineF(self.pressed_at or at, at))
+        symbols.stop(painter, at, 8, session.color_of(route), session.theme)
+        text = f"Give to {title_of(self.layers.scene.plan_view, ROUTES, route)}"
+        symbols.caption(painter, at + QPointF(0, -22), text, session.theme.text, session.theme)
 
     def click(self, at: QPointF) -> None:
         vertices, thing = self._vertices(), self.camera.thing_at(at)
@@ -229,6 +267,8 @@ class SelectTool(LassoTool):
             )
             self.paint_sketch(painter, [lone[0], at], is_closed=False)
             symbols.caption(painter, at + QPointF(0, 18), f"{self._bearing_to(at):.0f}°", theme.text, theme)
+        elif gesture == "move" and at and (route := self._route_to_join(at)) is not None:
+            self._paint_joining(painter, at, route)
         elif gesture == "move" and at:
             shapes = self._moved_shapes(at)
             Strokes.of(shapes).on_screen(view).stroke(painter, pen_of(theme.accent, 2))
