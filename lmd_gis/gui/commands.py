@@ -33,6 +33,7 @@ _DRAWING = (
     (tables.POLYGON_BARRIERS, "Close an area", "A", "vector-polygon"),
     (tables.ZONES, "Zone", "Z", "select-group"),
 )
+_FIELD_NAMES = "show field names"
 # About two notches of the wheel.
 _ZOOM_STEP = 1.6
 _SEARCH_TIMES = (
@@ -248,9 +249,16 @@ class Commands:
         speeds = self._add(
             menu, "speeds", "Street s&peeds", lambda: canvas.layers.set_hidden(STREET_SPEEDS, not speeds.isChecked())
         )
-        for action in (dark, tiles, speeds):
+        names = self._add(menu, "names", "ArcGIS's field &names", self._toggle_field_names)
+        for action in (dark, tiles, speeds, names):
             action.setCheckable(True)
         self._add(menu, "layout", "&Reset the layout", workspace.reset_layout)
+        if self.preferences.value(_FIELD_NAMES) in (True, "true"):
+            names.trigger()
+
+    def _toggle_field_names(self) -> None:
+        self.preferences.setValue(_FIELD_NAMES, self["names"].isChecked())
+        self.session.show_field_names(self["names"].isChecked())
 
     def _toggle_tiles(self) -> None:
         if self.canvas.layers.tiles:

@@ -13,6 +13,7 @@ from lmd_gis.drawing.theme import faded
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import tip
 from lmd_gis.model.catalogue import ADDRESS_BOOK, ORDERS
+from lmd_gis.model.everyday_words import everyday_title
 from lmd_gis.model.fields import Field, Kind, Shape, Table
 from lmd_gis.model.normalising import LATITUDE, LONGITUDE
 from lmd_gis.model.problems import Problem
@@ -31,6 +32,7 @@ _EVERYDAY |= {"MaxTransitTime"}
 _EVERYDAY_LIVE = {"Outcome", "ActualDepartTime", "ActualStartTime", "ActualEndTime"}
 _EVERYDAY_RESULTS = {"ArriveTime", "DepartTime", "WaitTime", "ViolationTime", "Status", "Reason"}
 _EVERYDAY_RESULTS |= {"OrderCount", "TotalCost", "TotalTime", "TotalDistance", "StartTime", "EndTime"}
+_PASSED_THROUGH = "Not a field: it is passed through."
 # A cell for several rows is worked out at each repaint, so it looks at no more of them than this.
 _MOST_COMPARED = 200
 # A longer text is cut off in a usual column, so its tooltip shows it whole.
@@ -49,7 +51,9 @@ def columns_of(session: Session, table: Table, everything: bool) -> list[Column]
     capacities = {f"Capacity_{n}" for n, name in enumerate(settings.quantity_names or (), 1) if name}
 
     def titled(field: Field, is_result: bool = False) -> Column:
-        return Column(field, title_with_unit(field.name, field, settings), is_result)
+        if session.shows_field_names or field.help == _PASSED_THROUGH:
+            return Column(field, title_with_unit(field.name, field, settings), is_result)
+        return Column(field, everyday_title(table, field, settings), is_result)
 
     def is_shown(field: Field) -> bool:
         is_everyday = field.required or table is ADDRESS_BOOK or field.name in _EVERYDAY or field.name in capacities
@@ -60,9 +64,7 @@ def columns_of(session: Session, table: Table, everything: bool) -> list[Column]
     live = [field for field in table.live if settings.now is not None and (everything or field.name in _EVERYDAY_LIVE)]
     fields += live
     known = {*table.columns, *(table.live_fields if live else ()), LONGITUDE.name, LATITUDE.name, "geometry"}
-    fields += [
-        Field(name, Kind.TEXT, "Not a field: it is passed through.") for name in frame.columns if name not in known
-    ]
+    fields += [Field(name, Kind.TEXT, _PASSED_THROUGH) for name in frame.columns if name not in known]
     results = [titled(field, True) for field in table.results if everything or field.name in _EVERYDAY_RESULTS]
     if table is ORDERS:
         results[:0] = [
@@ -141,9 +143,9 @@ class CellModel(QAbstractTableModel):
         return column.field if role == FIELD_ROLE else None
 
     def column_header(self, column: Column, role: int) -> Any:
-        return (
-            column.title if role == Role.DisplayRole else tip(column.field.help) if role == Role.ToolTipRole else None
-        )
+        if role == Role.ToolTipRole:
+            return tip(f"{column.field.name}: {column.field.help}")
+        return column.title if role == Role.DisplayRole else None
 
     def write(self, indexes: list[QModelIndex], text: str) -> None:
         """One value into many cells, as one step. Cells that already show it are left as they are."""

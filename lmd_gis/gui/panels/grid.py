@@ -16,6 +16,7 @@ from lmd_gis.gui.session import Session
 from lmd_gis.model import editing
 from lmd_gis.model.fields import header_key
 from lmd_gis.model.problems import counted
+from lmd_gis.model.settings import title_with_unit
 from lmd_gis.model.values.cells import cell_text, is_null
 
 
@@ -136,7 +137,7 @@ class Grid(QTableView):
         names = {
             header_key(text): None if c.is_result else c.field.name
             for c in everything[::-1]
-            for text in (c.title, c.field.name)
+            for text in (c.title, c.field.name, title_with_unit(c.field.name, c.field, document.project.settings))
         }
         known = [header_key(cell) in names for cell in lines[0]] if lines else []
         targets = model.rows[rows[0] :] if rows else []

@@ -3,14 +3,27 @@
 from typing import Any
 
 from qtpy.QtCore import QModelIndex, Qt
+from qtpy.QtGui import QColor
 from qtpy.QtWidgets import QAbstractItemView, QCheckBox, QHeaderView, QTableView, QWidget
 
 from lmd_gis.dispatch.explain.descriptions import describe, title_of
+from lmd_gis.drawing.map.symbols import font_of
 from lmd_gis.gui.panels.cells import CellModel, Column, Role, columns_of
 from lmd_gis.gui.panels.editors import CellDelegate
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import column, label, row
+from lmd_gis.model.catalogue import ORDERS, ROUTES
+from lmd_gis.model.everyday_words import GROUPS, group_of
+from lmd_gis.model.fields import Field, Kind
+from lmd_gis.model.normalising import LATITUDE, LONGITUDE
 from lmd_gis.model.problems import counted
+
+# Shown even while empty. The other tables have few fields, and show those that their grids do.
+_USUAL = {
+    ORDERS: ("Name", "Address", "Note", "ServiceTime", "TimeWindowStart", "TimeWindowEnd", "DeliveryQuantity_1"),
+    ROUTES: ("Name", "TravelMode", "StartDepotName", "EndDepotName", "EarliestStartTime", "MaxTotalTime", "Capacity_1"),
+}
+_HEADING, _PLANNED, _FEW_FIELDS = Field("", Kind.TEXT, ""), "In the plan", 6
 
 
 class _Fields(CellModel):
@@ -24,6 +37,7 @@ class _Fields(CellModel):
         selection = self.session.document.selection
         columns = [c for c in columns_of(self.session, selection.table, everything) if not c.is_result or everything]
         columns = [c for c in columns if len(selection.rows) == 1 or c.field.name != "Name"] if selection.rows else []
+        columns = _in_groups([c for c in columns if everything or self._is_worth_a_row(c)])
         is_same = (selection.table, list(selection.rows), columns) == (self.table, self.rows, self.columns)
         if not is_same:
             self.beginResetModel()
@@ -36,6 +50,20 @@ class _Fields(CellModel):
         else:
             self.endResetModel()
 
+    def _is_worth_a_row(self, column: Column) -> bool:
+        """What is filled, what is usual, and what has a problem."""
+        selection, name = self.session.document.selection, column.field.name
+        if name in _USUAL.get(selection.table, (name,)) or column.field in selection.table.live:
+            return True
+        if column.field in (LONGITUDE, LATITUDE):
+            return False
+        at_fault = ((selection.table.name, row + 1, name) for row in selection.rows[:1])
+        has_problem = {(each.table, each.row, each.field) for each in self.session.derived.problems}.intersection(
+            at_fault
+        )
+        frame = self.session.document.project[selection.table]
+        return bool(has_problem) or (name in frame and bool(frame[name].iloc[list(selection.rows)].notna().any()))
+
     def cell_at(self, index: QModelIndex) -> tuple[list[int], Column]:
         return self.rows, self.columns[index.row()]
 
@@ -47,7 +75,26 @@ class _Fields(CellModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         is_field = orientation == Qt.Orientation.Vertical and section < len(self.columns)
+        if is_field and self.columns[section].field is _HEADING:
+            return {Role.DisplayRole: self.columns[section].title.upper(), Role.FontRole: font_of(10, bold=True)}.get(
+                Role(role)
+            )
         return self.column_header(self.columns[section], role) if is_field else None
+
+    def data(self, index: QModelIndex, role: int = Role.DisplayRole) -> Any:  # type: ignore[override]
+        if self.columns[index.row()].field is _HEADING:
+            return QColor(self.session.theme.window) if role == Role.BackgroundRole else None
+        return super().data(index, role)
+
+
+def _in_groups(columns: list[Column]) -> list[Column]:
+    """Each under a heading, unless there are only a few."""
+    if len(columns) <= _FEW_FIELDS:
+        return columns
+    groups: dict[str, list[Column]] = {group: [] for group in (*GROUPS, _PLANNED)}
+    for each in columns:
+        groups[_PLANNED if each.is_result else group_of(each.field)].append(each)
+    return [each for title, own in groups.items() if own for each in (Column(_HEADING, title, is_result=True), *own)]
 
 
 class Inspector(QWidget):
@@ -73,6 +120,7 @@ class Inspector(QWidget):
         self.setLayout(column(column(heading, self.story, margin=8), self.view))
         self.everything.toggled.connect(self.refresh)
         session.derived.updated.connect(self.refresh)
+        session.words_changed.connect(self.refresh)
         session.explaining.answered.connect(self.refresh)
         session.document.selection_changed.connect(self.refresh)
 

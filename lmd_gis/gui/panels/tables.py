@@ -42,6 +42,7 @@ class TablesPanel(QWidget):
         self.grid.horizontalHeader().sortIndicatorChanged.connect(self._sort)
         self.grid.selectionModel().selectionChanged.connect(self._tell_selection)
         session.derived.updated.connect(self.refresh)
+        session.words_changed.connect(self.refresh)
         self.document.selection_changed.connect(self._follow_selection)
 
     def showEvent(self, event: Any) -> None:

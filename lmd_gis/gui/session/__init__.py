@@ -25,10 +25,12 @@ class Session(QObject):
     """Joins the parts, and does no work of its own."""
 
     theme_changed = Signal()
+    words_changed = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.theme = LIGHT
+        self.shows_field_names = False  # those of ArcGIS, in place of everyday words
         self.document = Document(self)
         self.notices = Notices(self)
         self.planner = Planner(Stages(isolated=True))
@@ -51,6 +53,10 @@ class Session(QObject):
     def set_theme(self, theme: Theme) -> None:
         self.theme = theme
         self.theme_changed.emit()
+
+    def show_field_names(self, is_on: bool) -> None:
+        self.shows_field_names = is_on
+        self.words_changed.emit()
 
     def close(self) -> None:
         self.clock.pause()

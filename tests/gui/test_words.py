@@ -1,0 +1,27 @@
+from qtpy.QtCore import Qt
+
+from lmd_gis.model.catalogue import ORDERS, TABLES
+from lmd_gis.model.everyday_words import everyday_title
+from lmd_gis.model.settings import Settings
+
+
+def test_no_two_fields_of_a_table_share_a_title():
+    for table in TABLES:
+        titles = [everyday_title(table, field, Settings()) for field in (*table.columns.values(), *table.live)]
+        assert len(set(titles)) == len({*table.columns, *table.live_fields})
+
+
+def test_details_has_everyday_words_in_groups_and_field_names_on_request(block):
+    block.document.apply(
+        "", block.document.project.replace(settings=block.document.project.settings.replace(quantity_names=["parcels"]))
+    )
+    block.document.select(ORDERS, [0])
+    block.tab(block.workspace.inspector)
+    fields = block.workspace.inspector.fields
+    titles = [column.title for column in fields.columns]
+    assert titles[:2] == ["Who and where", "Name"]
+    assert "Parcels to deliver" in titles and "Side of the street" not in titles
+    tooltip = fields.headerData(titles.index("Window from"), Qt.Orientation.Vertical, Qt.ItemDataRole.ToolTipRole)
+    assert "TimeWindowStart" in tooltip
+    block.window.commands["names"].trigger()
+    assert "TimeWindowStart" in [column.title for column in fields.columns]
