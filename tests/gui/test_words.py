@@ -25,3 +25,15 @@ def test_details_has_everyday_words_in_groups_and_field_names_on_request(block):
     assert "TimeWindowStart" in tooltip
     block.window.commands["names"].trigger()
     assert "TimeWindowStart" in [column.title for column in fields.columns]
+
+
+def test_find_and_details_know_the_customer_the_phone_and_the_note(block):
+    cells = {(2, "Customer"): "Bäckerei Nobis", (2, "Phone"): "0241 96 80-0", (2, "Note"): "Ring twice"}
+    block.document.set_cells(ORDERS, cells)
+    block.settle()
+    for text in ("nobis", "02419680", "ring tw"):
+        block.document.select(ORDERS, [])
+        block.find(text)
+        assert block.document.selection.of(ORDERS) == (2,)
+    block.tab(block.workspace.inspector)
+    assert "Bäckerei Nobis · 0241 96 80-0\nNote: Ring twice" in block.workspace.inspector.story.text()

@@ -42,6 +42,11 @@ def title_of(plan_view: PlanView, table: Table, row: int) -> str:
     return str(name) if name else f"{table.noun.capitalize()} in row {row + 1}"
 
 
+def contact_of(plan_view: PlanView, row: int) -> list[str]:
+    """An order's customer, phone and note, each of them empty if it has none."""
+    return [cell_text(plan_view.filled(name)[row]) for name in ("Customer", "Phone", "Note")]
+
+
 def describe(plan_view: PlanView, table: Table, row: int) -> list[str]:
     """A few lines, without the name."""
     if table is ORDERS:
@@ -129,7 +134,9 @@ def _order(plan_view: PlanView, row: int) -> list[str]:
     def result(name: str) -> object:
         return plan_view.result(ORDERS, name)[row]
 
-    lines, route = [plan_view.addresses[row]], int(plan_view.route_of[row])
+    customer, phone, note = contact_of(plan_view, row)
+    lines = [" · ".join(filter(None, (customer, phone))), plan_view.addresses[row], note and f"Note: {note}"]
+    route = int(plan_view.route_of[row])
     if window := window_of({name: plan_view.filled(name)[row] for name in WINDOW_FIELDS}):
         lines.append(f"Window{'s' * (';' in window)} {window}")
     if row in plan_view.partners:

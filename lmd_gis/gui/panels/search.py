@@ -1,5 +1,6 @@
 """The search box: orders and other things by name or address, then the addresses and streets of the street file."""
 
+import re
 from functools import partial
 from typing import Any
 
@@ -7,6 +8,7 @@ import shapely
 from qtpy.QtCore import QModelIndex, QStringListModel, Qt, QTimer
 from qtpy.QtWidgets import QCompleter, QLineEdit, QListView
 
+from lmd_gis.dispatch.explain.descriptions import contact_of
 from lmd_gis.gui.map.canvas import Canvas
 from lmd_gis.gui.session.background import Background, Needs, Request
 from lmd_gis.model.catalogue import DEPOTS, ORDERS, TABLES
@@ -20,11 +22,12 @@ _LEAST_LETTERS = 3
 # About the time between two keys, so that fast typing is searched once.
 _PAUSE_MILLISECONDS = 150
 _TOPIC = "search"
+_SPACING = re.compile(r"[\s()/-]")
 
 
 class SearchBox(QLineEdit):
     def __init__(self, canvas: Canvas) -> None:
-        super().__init__(placeholderText="Find an order, address or street", clearButtonEnabled=True)
+        super().__init__(placeholderText="Find an order, customer or address", clearButtonEnabled=True)
         self.canvas, self.session = canvas, canvas.session
         self.background = Background(canvas.session.document, self.session.notices, canvas.layers.lane)
         self.found: list[tuple[str, Any]] = []
@@ -36,6 +39,8 @@ class SearchBox(QLineEdit):
         self._popup.setWidget(self)
         self._list = QListView()
         self._popup.setPopup(self._list)
+        # A long result is cut short. A scroll bar would hide a single one.
+        self._list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._popup.activated[QModelIndex].connect(lambda index: self._go(index.row()))  # type: ignore[index]
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MILLISECONDS)
         self._pause.timeout.connect(self._search)
@@ -76,8 +81,12 @@ class SearchBox(QLineEdit):
         for table in (table for table in TABLES if "Name" in table.inputs and text):
             addresses = plan_view.addresses if table is ORDERS else [""] * len(plan_view.project[table])
             for row, (name, address) in enumerate(zip(plan_view.names(table), addresses, strict=True)):
-                if name and (wanted in name.casefold() or wanted in address.casefold()):
-                    own.append((name.casefold() != wanted, f"{name} · {address or table.noun}", (table, row)))
+                contact = (
+                    [each for each in contact_of(plan_view, row) if _holds(each, wanted)] if table is ORDERS else []
+                )
+                if name and (contact or wanted in name.casefold() or wanted in address.casefold()):
+                    title = " · ".join((name, *contact[:1], address or table.noun))
+                    own.append((name.casefold() != wanted, title, (table, row)))
         return [(title, target) for _, title, target in sorted(own, key=lambda match: match[0])[:_MOST_OWN]]
 
     def _offer(self, found: list[tuple[str, Any]]) -> None:
@@ -108,3 +117,8 @@ class SearchBox(QLineEdit):
         else:
             self.session.document.select(target[0], [target[1]])
             self.canvas.camera.zoom_to(target[0], (target[1],))
+
+
+def _holds(text: str, wanted: str) -> bool:
+    """A phone number is found however it is spaced."""
+    return bool(text) and (_SPACING.sub("", wanted) or wanted) in _SPACING.sub("", text.casefold())

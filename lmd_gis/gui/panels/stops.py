@@ -7,6 +7,7 @@ from qtpy.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 
 from lmd_gis.dispatch.explain.descriptions import (
     call_title,
+    contact_of,
     describe,
     describe_call,
     outcome_text,
@@ -197,7 +198,9 @@ class StopList(_OfOneRoute):
         late = plan_view.result(ORDERS, "ViolationTime")[item]
         is_pinned = plan_view.given(ORDERS, "AssignmentRule")[item] in PINNING_RULES
         title, room_for_title = (
-            title_of(plan_view, ORDERS, item) + " · pinned" * is_pinned,
+            " · ".join(
+                filter(None, (title_of(plan_view, ORDERS, item), "pinned" * is_pinned, contact_of(plan_view, item)[0]))
+            ),
             self.line(box, 0).adjusted(0, 0, -45, 0),
         )
         write(painter, room_for_title, title, theme.text, bold=True)
