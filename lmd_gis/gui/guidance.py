@@ -13,7 +13,7 @@ from lmd_gis.gui.workspace import Workspace
 from lmd_gis.model.catalogue import DEPOTS, ORDERS, ROUTES, Status
 from lmd_gis.model.columns.unused import HOW_TO_APPLY
 from lmd_gis.model.plan import Plan
-from lmd_gis.model.problems import counted, listed
+from lmd_gis.model.problems import InputError, counted, listed
 from lmd_gis.model.settings import OPTIONS
 
 
@@ -24,6 +24,7 @@ class Guidance:
         solving = self.session.solving
         for changed in (self.session.derived.updated, solving.running_changed, self.layers.lane.busy_changed):
             changed.connect(lambda: workspace.banner.set_next_step(self._next_step()))
+        solving.refused.connect(self._explain_refusal)
         solving.planned.connect(lambda new_plan: self.session.notices.announced.emit(self._plan_news(new_plan)))
 
     def _offer(self, text: str, commands: dict[str, str], level: str = "info") -> Notice:
@@ -57,6 +58,14 @@ class Guidance:
             text = "Now place the depot: click on the map, or find its address."
             return self._offer(text, {"Place the depot": DEPOTS.name, "Find": "find", "Add vans without one": "vans"})
         return None if len(project.routes) else self._offer("Now add the vehicles.", {"Add vans": "vans"})
+
+    def _explain_refusal(self, refusal: InputError) -> None:
+        if missing := self._what_is_missing():
+            self.session.notices.say(f"Cannot solve yet. {missing.text}", "warning", *missing.actions)
+            return
+        errors = [problem for problem in refusal.problems if problem.is_error]
+        more = f" Problems lists {len(errors) - 1:,} more." if len(errors) > 1 else ""
+        self.session.notices.say(f"Cannot solve. {errors[0]}{more}", "error")
 
     def _errors(self) -> Notice | None:
         located = self.session.derived.located

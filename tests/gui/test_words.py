@@ -37,3 +37,9 @@ def test_find_and_details_know_the_customer_the_phone_and_the_note(block):
         assert block.document.selection.of(ORDERS) == (2,)
     block.tab(block.workspace.inspector)
     assert "Bäckerei Nobis · 0241 96 80-0\nNote: Ring twice" in block.workspace.inspector.story.text()
+
+
+def test_solve_on_an_empty_day_asks_for_the_first_thing_that_is_missing(ui):
+    ui.press("Start a new day")
+    ui.solve()
+    assert ui.banner.startswith("Cannot solve yet. First, the streets")

@@ -13,7 +13,6 @@ from lmd_gis.gui.session.version import Version
 from lmd_gis.model.catalogue import ORDERS, ROUTES
 from lmd_gis.model.editing import column_of
 from lmd_gis.model.plan import Plan
-from lmd_gis.model.problems import InputError
 from lmd_gis.planning.planner import COMPILING, Draft, Solved, default_threads
 from lmd_gis.progress import Progress
 from lmd_gis.solver.search.budget import Limits, default_seconds
@@ -41,6 +40,7 @@ class Solving(QObject):
     improved = Signal(float, int)
     drafted = Signal()
     planned = Signal(object)  # a NewPlan
+    refused = Signal(object)  # an InputError
     _draft_arrived = Signal(object)
 
     def __init__(self, changes: ChangeQueue, derived: Derived) -> None:
@@ -78,7 +78,7 @@ class Solving(QObject):
             return
         text = "Re-plan" if is_replan and self.document.plan else "Solve"
         work, merge = partial(self._search, is_replan), partial(self._merge, text, is_replan)
-        self._change = Change(text, self.document.version, work, merge, Needs.SAME_DAY, refused=self._explain_refusal)
+        self._change = Change(text, self.document.version, work, merge, Needs.SAME_DAY, refused=self.refused.emit)
         self._draft = None
         self.derived.pause_rerouting()
         self.changes.add(self._change)
@@ -138,8 +138,3 @@ class Solving(QObject):
             self.derived.resume_rerouting()
             self.drafted.emit()
             self.running_changed.emit()
-
-    def _explain_refusal(self, refusal: InputError) -> None:
-        errors = [problem for problem in refusal.problems if problem.is_error]
-        more = f" Problems lists {len(errors) - 1:,} more." if len(errors) > 1 else ""
-        self.changes.notices.say(f"Cannot solve. {errors[0]}{more}", "error")
