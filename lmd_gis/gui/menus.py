@@ -9,6 +9,7 @@ from lmd_gis.dispatch import pins
 from lmd_gis.dispatch.explain.descriptions import title_of
 from lmd_gis.gui.dialogs.pairing import PairDialog
 from lmd_gis.gui.dialogs.reloading import ReloadingDialog
+from lmd_gis.gui.map.layers import MapLayers
 from lmd_gis.gui.panels.dragging import cost_text
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import menu_text
@@ -34,6 +35,7 @@ def fill_selection_menu(menu: QMenu, workspace: Workspace) -> None:
     elif selection.of(ROUTES):
         _add_route_entries(menu, session, selection.rows)
         _add(menu, "Reloading…", lambda: ReloadingDialog(window, session, selection.rows).open())
+        _add_showing(menu, workspace.canvas.layers, set(selection.rows))
     if selection.rows:
         menu.addSeparator()
         _add(menu, f"Delete {counted(len(selection.rows), selection.table.noun)}", session.deleting.delete_selection)
@@ -41,6 +43,16 @@ def fill_selection_menu(menu: QMenu, workspace: Workspace) -> None:
 
 def _add(menu: QMenu, text: str, action: Callable[[], object], enabled: bool = True) -> None:
     menu.addAction(menu_text(text), lambda: action()).setEnabled(enabled)
+
+
+def _add_showing(menu: QMenu, layers: MapLayers, routes: set[int]) -> None:
+    hidden, everyone = layers.hidden_routes, set(range(len(layers.document.project.routes)))
+    menu.addSeparator()
+    if routes <= hidden:
+        _add(menu, "Show on the map", partial(layers.hide_routes, hidden - routes))
+    else:
+        _add(menu, "Hide on the map", partial(layers.hide_routes, hidden | routes))
+    _add(menu, "Show alone", partial(layers.hide_routes, everyone - routes))
 
 
 def _add_reports(menu: QMenu, workspace: Workspace) -> None:

@@ -51,7 +51,7 @@ class Workspace(QSplitter):
         self.drag = OrderDrag(session, window)
         self.banner = Banner(session)
         self.search = SearchBox(self.canvas)
-        self.routes = RoutesPanel(session, self.drag)
+        self.routes = RoutesPanel(self.canvas.layers, self.drag)
         self.layers = LayerList(self.canvas)
         self.unassigned = UnassignedPanel(session, self.drag)
         self.inspector = Inspector(session)

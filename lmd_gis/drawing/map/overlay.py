@@ -10,6 +10,7 @@ from qtpy.QtGui import QColor, QPainter
 
 from lmd_gis.dispatch.explain.detours import Leg
 from lmd_gis.drawing.map import symbols
+from lmd_gis.drawing.map.route_labels import paint_route_labels
 from lmd_gis.drawing.map.scene import POINT_TABLES, SHAPE_TABLES, Reference, Scene
 from lmd_gis.drawing.map.selection import Selection
 from lmd_gis.drawing.map.strokes import Strokes, chevrons, marks_along, pen_of, shifted, visible_runs
@@ -64,6 +65,7 @@ class Overlay:
         self.look = look
         self.theme = look.theme
         self.focus = scene.focus(look.selection)
+        self._is_hidden = scene.is_hidden(look.hidden - {ROUTES.name})
         self._captions: list[tuple[QPointF, str, str]] = []
         self.is_close = view.meters_per_pixel < _CLOSE_UP_METERS
 
@@ -93,6 +95,9 @@ class Overlay:
             self._points(table)
         if self._shows(ROUTES):
             self._vehicles()
+            if not (self.look.alone or self.look.over_speeds or self.is_close):
+                named = [route for route in self.focus or self.scene.stops if not self._is_hidden[route]]
+                paint_route_labels(self.painter, self.view, self.scene, self.theme, named)
         for at, name, color in self._captions:
             symbols.caption(self.painter, at, name, color, self.theme)
 
@@ -161,7 +166,7 @@ class Overlay:
         width = min(width, 1.4) if self.look.over_speeds else width
         for route in sorted(lines.owners.tolist(), key=lambda route: route in self.focus):
             is_dimmed = bool(self.focus) and route not in self.focus
-            if is_dimmed and (self.look.alone or self.look.over_speeds):
+            if self._is_hidden[route] or (is_dimmed and (self.look.alone or self.look.over_speeds)):
                 continue
             color = QColor(self.theme.text) if self.look.over_speeds else self._color(route)
             whole = shifted(lines.owned_by(route).points, offsets[route])
@@ -177,7 +182,7 @@ class Overlay:
 
     def _vehicles(self) -> None:
         for route, spot in self.scene.vehicles.items():
-            if route in self.focus or not self.look.alone:
+            if (route in self.focus or not self.look.alone) and not self._is_hidden[route]:
                 at = QPointF(*self.view.to_pixels(spot).tolist())
                 is_van = is_motor(self.scene.plan_view.travel_modes[route])
                 symbols.vehicle(self.painter, at, self._color(route), self.theme, is_van)
@@ -244,6 +249,8 @@ class Overlay:
         points, theme = self.scene.points[table], self.theme
         pixels = self._pixels[table]
         rows = np.flatnonzero(self.view.sees(pixels))
+        if table is ORDERS:
+            rows = rows[~self._is_hidden[self.scene.visits[0][rows]]]
         if table is ORDERS and self.look.alone:
             rows = rows[np.isin(self.scene.visits[0][rows], self.focus)]
         selected = rows[np.isin(rows, self.look.selection.of(table))]

@@ -259,9 +259,12 @@ class Scene:
 
     def route_at(self, view: Viewport, pixel: QPointF, selection: Selection, hidden: frozenset[str]) -> int | None:
         """Of the shown routes, the one whose line is nearest, within reach."""
-        shown = self.route_lines.take(np.flatnonzero(~self.is_hidden(hidden)[self.route_lines.owners]))
         aside = self.lanes(view, bool(self.focus(selection)))[1] * view.scale
-        return shown.nearest(view.world_at(pixel), _PICKING_PIXELS * view.scale * 0.7, aside)
+        return self._shown_lines(hidden).nearest(view.world_at(pixel), _PICKING_PIXELS * view.scale * 0.7, aside)
+
+    def _shown_lines(self, hidden: frozenset[str]) -> Strokes:
+        is_hidden = self.is_hidden(hidden)[self.route_lines.owners]
+        return self.route_lines.take(np.flatnonzero(~is_hidden)) if is_hidden.any() else self.route_lines
 
     def is_hidden(self, hidden: frozenset[str]) -> np.ndarray:
         """By row of Routes, and then False for -1, which is no route."""
@@ -276,6 +279,8 @@ class Scene:
         best: tuple[float, Table, list[int]] | None = None
         for table in POINT_TABLES:
             gaps = np.nan_to_num(np.hypot(*(self.points[table].own - world).T), nan=np.inf)
+            if table is ORDERS:
+                gaps[self.is_hidden(hidden - {ROUTES.name})[self.visits[0]]] = np.inf
             if table.name not in hidden and len(gaps) and gaps.min() <= (best[0] - reach / 3 if best else reach):
                 best = gaps.min(), table, np.flatnonzero(gaps == gaps.min()).tolist()
         if best:
@@ -283,7 +288,7 @@ class Scene:
         for table in (*SHAPE_TABLES[::-1], ROUTES):
             layers, aside = [self.route_lines if table is ROUTES else self.outlines[table]], None
             if table is ROUTES:
-                focus = self.focus(selection)
+                focus, layers = self.focus(selection), [self._shown_lines(hidden)]
                 layers.insert(0, layers[0].take(np.flatnonzero(np.isin(layers[0].owners, focus))))
                 aside = self.lanes(view, bool(focus))[1] * view.scale
             for strokes in layers if table.name not in hidden else ():

@@ -1,19 +1,20 @@
 """What the map shows: the day, the streets and tiles under it, reference layers, and which of them are hidden."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import geopandas as gpd
 from qtpy.QtCore import QObject, Signal
 
 from lmd_gis.drawing.map.basemap import Basemap
 from lmd_gis.drawing.map.overlay import Look
-from lmd_gis.drawing.map.scene import Reference, Scene
+from lmd_gis.drawing.map.scene import Reference, Scene, route_key
 from lmd_gis.drawing.map.selection import Selection
 from lmd_gis.drawing.map.street_speeds import STREET_SPEEDS, StreetSpeeds, speed_unit
 from lmd_gis.gui.map.tiles import Tiles
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.session.speed_switch import is_motor
 from lmd_gis.gui.worker_lanes import Lane
+from lmd_gis.model.catalogue import ROUTES
 from lmd_gis.model.normalising import WGS84
 from lmd_gis.streets.network.edges import Network
 from lmd_gis.streets.source import CREDIT, Streets
@@ -43,6 +44,7 @@ class MapLayers(QObject):
         session.derived.updated.connect(self._follow_the_day)
         session.solving.drafted.connect(self._follow_the_day)
         self.document.changed.connect(self._follow_the_references)
+        self.document.opened.connect(self.hide_routes)
         for signal in (session.theme_changed, session.explaining.answered, self.document.selection_changed):
             signal.connect(self.look_changed)
 
@@ -79,6 +81,20 @@ class MapLayers(QObject):
     def set_hidden(self, name: str, is_hidden: bool) -> None:
         self.hidden = self.hidden | {name} if is_hidden else self.hidden - {name}
         self._load_speeds()
+        self.hidden_changed.emit()
+        self.look_changed.emit()
+
+    @property
+    def hidden_routes(self) -> set[int]:
+        names = self.session.derived.plan_view.names(ROUTES)
+        return {row for row, name in enumerate(names) if route_key(name) in self.hidden}
+
+    def hide_routes(self, routes: Iterable[int] = ()) -> None:
+        """These, and no others."""
+        names = self.session.derived.plan_view.names(ROUTES)[list(routes)]
+        self.hidden = frozenset(
+            {*(each for each in self.hidden if not each.startswith(route_key(""))), *map(route_key, names)}
+        )
         self.hidden_changed.emit()
         self.look_changed.emit()
 

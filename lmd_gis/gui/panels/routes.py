@@ -8,10 +8,11 @@ from qtpy.QtWidgets import QPushButton, QWidget
 
 from lmd_gis.dispatch.explain.descriptions import describe, route_figures, route_state, title_of
 from lmd_gis.dispatch.texts import length_text, span_text
+from lmd_gis.drawing.map.scene import route_key
 from lmd_gis.drawing.theme import faded
+from lmd_gis.gui.map.layers import MapLayers
 from lmd_gis.gui.panels.dragging import Drop, OrderDrag
 from lmd_gis.gui.panels.lists import RIGHT, PaintedList, beside_vehicle, write
-from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import button, column, label, row
 from lmd_gis.model.catalogue import ORDERS, ROUTES
 from lmd_gis.model.problems import counted
@@ -22,8 +23,10 @@ from lmd_gis.model.values.numbers import figure
 class RouteList(PaintedList):
     table = ROUTES
 
-    def __init__(self, session: Session, drag: OrderDrag) -> None:
-        super().__init__(session)
+    def __init__(self, layers: MapLayers, drag: OrderDrag) -> None:
+        super().__init__(layers.session)
+        self.layers = layers
+        layers.hidden_changed.connect(self.refresh)
         self.drag, self.empty_text = drag, "No vehicles yet.\nAdd some below."
         drag.register(self.viewport(), lambda place: None, self._drop_at)
 
@@ -49,7 +52,9 @@ class RouteList(PaintedList):
         plan_view, theme = self.session.derived.plan_view, self.session.theme
         is_used = item in plan_view.stops
         color = self.session.color_of(item)
-        state = route_state(plan_view, item)
+        state = (
+            "Hidden" if route_key(plan_view.names(ROUTES)[item]) in self.layers.hidden else route_state(plan_view, item)
+        )
         if self.drag.over is self.viewport() and self.drag.drop == Drop(item):
             painter.fillRect(box.adjusted(-8, -3, 8, 3), faded(theme.accent, 0.25))
         painter.setPen(Qt.PenStyle.NoPen)
@@ -85,18 +90,20 @@ class RouteList(PaintedList):
 class RoutesPanel(QWidget):
     order_wanted = Signal(int)
 
-    def __init__(self, session: Session, drag: OrderDrag) -> None:
+    def __init__(self, layers: MapLayers, drag: OrderDrag) -> None:
         super().__init__()
-        self.session, self.list = session, RouteList(session, drag)
+        self.session, self.list = layers.session, RouteList(layers, drag)
         self.headline = label(style="heading")
         self.totals = label(style="faint")
         self.add = QPushButton("Add vans…")
+        self.show_all = button("Show all", layers.hide_routes)
         self.late = button("", self._step_through_late, "alert")
         self.late.setToolTip("Each click shows the next one, the worst first")
         summary = column(self.headline, self.totals, row(self.late, None), margin=8)
         summary.setSpacing(2)
-        self.setLayout(column(summary, self.list, row(self.add, margin=6)))
-        session.derived.updated.connect(self._refresh)
+        self.setLayout(column(summary, self.list, row(self.add, self.show_all, margin=6)))
+        self.session.derived.updated.connect(self._refresh)
+        layers.hidden_changed.connect(self._refresh)
 
     def _step_through_late(self) -> None:
         late = self.session.derived.plan_view.late
@@ -107,6 +114,7 @@ class RoutesPanel(QWidget):
     def _refresh(self) -> None:
         plan_view = self.session.derived.plan_view
         self.late.setText(counted(len(plan_view.late), "late order"))
+        self.show_all.setVisible(bool(self.list.layers.hidden_routes))
         self.late.setVisible(bool(plan_view.late))
         if plan_view.plan is None:
             project = plan_view.project
