@@ -8,6 +8,7 @@ from lmd_gis.gui.map.canvas import Canvas
 from lmd_gis.gui.map.tools.adding import DrawTool, PlaceTool, VehicleTool
 from lmd_gis.gui.panels.clock_bar import ClockBar
 from lmd_gis.gui.panels.dragging import OrderDrag
+from lmd_gis.gui.panels.fleet import FleetOverview
 from lmd_gis.gui.panels.inspector import Inspector
 from lmd_gis.gui.panels.layers import LayerList
 from lmd_gis.gui.panels.problems import ProblemList
@@ -19,6 +20,7 @@ from lmd_gis.gui.panels.tables import TablesPanel
 from lmd_gis.gui.panels.timeline import Timeline
 from lmd_gis.gui.panels.unassigned import UnassignedPanel
 from lmd_gis.gui.session import Session
+from lmd_gis.gui.session.solving import NewPlan
 from lmd_gis.gui.widgets import column
 from lmd_gis.model.catalogue import ORDERS, POINT_BARRIERS, ROUTES, TABLE_NAMED
 from lmd_gis.model.fields import Shape, Table
@@ -26,6 +28,8 @@ from lmd_gis.model.problems import Problem
 
 # Pixels that fit a route's card, a stop's line, and five routes in the timeline.
 _LEFT_WIDTH, _RIGHT_WIDTH, _BELOW_HEIGHT = 265, 300, 200
+# With more, the timeline shows too few of them, and a first plan opens on the whole fleet.
+_FEW_ROUTES = 10
 # The menus, the toolbar and the status bar together.
 _BARS_HEIGHT = 90
 # Metres of the world to a pixel, at which a point is seen with the blocks around it.
@@ -58,6 +62,7 @@ class Workspace(QSplitter):
         self.stops = StopList(session, self.drag)
         self.directions = DirectionList(session)
         self.timeline = Timeline(session, self.drag)
+        self.fleet = FleetOverview(self.timeline)
         self.tables = TablesPanel(session)
         self.problems = ProblemList(session)
         self.clock = ClockBar(session)
@@ -67,7 +72,7 @@ class Workspace(QSplitter):
     def _lay_out(self) -> None:
         self.left = _tabs(Routes=self.routes, Unassigned=self.unassigned, Layers=self.layers)
         self.right = _tabs(Details=self.inspector, Stops=self.stops, Directions=self.directions)
-        self.below = _tabs(Timeline=self.timeline, Tables=self.tables, Problems=self.problems)
+        self.below = _tabs(Timeline=self.timeline, Fleet=self.fleet, Tables=self.tables, Problems=self.problems)
         self.below.setCornerWidget(self.clock)
         map_area = QWidget()
         map_area.setLayout(column(self.banner, self.canvas))
@@ -90,6 +95,7 @@ class Workspace(QSplitter):
         session.solving.planned.connect(self._show_new_plan)
         self.document.selection_changed.connect(self._follow_selection)
         self.routes.add.clicked.connect(lambda: self.command_wanted.emit("vans"))
+        self.fleet.route_opened.connect(lambda: self.below.setCurrentWidget(self.timeline))
         self.routes.order_wanted.connect(self.show_order)
         self.tables.add_wanted.connect(self._add_row)
         self.directions.step_chosen.connect(canvas.camera.point_out)
@@ -128,7 +134,10 @@ class Workspace(QSplitter):
         if not self.document.selection.rows and self.right.currentWidget() is self.inspector:
             self.right.setCurrentWidget(self.stops)
 
-    def _show_new_plan(self) -> None:
+    def _show_new_plan(self, new_plan: NewPlan) -> None:
+        is_large = len(self.session.derived.plan_view.stops) > _FEW_ROUTES
+        if is_large and new_plan.former is None and self.below.currentWidget() is self.timeline:
+            self.below.setCurrentWidget(self.fleet)
         if self.left.currentWidget() is self.unassigned and not self.unassigned.list.items:
             self.left.setCurrentWidget(self.routes)
         if len(rows := self.document.selection.of(ORDERS)) == 1:

@@ -1,4 +1,9 @@
+from qtpy.QtCore import QRectF
+from qtpy.QtTest import QTest
+
 from lmd_gis.model.catalogue import ORDERS, ROUTES
+from tests.support.days import at, small_day
+from tests.support.driving import LEFT
 
 
 def test_a_route_is_shown_alone_until_all_are_shown(block):
@@ -17,3 +22,15 @@ def test_a_route_is_shown_alone_until_all_are_shown(block):
     assert (can_be_clicked(0), can_be_clicked(1)) == (True, False)
     block.press("Show all", block.workspace.routes)
     assert can_be_clicked(1)
+
+
+def test_a_large_fleet_opens_on_an_overview_that_fits(ui):
+    ui.show(small_day([at(1 + n / 5) | {"Name": f"O{n}"} for n in range(24)], [{"MaxOrderCount": 1}] * 24))
+    ui.solve()
+    fleet, cells = ui.workspace.fleet, ui.workspace.fleet.cells()
+    assert fleet.isVisible() and len(cells) == 24
+    assert all(
+        QRectF(fleet.rect()).adjusted(0, 0, 1, 1).contains(cell) and cell.height() >= 10 for cell in cells.values()
+    )
+    QTest.mouseClick(fleet, LEFT, pos=cells[23].center().toPoint())
+    assert ui.document.selection.of(ROUTES) == (23,)
