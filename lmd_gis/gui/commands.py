@@ -241,6 +241,7 @@ class Commands:
         self._add(
             menu, "zoom selection", "Zoom to the &selection", workspace.zoom_to_selection, "Ctrl+J", "crosshairs-gps"
         )
+        self._add(menu, "play", "P&lay the selected routes, or the day", workspace.player.play, "F8")
         menu.addSeparator()
         dark = self._add(
             menu, "dark", "&Dark theme", lambda: self.session.set_theme(DARK if dark.isChecked() else LIGHT), "Ctrl+D"
@@ -319,7 +320,7 @@ class Commands:
             "stop": is_solving,
             "solve": not is_solving,
         }
-        enabled |= dict.fromkeys(("replan", "sheets", "export", "zones", "clear"), has_plan and not is_solving)
+        enabled |= dict.fromkeys(("replan", "sheets", "export", "zones", "clear", "play"), has_plan and not is_solving)
         enabled |= dict.fromkeys(("delete", "zoom selection"), bool(self.document.selection.rows))
         enabled["rush"] = self.session.derived.solved is not None and not is_solving
         enabled |= {"outcomes": has_plan, "next": bool(len(self.document.project.routes)) and not is_solving}

@@ -35,6 +35,7 @@ def fill_selection_menu(menu: QMenu, workspace: Workspace) -> None:
     elif selection.of(ROUTES):
         _add_route_entries(menu, session, selection.rows)
         _add(menu, "Reloading…", lambda: ReloadingDialog(window, session, selection.rows).open())
+        _add(menu, "Play along the map", workspace.player.play, session.document.plan is not None)
         _add_showing(menu, workspace.canvas.layers, set(selection.rows))
     if selection.rows:
         menu.addSeparator()

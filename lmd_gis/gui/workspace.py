@@ -11,6 +11,7 @@ from lmd_gis.gui.panels.dragging import OrderDrag
 from lmd_gis.gui.panels.fleet import FleetOverview
 from lmd_gis.gui.panels.inspector import Inspector
 from lmd_gis.gui.panels.layers import LayerList
+from lmd_gis.gui.panels.player import Player
 from lmd_gis.gui.panels.problems import ProblemList
 from lmd_gis.gui.panels.routes import RoutesPanel
 from lmd_gis.gui.panels.search import SearchBox
@@ -63,6 +64,7 @@ class Workspace(QSplitter):
         self.directions = DirectionList(session)
         self.timeline = Timeline(session, self.drag)
         self.fleet = FleetOverview(self.timeline)
+        self.player = Player(self.canvas)
         self.tables = TablesPanel(session)
         self.problems = ProblemList(session)
         self.clock = ClockBar(session)
@@ -75,7 +77,7 @@ class Workspace(QSplitter):
         self.below = _tabs(Timeline=self.timeline, Fleet=self.fleet, Tables=self.tables, Problems=self.problems)
         self.below.setCornerWidget(self.clock)
         map_area = QWidget()
-        map_area.setLayout(column(self.banner, self.canvas))
+        map_area.setLayout(column(self.banner, self.canvas, self.player))
         map_area.layout().setStretch(1, 1)  # type: ignore[union-attr]
         self.rows = QSplitter(Qt.Orientation.Vertical)
         for splitter, parts, stretching in (

@@ -1,3 +1,4 @@
+import pytest
 from qtpy.QtCore import QRectF
 from qtpy.QtTest import QTest
 
@@ -34,3 +35,16 @@ def test_a_large_fleet_opens_on_an_overview_that_fits(ui):
     )
     QTest.mouseClick(fleet, LEFT, pos=cells[23].center().toPoint())
     assert ui.document.selection.of(ROUTES) == (23,)
+
+
+def test_a_played_van_is_at_each_stop_when_the_plan_says(block):
+    plan, player = block.document.plan, block.workspace.player
+    block.document.select(ROUTES, [1])
+    block.keys("F8")
+    block.press("Pause", player)
+    for row in block.session.derived.plan_view.stops[1]:
+        order = plan.orders.iloc[row]
+        player.slider.setValue(round((order["ArriveTime"] - plan.routes["StartTime"][1]).total_seconds()) + 60)
+        assert block.canvas.played == {1: pytest.approx((order["SnapX"], order["SnapY"]), abs=1e-5)}
+    block.document.set_cells(ORDERS, {(0, "Note"): "Any edit ends it"})
+    assert not player.isVisible() and not block.canvas.played

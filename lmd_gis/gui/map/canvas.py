@@ -1,5 +1,6 @@
 """The map widget. It paints the renderer's picture, and hands the mouse and keys to the camera or the tool."""
 
+import numpy as np
 from qtpy.QtCore import QEvent, QPointF, Qt, Signal
 from qtpy.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from qtpy.QtWidgets import QToolTip, QWidget
@@ -14,6 +15,7 @@ from lmd_gis.gui.map.tools.selecting import SelectTool
 from lmd_gis.gui.map.tools.tool import Tool
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import tip
+from lmd_gis.model.vehicle_kinds import is_motor
 
 _ARROWS = {Qt.Key.Key_Left: (1, 0), Qt.Key.Key_Right: (-1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
 # Steps small enough that the eye keeps its place on the map.
@@ -33,6 +35,7 @@ class Canvas(QWidget):
         self.camera = Camera(self.layers)
         self.renderer = Renderer(self, self.layers, self.camera)
         self._panning_from: QPointF | None = None
+        self.played: dict[int, tuple[float, float]] = {}  # where the player has each route
         self.put_tool_away()
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -53,6 +56,10 @@ class Canvas(QWidget):
     def put_tool_away(self) -> None:
         self.set_tool(SelectTool(self.camera))
 
+    def show_vehicles(self, places: dict[int, tuple[float, float]]) -> None:
+        self.played = places
+        self.update()
+
     def _begin_pan(self, at: QPointF) -> None:
         self._panning_from = at
         self.setCursor(Qt.CursorShape.ClosedHandCursor)
@@ -66,6 +73,11 @@ class Canvas(QWidget):
             if self.camera.beacon is not None:
                 symbols.ring(painter, view.pixel_of(self.camera.beacon), 15, theme.text)
                 symbols.ring(painter, view.pixel_of(self.camera.beacon), 12.5, SELECTED)
+            for route in self.played.keys() - self.layers.hidden_routes if self.played else ():
+                is_van = is_motor(self.session.derived.plan_view.travel_modes[route])
+                symbols.vehicle(
+                    painter, view.pixel_of(np.array(self.played[route])), self.session.color_of(route), theme, is_van
+                )
             self.tool.paint(painter)
             units = self.session.document.project.settings.distance_units
             paint_furniture(painter, view, theme, units, self.layers.credit)
