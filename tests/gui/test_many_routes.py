@@ -48,3 +48,11 @@ def test_a_played_van_is_at_each_stop_when_the_plan_says(block):
         assert block.canvas.played == {1: pytest.approx((order["SnapX"], order["SnapY"]), abs=1e-5)}
     block.document.set_cells(ORDERS, {(0, "Note"): "Any edit ends it"})
     assert not player.isVisible() and not block.canvas.played
+
+
+def test_a_smaller_window_still_shows_the_whole_day(block):
+    camera = block.canvas.camera
+    camera.zoom_to()
+    block.window.resize(950, 560)
+    block.settle()
+    assert camera.view.sees(camera.view.to_pixels(block.canvas.layers.scene.extent()), 0).all()

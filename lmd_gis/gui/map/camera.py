@@ -11,6 +11,8 @@ from lmd_gis.model.fields import Table
 
 # A stop's symbol and number are cut off nearer to the edge than this.
 _EDGE_PIXELS = 15
+# A banner takes less of the height than this, and must not move the map under the pointer.
+_BANNER_PIXELS = 90
 # Metres of the world to a pixel, at which single houses can be told apart.
 _HOUSE_SCALE = 1.2
 
@@ -70,10 +72,14 @@ class Camera(QObject):
     def resize(self, size: QSize, corner: QPointF) -> None:
         """`corner` is in the window. The map stays where it is on the screen when a banner above it comes or goes."""
         grown = QPointF(size.width() - self.view.width, size.height() - self.view.height)
+        day = self.layers.scene.extent() if grown.x() < 0 or grown.y() < -_BANNER_PIXELS else np.empty((0, 2))
+        saw_it_all = len(day) and self.view.sees(self.view.to_pixels(day[np.isfinite(day).all(axis=1)]), 0).all()
         resized = replace(self.view, width=size.width(), height=size.height())
         self.view, self._corner = resized.panned(self._corner - corner - grown / 2), corner
         if grown.x():
             self._follow()
+        if saw_it_all and not self.follows_the_day:
+            self.reveal()
         self.moved.emit()
 
     def _follow(self) -> None:
