@@ -9,7 +9,7 @@ _PACKAGE = Path(__file__).resolve().parent
 
 
 def bundled(*parts: str) -> Path:
-    """A path under `resources` or `data`: inside the package once installed, beside it in a checkout."""
+    """A path to resources, data or the manual: inside the package once installed, beside it in a checkout."""
     installed = _PACKAGE.joinpath(*parts)
     return installed if installed.exists() else _PACKAGE.parent.joinpath(*parts)
 

@@ -17,6 +17,7 @@ from lmd_gis.gui.dialogs.rush import RushDialog
 from lmd_gis.gui.dialogs.settings import SettingsDialog
 from lmd_gis.gui.dialogs.vans import VansDialog
 from lmd_gis.gui.files import Files
+from lmd_gis.gui.manual import Manual
 from lmd_gis.gui.map.tools.selecting import LassoTool
 from lmd_gis.gui.menus import fill_selection_menu
 from lmd_gis.gui.remembering import Remembering
@@ -64,7 +65,9 @@ class Commands:
         ):
             fill(bar.addMenu(title))
         about = f"lmd-gis {__version__}, under the MIT licence. Street data is {CREDIT}, under ODbL 1.0."
-        self._add(bar.addMenu("&Help"), "about", "&About", lambda: self.session.notices.say(about))
+        helping = bar.addMenu("&Help")
+        self._add(helping, "manual", "&Manual", lambda: Manual(window).show(), "F1")
+        self._add(helping, "about", "&About", lambda: self.session.notices.say(about))
         self.toolbars = self._toolbars()
         for signal in (
             self.session.derived.updated,

@@ -1,5 +1,6 @@
-from qtpy.QtCore import Qt
+from qtpy.QtCore import Qt, QUrl
 
+from lmd_gis.gui.manual import Manual
 from lmd_gis.model.catalogue import ORDERS, TABLES
 from lmd_gis.model.everyday_words import everyday_title
 from lmd_gis.model.settings import Settings
@@ -43,3 +44,15 @@ def test_solve_on_an_empty_day_asks_for_the_first_thing_that_is_missing(ui):
     ui.press("Start a new day")
     ui.solve()
     assert ui.banner.startswith("Cannot solve yet. First, the streets")
+
+
+def test_help_opens_the_manual_and_follows_its_links(ui):
+    ui.window.commands["manual"].trigger()
+    manual = ui.window.findChild(Manual)
+    assert "Start a new day" in manual.pages.toPlainText()
+    manual.follow(QUrl("live.md#the-address-book"))
+    assert manual.pages.source().fileName() == "live.md" and manual.pages.verticalScrollBar().value() > 0
+    ui.press("Contents", manual)
+    manual.follow(QUrl("docs/rules.md"))
+    assert manual.pages.toPlainText().startswith("The rules")
+    manual.close()
