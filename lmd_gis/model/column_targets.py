@@ -27,6 +27,20 @@ PARTS = {
 # Several columns of a table may be read as these.
 MAY_REPEAT = (UNUSED, ORDER_STATUS)
 
+# What most sheets have, for the top of a list.
+_LIKELY: tuple[str, ...] = (
+    "Name",
+    "Address",
+    "Longitude",
+    "Latitude",
+    "Customer",
+    "Phone",
+    "Note",
+    "DeliveryQuantity_1",
+)
+_LIKELY += ("ServiceTime", "TimeWindowStart", "TimeWindowEnd", "TimeWindows", "Postcode", "City", "PickupQuantity_1")
+_LIKELY += ("Capacity_1", DEPOT, "EarliestStartTime", "MaxTotalTime", "TravelMode")
+
 _PARTS_OF = {
     ORDERS: (ADDRESS_LINE_2, FIRST_NAME, DELIVERY_DATE, SECOND_START, SECOND_END, ORDER_STATUS, STOP_TYPE),
     DEPOTS: (ADDRESS_LINE_2,),
@@ -36,4 +50,5 @@ _PARTS_OF = {
 
 def targets_of(table: Table) -> list[str]:
     shapes = {None: [], Shape.POINT: ["Longitude", "Latitude", POSITION, "WKT"]}.get(table.shape, ["WKT"])
-    return [*table.inputs, *shapes, *_PARTS_OF.get(table, ())]
+    targets = [*table.inputs, *shapes, *_PARTS_OF.get(table, ())]
+    return [*(name for name in _LIKELY if name in targets), *(name for name in targets if name not in _LIKELY)]

@@ -2,6 +2,7 @@ from qtpy.QtCore import Qt, QUrl
 
 from lmd_gis.gui.manual import Manual
 from lmd_gis.model.catalogue import ORDERS, TABLES
+from lmd_gis.model.column_targets import targets_of
 from lmd_gis.model.everyday_words import everyday_title
 from lmd_gis.model.settings import Settings
 
@@ -56,3 +57,9 @@ def test_help_opens_the_manual_and_follows_its_links(ui):
     manual.follow(QUrl("docs/rules.md"))
     assert manual.pages.toPlainText().startswith("The rules")
     manual.close()
+
+
+def test_the_fields_that_most_sheets_have_are_offered_first():
+    targets = targets_of(ORDERS)
+    assert targets[:2] == ["Name", "Address"] and targets.index("Phone") < targets.index("DeliveryQuantity_2")
+    assert set(ORDERS.inputs) <= set(targets) and len(set(targets)) == len(targets)
