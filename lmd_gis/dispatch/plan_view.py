@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from lmd_gis.dispatch.live.live_view import LiveView
+from lmd_gis.dispatch.money import money_sign, money_text
 from lmd_gis.model.addresses import address_texts
 from lmd_gis.model.catalogue import (
     ORDER_PAIRS,
@@ -132,6 +133,13 @@ class PlanView:
     def colors(self) -> list[int]:
         """For each route's row, the number of its colour."""
         return color_numbers(self.names(ROUTES).tolist(), self.project._extras.notes)
+
+    @cached_property
+    def _money_sign(self) -> str:
+        return money_sign(self.project)
+
+    def money(self, value: float, is_change: bool = False) -> str:
+        return money_text(value, self._money_sign, is_change)
 
     @cached_property
     def trips(self) -> dict[int, list[Trip]]:

@@ -121,7 +121,7 @@ class Guidance:
                 ("Re-plan", self.commands["replan"].trigger),
             )
             return Notice(f"{text} {breaking}".strip(), "warning", actions)
-        effect = _effect_of_edits(plan, solved.plan) if solved and solved.plan is not plan else ""
+        effect = _effect_of_edits(plan_view, plan, solved.plan) if solved and solved.plan is not plan else ""
         text = " ".join(filter(None, ("The plan is out of date.", effect, breaking)))
         if out := self._vans_may_be_out():
             return self._offer(f"{text} {out.text}", {"Start the clock": "clock", "Re-plan": "replan"}, "warning")
@@ -174,7 +174,7 @@ class Guidance:
             if not is_replan and former.summary["assigned"] != figures["assigned"]:
                 sentences.append(f"The plan before served {former.summary['assigned']:,}.")
             if not is_replan or costs[0] != costs[1]:
-                sentences.append(f"Cost {costs[0]:,.2f} → {costs[1]:,.2f}, distance {before} → {after}.")
+                sentences.append(f"Cost {' → '.join(map(plan_view.money, costs))}, distance {before} → {after}.")
             # What was already out is no news.
             known = set(former.orders["Name"][former.orders["Assigned"] != 1])
             left_out = sorted(left_out, key=lambda row: plan_view.names(ORDERS)[row] in known)
@@ -192,8 +192,8 @@ def _newly_cut_off(plan_view: PlanView, former: Plan) -> list[int]:
     return [row for row in plan_view.cut_off if plan_view.names(ORDERS)[row] not in known]
 
 
-def _effect_of_edits(planned: Plan, rerouted: Plan) -> str:
-    before, now = (f"{plan.summary['total_cost']:,.2f}" for plan in (planned, rerouted))
+def _effect_of_edits(plan_view: PlanView, planned: Plan, rerouted: Plan) -> str:
+    before, now = (plan_view.money(plan.summary["total_cost"]) for plan in (planned, rerouted))
     if (left := rerouted.summary["unassigned"] - planned.summary["unassigned"]) > 0:
         return f"{counted(left, 'more order')} without a route."
     return "Its cost is unchanged." if now == before else f"The same stops would now cost {now} instead of {before}."

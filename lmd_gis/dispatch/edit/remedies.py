@@ -12,6 +12,7 @@ from lmd_gis.dispatch.edit.moves import schedule_all, with_partners, without_ord
 from lmd_gis.dispatch.edit.stop_nearby import park_nearby
 from lmd_gis.dispatch.live.ledger import Ledger
 from lmd_gis.dispatch.live.second_trips import may_go_out_again, reloads_at_its_start, send_out_again, with_reloads
+from lmd_gis.dispatch.money import money_sign, money_text
 from lmd_gis.dispatch.texts import step_length
 from lmd_gis.model.catalogue import ROUTES
 from lmd_gis.model.for_today import for_today
@@ -146,6 +147,9 @@ class _Finder:
         schedules = {other: self._again(schedule, prepared) for other, schedule in self.schedules.items()}
         schedules[vehicle] = trial
         added = sum(each.cost for each in schedules.values()) - self.cost
-        name = prepared.route_names[vehicle]
-        text = f"{name} could take it {listed(phrases) or 'as things are'} (cost {added:+,.2f})."
+        name, price = (
+            prepared.route_names[vehicle],
+            money_text(added, money_sign(prepared.located.project), is_change=True),
+        )
+        text = f"{name} could take it {listed(phrases) or 'as things are'} (cost {price})."
         return Remedy(f"{text} {_ONLY_IF_TRUE}" if alters_a_fact else text, prepared, schedules, alters_a_fact)

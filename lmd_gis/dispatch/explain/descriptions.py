@@ -248,7 +248,8 @@ def _route_day(plan_view: PlanView, row: int) -> list[str]:
     start, end, cost, broken = (
         plan_view.result(ROUTES, n)[row] for n in ("StartTime", "EndTime", "TotalCost", "BrokenRules")
     )
-    lines = [route_figures(plan_view, row), f"{window_text(start, end)}, cost {cost:,.2f}", route_state(plan_view, row)]
+    hours = f"{window_text(start, end)}, cost {plan_view.money(cost)}"
+    lines = [route_figures(plan_view, row), hours, route_state(plan_view, row)]
     return [line for line in (*lines, broken and f"Breaks a rule: {broken}.") if line]
 
 

@@ -9,6 +9,7 @@ from qtpy.QtWidgets import QApplication, QWidget
 
 from lmd_gis.dispatch.edit.moves import Move
 from lmd_gis.dispatch.explain.descriptions import moved_text
+from lmd_gis.dispatch.plan_view import PlanView
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import label, restyle
 from lmd_gis.model.catalogue import ORDERS, ROUTES
@@ -19,8 +20,12 @@ class Drop(NamedTuple):
     before: int | None = None  # None is wherever does least harm
 
 
-def cost_text(move: Move) -> str:
-    return "no change in cost" if abs(move.added_cost) < 0.005 else f"cost {move.added_cost:+,.2f}"
+def cost_text(plan_view: PlanView, move: Move) -> str:
+    return (
+        "no change in cost"
+        if abs(move.added_cost) < 0.005
+        else f"cost {plan_view.money(move.added_cost, is_change=True)}"
+    )
 
 
 class OrderDrag(QObject):
@@ -108,7 +113,10 @@ class OrderDrag(QObject):
             where = "off its route" if drop.route is None else f"to {plan_view.names(ROUTES)[drop.route]}"
             text = f"{what} {where}"
             if move:
-                lines = [f"{text}: {cost_text(move)}", *(f"Breaks a rule. {rule}" for rule in move.broken_rules)]
+                lines = [
+                    f"{text}: {cost_text(plan_view, move)}",
+                    *(f"Breaks a rule. {rule}" for rule in move.broken_rules),
+                ]
                 text, is_bad = move.refusal or "\n".join(lines), bool(move.refusal or move.broken_rules)
         restyle(self.bubble, "bad", is_bad)
         self.bubble.setText(text)

@@ -64,7 +64,7 @@ class RouteList(PaintedList):
         name = title_of(plan_view, ROUTES, item) + (f" · {state.lower()}" if is_used and state else "")
         write(
             painter,
-            beside_vehicle(painter, self.line(box, 0).adjusted(0, 0, -58 * is_used, 0), plan_view, item, theme.faint),
+            beside_vehicle(painter, self.line(box, 0).adjusted(0, 0, -66 * is_used, 0), plan_view, item, theme.faint),
             name,
             theme.text if is_used or not plan_view.plan else theme.faint,
             bold=True,
@@ -72,7 +72,9 @@ class RouteList(PaintedList):
         if not is_used:
             write(painter, self.line(box, 1), describe(plan_view, ROUTES, item)[0], theme.faint)
             return
-        write(painter, self.line(box, 0), f"{plan_view.result(ROUTES, 'TotalCost')[item]:,.2f}", theme.text, RIGHT)
+        write(
+            painter, self.line(box, 0), plan_view.money(plan_view.result(ROUTES, "TotalCost")[item]), theme.text, RIGHT
+        )
         broken = plan_view.result(ROUTES, "BrokenRules")[item]
         text = f"⚠ Breaks a rule: {broken}" if broken else route_figures(plan_view, item)
         write(painter, self.line(box, 1), text, theme.error if broken else theme.faint, bold=bool(broken))
@@ -124,7 +126,7 @@ class RoutesPanel(QWidget):
         figures, settings = plan_view.plan.summary, plan_view.settings
         self.headline.setText(
             f"{figures['assigned']:,} of {counted(figures['assigned'] + figures['unassigned'], 'order')}, "
-            f"cost {figures['total_cost']:,.2f}"
+            f"cost {plan_view.money(figures['total_cost'])}"
         )
         self.totals.setText(
             f"{counted(figures['routes_used'], 'route')} · {span_text(figures['total_time'], settings)} · "
