@@ -18,6 +18,7 @@ def test_a_depot_in_use_goes_only_once_its_routes_are_provided_for(block):
     block.document.add_named(DEPOTS, geometry=block.document.project.orders.geometry[0])
     block.document.select(DEPOTS, [0])
     block.keys("Del")
+    block.settle()
     assert "is the start or end of 2 routes" in block.banner
     assert len(block.document.project.depots) == 2
     block.press("Delete, and use Depot 1", block.workspace.banner)
