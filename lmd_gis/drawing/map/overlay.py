@@ -95,8 +95,9 @@ class Overlay:
             self._points(table)
         if self._shows(ROUTES):
             self._vehicles()
-            if not (self.look.alone or self.look.over_speeds or self.is_close):
-                named = [route for route in self.focus or self.scene.stops if not self._is_hidden[route]]
+            # Beside a route in front, a name would only cover its numbers.
+            if not (self.focus or self.look.alone or self.look.over_speeds or self.is_close):
+                named = [route for route in self.scene.stops if not self._is_hidden[route]]
                 paint_route_labels(self.painter, self.view, self.scene, self.theme, named)
         for at, name, color in self._captions:
             symbols.caption(self.painter, at, name, color, self.theme)

@@ -27,7 +27,7 @@ _SPACING = re.compile(r"[\s()/-]")
 
 class SearchBox(QLineEdit):
     def __init__(self, canvas: Canvas) -> None:
-        super().__init__(placeholderText="Find an order, customer or address", clearButtonEnabled=True)
+        super().__init__(placeholderText="Find an order or address", clearButtonEnabled=True)
         self.canvas, self.session = canvas, canvas.session
         self.background = Background(canvas.session.document, self.session.notices, canvas.layers.lane)
         self.found: list[tuple[str, Any]] = []
