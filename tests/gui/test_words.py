@@ -1,4 +1,5 @@
 from qtpy.QtCore import Qt, QUrl
+from qtpy.QtTest import QTest
 
 from lmd_gis.gui.manual import Manual
 from lmd_gis.model.catalogue import ORDERS, TABLES
@@ -63,3 +64,14 @@ def test_the_fields_that_most_sheets_have_are_offered_first():
     targets = targets_of(ORDERS)
     assert targets[:2] == ["Name", "Address"] and targets.index("Phone") < targets.index("DeliveryQuantity_2")
     assert set(ORDERS.inputs) <= set(targets) and len(set(targets)) == len(targets)
+
+
+def test_a_typed_time_is_taken_once_and_without_a_warning(block, qtlog, capfd):
+    block.tab(block.workspace.tables)
+    grid = block.workspace.tables.grid
+    cell = grid.model().index(0, [column.field.name for column in grid.model().columns].index("TimeWindowStart"))
+    grid.edit(cell)
+    QTest.keyClicks(grid.indexWidget(cell), "8:30\r")
+    block.settle()
+    assert (grid.model().data(cell), block.document.history.count()) == ("08:30", 1)
+    assert "does not belong" not in capfd.readouterr().err + "".join(each.message for each in qtlog.records)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import date, datetime, time
 from typing import Any
 
-from qtpy.QtCore import QAbstractItemModel, QDate, QModelIndex, QTime, QTimer
+from qtpy.QtCore import QAbstractItemModel, QDate, QModelIndex, QTime, QTimer, Signal
 from qtpy.QtWidgets import (
     QCalendarWidget,
     QComboBox,
@@ -27,6 +27,8 @@ from lmd_gis.model.values.cells import Notation, read_cell
 
 class MomentEdit(QLineEdit):
     """A date or time that can be typed, left empty, or picked."""
+
+    picked = Signal()
 
     def __init__(self, field: Field, color: str, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -63,7 +65,7 @@ class MomentEdit(QLineEdit):
             hour = "" if self.field.kind is Kind.DATE else clock.time().toString("HH:mm")
             self.setText(f"{day} {hour}".strip())
             menu.close()
-            self.returnPressed.emit()
+            self.picked.emit()
 
         sheet.setLayout(widgets.column(calendar, widgets.row(clock, None, button("OK", accept, "primary")), margin=6))
         calendar.setVisible(self.field.kind is not Kind.CLOCK)
@@ -84,7 +86,7 @@ class CellDelegate(QStyledItemDelegate):
         field: Field = index.data(FIELD_ROLE)
         if field.kind.is_temporal:
             editor = MomentEdit(field, self.session.theme.faint, parent)
-            editor.returnPressed.connect(lambda: self._finish(editor))
+            editor.picked.connect(lambda: self._finish(editor))
             return editor
         if not (field.codes or field.choices or field.refers_to):
             return QLineEdit(parent)
