@@ -55,7 +55,7 @@ def main() -> None:
             )
             instance = Planner().prepare(lmd_gis.load(folder), Progress(), threads=2).instance
             speed = run_ours(instance, arguments.seconds, seed=1).speed
-            print(f"  {summary['seconds']}; {1e6 / speed:.1f} µs an iteration on one thread", flush=True)
+            print(f"  {1e6 / speed:.1f} µs an iteration on one thread", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """How long a start takes, as a whole process: with nothing compiled, for a solve of two orders, and for the window."""
 
+import argparse
 import os
 import shutil
 import subprocess
@@ -47,6 +48,7 @@ def timed(folder: Path, *words: object) -> tuple[float, str]:
 
 
 def main() -> None:
+    argparse.ArgumentParser(description=__doc__).parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for file in ("settings.toml", "Helsinki.osm.pbf"):
@@ -57,7 +59,7 @@ def main() -> None:
         print(f"From the first start to the demo's first routes, with an empty cache: {seconds:.1f} s")
         solve = ("-m", "lmd_gis", "solve", folder, "--out", folder / "plan")
         seconds, said = timed(folder, *solve)
-        print(f'The first solve, with an empty cache: {seconds:.1f} s, saying "{said}"')
+        print(f'The first solve, with an empty cache: {seconds:.1f} s, saying "{said.splitlines()[0]}"')
         print(f"Two orders, median of 5: {median(timed(folder, *solve)[0] for _ in range(5)):.2f} s")
         print(f"The window, median of 5: {median(timed(folder, '-c', _UNTIL_PAINTED)[0] for _ in range(5)):.2f} s")
 
