@@ -22,6 +22,8 @@ LEFT, NONE = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 def opened_window(qtbot):
     window = Window()
     window.session.solving.seconds = 0.2
+    # A new day is today, and its clock would run by itself at some hours.
+    window.session.clock.wall = lambda: 1e9
     # The small days drive by limits, and would each be offered measured speeds.
     window.preferences.setValue(DECLINED, "Test")
     window.showNormal()
