@@ -23,7 +23,9 @@ def test_an_order_that_is_cut_off_is_served_from_the_nearest_place_that_can_be_r
 
 def test_stopping_nearby_joins_the_other_changes_that_are_needed():
     plan = behind_a_closure(at(5.5), closure=5.3, route={"MaxOrderCount": 1})
-    assert "if it stops 200 m away and with a limit of 2 orders" in lmd_gis.explain(plan, "B").remedies[0].text
+    assert (
+        "if it stops 200 m away and if it may take 2 orders instead of 1" in lmd_gis.explain(plan, "B").remedies[0].text
+    )
 
 
 def test_no_driver_is_sent_on_a_long_walk():

@@ -77,7 +77,7 @@ def test_a_depot_that_shuts_too_soon_is_named_and_may_stay_open(settings):
 def test_a_later_start_counts_from_the_routes_own_though_its_depot_opens_later():
     plan = solved(with_hours(small_day([at(3) | {"InboundArriveTime": "09:10"}]), "9-17"))
     remedy = lmd_gis.explain(plan, "A").remedies[0]
-    assert "if it may start 10 minutes later (" in remedy.text
+    assert "if it may start at 09:10 instead of 09:00 (" in remedy.text
     assert remedy.plan.project.routes["StartFlexibility"][0] == 70
 
 

@@ -17,7 +17,7 @@ def pinned(van):
 def test_a_remedy_lets_a_van_reload(settings):
     orders = [at(km) | {"DeliveryQuantity_1": 2} for km in (5, 8)]
     van = {"Capacity_1": 3, "FixedCost": 50, "StartDepotServiceTime": 4}
-    remedy = lmd_gis.explain(solved(small_day(orders, [van], settings=settings)), "B").remedies[-1]
+    remedy = lmd_gis.explain(solved(small_day(orders, [van], settings=settings)), "B").remedies[0]
     assert remedy.text == "Van1 could take it if it may reload at Depot (cost +19.00)."
     assert remedy.plan.project.route_renewals.to_numpy().tolist() == [["Van1", "Depot", 4]]
     for plan in (remedy.plan, solved(remedy.plan.project)):
@@ -28,7 +28,7 @@ def test_a_new_renewal_leaves_those_of_other_routes_alone():
     orders = [at(km) | {"DeliveryQuantity_1": 2} | pinned(van) for km, van in ((2, 1), (3, 1), (4, 2), (5, 2))]
     renewals = [{"RouteName": "Van2", "DepotName": "Depot", "ServiceTime": 9}]
     plan = solved(small_day(orders, [{"Capacity_1": 3}] * 2, route_renewals=renewals))
-    after = lmd_gis.explain(plan, "B").remedies[-1].plan
+    after = next(each.plan for each in lmd_gis.explain(plan, "B").remedies if "may reload" in each.text)
     assert after.routes["RenewalCount"].tolist() == [1, 1]
     assert after.routes["TotalTime"][1] == plan.routes["TotalTime"][1]
 

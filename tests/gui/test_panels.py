@@ -80,7 +80,8 @@ def test_renaming_in_the_inspector_follows_references_and_keeps_the_plan(block):
     view = block.workspace.inspector.view
     for table, name in ((DEPOTS, "Yard"), (ROUTES, "<i>Anna</i>")):
         block.document.select(table, [0])
-        QTest.mouseClick(view.viewport(), LEFT, NONE, view.visualRect(view.model().index(0, 0)).center())
+        cell = view.model().index([column.title for column in view.model().columns].index("Name"), 0)
+        QTest.mouseClick(view.viewport(), LEFT, NONE, view.visualRect(cell).center())
         block.type_into(view, name)
     assert set(block.document.project.routes["EndDepotName"]) == {"Yard"}
     assert block.session.derived.plan_view.plan.orders["RouteName"][0] == "<i>Anna</i>"

@@ -6,6 +6,7 @@ import shapely
 import lmd_gis
 from lmd_gis.drawing.map.viewport import to_degrees
 from lmd_gis.gui.files import recovery
+from lmd_gis.model.catalogue import ORDERS
 from tests.support.days import content
 
 PONDS = gpd.GeoDataFrame(
@@ -47,6 +48,7 @@ def test_it_outlasts_a_move_and_a_solve_and_comes_back_on_opening(ponds, tmp_pat
     ponds.session.hand_edits.move([0], None)
     ponds.settle()
     assert (ponds.document.plan.summary["assigned"], "Ponds" in listed(ponds)) == (3, True)
+    ponds.document.set_cells(ORDERS, {(0, "AssignmentRule"): None})
     ponds.solve()
     ponds.document.add_reference("Masts", PONDS.iloc[1:2])
     ponds.save_as(tmp_path / "day.gpkg")

@@ -31,4 +31,4 @@ def test_a_remedy_allows_whole_minutes_of_lateness_beyond_the_limit(wording):
     late = Violation(Rule.WINDOW, order, windows["deadline"][order] + 61_000, windows["deadline"][order])
     project, words = RULES[Rule.WINDOW].remedy(Breach(wording, late, 0))
     assert project.orders["MaxViolationTime"][wording.prepared.order_rows[order]] == 2
-    assert words.endswith("may be 2 min late")
+    assert words.endswith("may be 2 min late instead of on time")

@@ -15,7 +15,7 @@ from lmd_gis.cli import main
 from lmd_gis.folders import bundled
 from lmd_gis.formats.gdal_layers import write_shapefile
 from lmd_gis.model.catalogue import TABLES
-from lmd_gis.model.route_colors import route_color
+from lmd_gis.model.route_colors import ROUTE_COLORS
 from lmd_gis.model.settings import OPTIONS
 
 DEMO = bundled("data", "demo")
@@ -78,8 +78,8 @@ def test_open_layers_selections_models_messages_and_cancelling(in_qgis, tmp_path
     assert (names, sorted(numbers), own) == (("H-101", "H-102", "H-103"), [10, 20, 30], (7, 7, 7))
     assert min(times) == "2026-06-02T09:30:00+03:00"
     assert lmd_gis.load(tmp_path / "day.gpkg").settings.travel_mode == "bike"
-    assert found["order_looks"] == found["project_looks"] == {"colors": [route_color(0)] * 3, "has_labels": True}
-    assert found["route_looks"] == found["model"] == {"colors": [route_color(0)], "has_labels": False}
+    assert found["order_looks"] == found["project_looks"] == {"colors": [ROUTE_COLORS[0]] * 3, "has_labels": True}
+    assert found["route_looks"] == found["model"] == {"colors": [ROUTE_COLORS[0]], "has_labels": False}
     assert any("Capacity_l" in warning for warning in found["warnings"])
     assert "Routes, row 1" in found["error"] and "StartDepotName" in found["error"]
     results, share = found["cancelled"]
