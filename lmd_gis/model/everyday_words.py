@@ -120,10 +120,7 @@ def everyday_title(table: Table, field: Field, settings: Settings) -> str:
     """With its unit."""
     stem, number = _stem(field)
     if number and "{}" in _WORDS.get(stem, ""):
-        goods = quantity_name(settings, int(number))
-        title = _WORDS[stem].format(
-            goods if goods != f"quantity {number}" else "load" if number == "1" else f"load {number}"
-        )
+        title = _WORDS[stem].format(quantity_name(settings, int(number)))
         # A unit such as kg keeps its small letters.
         return title if len(title.split()[0]) <= 2 else title[0].upper() + title[1:]
     spelt_out = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", field.name).capitalize()

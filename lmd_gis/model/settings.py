@@ -119,7 +119,7 @@ def _like_a_cell(label: str, text: str, kind: Kind, default: float | None = None
 
 
 def _size(size: str, unit: str) -> Any:
-    label, van, truck = f"Vehicle {size}", USUAL_SIZES["van"][size], USUAL_SIZES["truck"][size]
+    label, van, truck = f"Vehicle {size} ({unit[0]})", USUAL_SIZES["van"][size], USUAL_SIZES["truck"][size]
     text = f"In {unit}. Empty is {van:g} for a van and {truck:g} for a truck."
     return _like_a_cell(label, text, Kind.NUMBER, exclusive=True)
 
@@ -173,7 +173,7 @@ class Settings:
     distance_units: str = _choice("Distance units", "The unit of every distance.", "kilometers", *METERS_IN)
     earliest_route_start_date: date | None = _like_a_cell("Date", "For routes that give none.", Kind.DATE)
     earliest_route_start_time: time | None = _like_a_cell("Earliest start", "For routes that give none.", Kind.CLOCK)
-    max_route_total_time: float | None = _like_a_cell("Longest route", "For routes that give none.", Kind.DURATION)
+    max_route_total_time: float | None = _like_a_cell("Longest day", "For routes that give none.", Kind.DURATION)
     time_zone_for_time_fields: str = _choice(
         "Times are in", "The clock of times that have no UTC offset.", "local", "utc"
     )
@@ -182,7 +182,7 @@ class Settings:
     )
     sequence_gap: int = _like_a_cell("Sequence step", "The step between output sequence numbers.", Kind.WHOLE, 1, low=1)
     search_tolerance: float = _like_a_cell(
-        "Search tolerance", "The most metres from a point to its street.", Kind.NUMBER, 500.0
+        "Search tolerance (m)", "The most metres from a point to its street.", Kind.NUMBER, 500.0
     )
     auto_relocate: bool = _setting(
         True, "Move stops off closed streets", "Move a stop off a stretch that a barrier closes.", _read_switch
@@ -265,7 +265,7 @@ class Settings:
     )
     quantity_names: Sequence[str] | None = _setting(
         None,
-        "Names of the quantities",
+        "Loads are counted in",
         'What quantities 1, 2 and so on are called, as in `["parcels", "kg"]`. Empty is as their columns are named.',
         read_quantity_names,
     )
@@ -384,19 +384,24 @@ def _inline(value: Any) -> str:
 def quantity_name(settings: Settings, number: int) -> str:
     """What a person calls the quantity of that number, which counts from 1."""
     names = settings.quantity_names or ()
-    return (names[number - 1] if number <= len(names) else "") or f"quantity {number}"
+    return (names[number - 1] if number <= len(names) else "") or _unnamed(number)
+
+
+def _unnamed(number: int) -> str:
+    return "load" if number == 1 else f"load {number}"
 
 
 _COUNTED_GOODS = ("parcels", "packages", "pallets", "pieces", "items", "crates", "bags", "trays", "cases", "units")
 
 
 def amount_text(amount: str, settings: Settings, number: int) -> str:
-    """Such as "900 kg", or "900 of quantity 1"."""
+    """Such as "900 kg", or with no name "900 units"."""
     name = quantity_name(settings, number)
-    is_abstract = name.casefold() in (f"quantity {number}", "weight", "volume", "load", "demand", "size")
-    if amount == "1" and name in _COUNTED_GOODS:
-        name = name.removesuffix("s")
-    return f"{amount} of {name}" if is_abstract else f"{amount} {name}"
+    if name == _unnamed(1):
+        name = "units"
+    elif name.casefold() in (_unnamed(number), "weight", "volume", "demand", "size"):
+        return f"{amount} of {name}"
+    return f"{amount} {name.removesuffix('s') if amount == '1' and name in _COUNTED_GOODS else name}"
 
 
 def si_factor(kind: Kind, settings: Settings) -> float:
@@ -421,7 +426,7 @@ def title_with_unit(title: str, field: Field, settings: Settings) -> str:
     if not is_quantity(field):
         return with_unit(title, field.kind, settings)
     name = quantity_name(settings, int(field.name[-1]))
-    return title if name == f"quantity {field.name[-1]}" else f"{title} ({name})"
+    return title if name == _unnamed(int(field.name[-1])) else f"{title} ({name})"
 
 
 def unit_symbol(kind: Kind, settings: Settings) -> str:

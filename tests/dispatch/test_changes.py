@@ -17,18 +17,18 @@ from tests.support.days import at, planned, small_day, solved
             {},
             {"MaxTotalTime": 4.5},
             2,
-            "takes 16 min, over its MaxTotalTime of 4.5 min",
+            "takes 16 min, over its limit of 4.5 min",
             "may last 16.5 min instead of 4.5 min",
         ),
         ({}, {"MaxTotalTravelTime": 10.5}, 3, "drives for 16 min", "may drive for 16.5 min instead of 10.5 min"),
-        ({}, {"MaxTotalDistance": 12}, 4, "16 km, over its MaxTotalDistance of 12 km", "km instead of 12 km"),
-        ({}, {"MaxOrderCount": 1}, 0, "2 orders, over its MaxOrderCount of 1", "may take 2 orders instead of 1"),
+        ({}, {"MaxTotalDistance": 12}, 4, "16 km, over its limit of 12 km", "km instead of 12 km"),
+        ({}, {"MaxOrderCount": 1}, 0, "2 orders, over its limit of 1", "may take 2 orders instead of 1"),
         (
             {"DeliveryQuantity_1": 2.5},
             {"Capacity_1": 3},
             1,
-            "carries 3.5 of quantity 1, over its capacity of 3",
-            "holds 3.5 of quantity 1 instead of 3",
+            "carries 3.5 units, over its capacity of 3",
+            "holds 3.5 units instead of 3",
         ),
         (
             {"TimeWindowEnd": "08:05:30", "MaxViolationTime": 0},
@@ -72,7 +72,7 @@ def test_a_move_tells_its_cost_and_marks_what_it_breaks():
     _, (plan, prepared, schedules) = planned(project)
     move = try_move(prepared, schedules, [0], 1)
     assert move.added_cost == pytest.approx(13, abs=0.01)
-    assert move.broken_rules == ("Van2: it carries 2 of quantity 1, over its capacity of 1.",)
+    assert move.broken_rules == ("Van2: it carries 2 units, over its capacity of 1.",)
     moved = adopt(prepared, move.schedules).plan
     assert "over its capacity" in moved.routes["BrokenRules"][1]
     assert compare(plan, moved).moved == ["A"]
@@ -117,4 +117,4 @@ def test_a_larger_van_is_offered_after_what_the_dispatcher_can_choose():
     left_out = plan.orders["Name"][plan.orders["Assigned"] == 0].item()
     reloading, larger = (remedy.text for remedy in lmd_gis.explain(plan, left_out).remedies)
     assert "if it may reload" in reloading
-    assert "if it holds 4 of quantity 1 instead of 3" in larger
+    assert "if it holds 4 units instead of 3" in larger

@@ -66,12 +66,10 @@ def test_no_renewal_parts_a_pair():
     prepared, schedules = in_turn(project, *"ABC")
     move = try_move(prepared, schedules, [2], 0, 1)
     assert stops_of(prepared, move) == ["ACB"]
-    assert move.broken_rules == ("Van1: it carries 4 of quantity 1, over its capacity of 2.",)
+    assert move.broken_rules == ("Van1: it carries 4 units, over its capacity of 2.",)
 
 
 def test_a_move_that_overloads_still_waits_for_the_next_window():
     late = {"TimeWindows": "07:00-08:01; 10:00-11:00", "MaxViolationTime": 0, "DeliveryQuantity_1": 2}
     _, (_, prepared, schedules) = planned(small_day([at(3) | late], [{}, {"Capacity_1": 1}]))
-    assert try_move(prepared, schedules, [0], 1).broken_rules == (
-        "Van2: it carries 2 of quantity 1, over its capacity of 1.",
-    )
+    assert try_move(prepared, schedules, [0], 1).broken_rules == ("Van2: it carries 2 units, over its capacity of 1.",)

@@ -34,7 +34,7 @@ def test_a_reload_is_a_row_of_the_stop_list_that_is_no_order(fleet):
     stops = fleet.workspace.stops
     reload = stops.items[2]
     assert stops.items == [A, B, reload, C, D, E]
-    assert stops.text_of(reload).splitlines()[-2:] == ["Waits until 08:50", "Loads 2 of quantity 1"]
+    assert stops.text_of(reload).splitlines()[-2:] == ["Waits until 08:50", "Loads 2 units"]
     fleet.click_item(stops, reload)
     assert fleet.document.selection.rows == ()
     fleet.click_item(stops, B)
@@ -96,7 +96,7 @@ def test_two_selected_orders_become_a_pair_and_part_again(ui):
     dialog = ui.dialog()
     ui.pick(dialog.first, "B")
     assert (dialog.second.text(), dialog.loads[1].text()) == ("A", "3")
-    assert "replaces the delivery of 5 of quantity 1 at B." in dialog.note.text()
+    assert "replaces the delivery of 5 units at B." in dialog.note.text()
     retype(dialog.ride, "soon\r")
     assert dialog.error.text().startswith('Longest ride: "soon"')
     retype(dialog.ride, "20\r")

@@ -33,8 +33,8 @@ def test_the_settings_survive_being_written(carried):
 
 
 def test_a_quantity_without_a_name_goes_by_its_number():
-    assert [quantity_name(CHOSEN, n) for n in (1, 2, 3, 4)] == ["crates, large", "quantity 2", "kg", "quantity 4"]
-    assert quantity_name(Settings(), 1) == "quantity 1"
+    assert [quantity_name(CHOSEN, n) for n in (1, 2, 3, 4)] == ["crates, large", "load 2", "kg", "load 4"]
+    assert quantity_name(Settings(), 1) == "load"
     assert Settings(quantity_names="parcels, kg").quantity_names == ("parcels", "kg")
 
 

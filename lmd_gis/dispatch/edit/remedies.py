@@ -34,7 +34,7 @@ from lmd_gis.solver.what_if import arrange, closest_insertions
 _TRIALS, _MOST_TRIED = 120, 6
 # More remedies than this are not read, and one with more changes is no longer a small one.
 _MOST_REMEDIES, _MOST_CHANGES = 3, 4
-_ONLY_IF_TRUE = "That is a fact and no choice, so apply it only if it is true."
+_ONLY_IF_TRUE = "Apply this only if it is really so."
 _RESET_BY_A_TRIP = (Rule.CAPACITY, Rule.INBOUND, Rule.OUTBOUND, Rule.NOT_ON_BOARD, Rule.FINISHED)
 
 

@@ -1,6 +1,7 @@
 """Answers to someone who checks a plan: why an order is late, and why a vehicle drives where it does."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import shapely
 
 from lmd_gis.dispatch.edit.moves import with_partners, without_orders
 from lmd_gis.dispatch.explain.detours import Leg, explain_leg
+from lmd_gis.dispatch.money import money_sign, money_text
 from lmd_gis.dispatch.texts import span_text
 from lmd_gis.model.catalogue import ORDERS
 from lmd_gis.planning.planner import Solved
@@ -85,9 +87,9 @@ def _why_late(solved: Solved, schedule: Schedule, turn: int) -> tuple[str, ...]:
     before += f" and until then drives for {span(driving)}"
     before += f" and waits for {span(waiting)}" if waiting else ""
     slack = window["deadline"] - window["due"]
-    allowed = "is empty, so any lateness is allowed" if slack == np.inf else f"allows {span(slack)}"
+    allowed = "sets no limit" if slack == np.inf else f"allows {span(slack)}"
     return (
-        f"{before}. MaxViolationTime {allowed}; 0 forbids lateness.",
+        f"{before}. Its MaxViolationTime {allowed}, and 0 would forbid lateness.",
         _price_of_punctuality(prepared, solved.schedules, schedule, visit),
     )
 
@@ -127,8 +129,9 @@ def _price_of_punctuality(prepared: PreparedDay, schedules: dict[int, Schedule],
         return f"No route has a place for it in time. {name} comes closest, but then {broken}."
     place = f"It would be on time as stop {_number(prepared, best, order)} of {name}"
     charge = instance.lateness_cost * late.times.late
+    money = partial(money_text, sign=money_sign(prepared.located.project))
     if added(best, "objective") < 0:
-        return f"{place} (cost {added(best, 'cost'):+,.2f}), which would be the better plan."
+        return f"{place} (cost {money(added(best, 'cost'), is_change=True)}), which would be the better plan."
     price = added(best, "objective") + charge
     harm = ", with other lateness and soft zones" if price > added(best, "cost") + 0.005 else ""
-    return f"{place}, but that costs {price:,.2f}{harm}, and its lateness counts only {charge:,.2f} (lateness_cost)."
+    return f"{place}, but that costs {money(price)}{harm}, and lateness_cost counts only {money(charge)} for it."

@@ -151,7 +151,7 @@ RULES = {
     Rule.PAIR: Entry(9, _out_of_pair, _no_remedy),
     Rule.ORDER_COUNT: Entry(
         0,
-        lambda it: f"it has {it.needed:.0f} orders, over its MaxOrderCount of {it.allowed:.0f}",
+        lambda it: f"it has {it.needed:.0f} orders, over its limit of {it.allowed:.0f}",
         lambda it: (
             it.changing(ROUTES, MaxOrderCount=it.needed),
             f"if it may take {counted(int(it.needed), 'order')} instead of {it.allowed:.0f}",
@@ -183,9 +183,7 @@ RULES = {
     ),
     Rule.TRANSIT: Entry(
         8,
-        lambda it: (
-            f"the goods for {it.name} ride for {it.span(it.needed)}, over their MaxTransitTime of {it.span(it.allowed)}"
-        ),
+        lambda it: f"the goods for {it.name} ride for {it.span(it.needed)}, over their limit of {it.span(it.allowed)}",
         _ride_longer,
     ),
     Rule.DEPOT_HOURS: Entry(5, _depot_is_shut, _shut_later, alters_a_fact=True),
@@ -206,16 +204,16 @@ RULES = {
         alters_a_fact=True,
     ),
     Rule.DURATION: Entry(
-        2, lambda it: f"it takes {it.span(it.needed)}, over its MaxTotalTime of {it.span(it.allowed)}", _work_longer
+        2, lambda it: f"it takes {it.span(it.needed)}, over its limit of {it.span(it.allowed)}", _work_longer
     ),
     Rule.TRAVEL: Entry(
         3,
-        lambda it: f"it drives for {it.span(it.needed)}, over its MaxTotalTravelTime of {it.span(it.allowed)}",
+        lambda it: f"it drives for {it.span(it.needed)}, over its limit of {it.span(it.allowed)}",
         _drive_longer,
     ),
     Rule.DISTANCE: Entry(
         4,
-        lambda it: f"it drives {it.length(it.needed)}, over its MaxTotalDistance of {it.length(it.allowed)}",
+        lambda it: f"it drives {it.length(it.needed)}, over its limit of {it.length(it.allowed)}",
         _drive_further,
     ),
     Rule.BREAK: Entry(

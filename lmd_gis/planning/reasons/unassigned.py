@@ -54,7 +54,7 @@ def explain_all(prepared: PreparedDay, schedules: dict[int, Schedule]) -> dict[i
         if fault := orders["fault"][row]:
             found[row] = Explanation([], fault, Status.INVALID_VALUES)
         elif orders["AssignmentRule"][row] == OrderRule.UNASSIGN:
-            found[row] = Explanation([], "AssignmentRule 3 leaves it unassigned. Empty that field to plan it.")
+            found[row] = Explanation([], "It is held out of the plan on purpose, by AssignmentRule 3.")
         elif not is_placed[row]:
             reasons = [why_not_placed(kind, ORDERS, row, measure=count < MOST_MEASURED) for kind in located.kinds]
             found[row] = Explanation([NOT_REACHED], " ".join(_by_kind(located, reasons)))
