@@ -22,7 +22,12 @@ class Guidance:
         self.workspace, self.commands = workspace, commands
         self.session, self.document, self.layers = workspace.session, workspace.document, workspace.canvas.layers
         solving = self.session.solving
-        for changed in (self.session.derived.updated, solving.running_changed, self.layers.lane.busy_changed):
+        for changed in (
+            self.session.derived.updated,
+            self.session.words_changed,
+            solving.running_changed,
+            self.layers.lane.busy_changed,
+        ):
             changed.connect(lambda: workspace.banner.set_next_step(self._next_step()))
         solving.refused.connect(self._explain_refusal)
         solving.planned.connect(lambda new_plan: self.session.notices.announced.emit(self._plan_news(new_plan)))
@@ -65,14 +70,14 @@ class Guidance:
             return
         errors = [problem for problem in refusal.problems if problem.is_error]
         more = f" Problems lists {len(errors) - 1:,} more." if len(errors) > 1 else ""
-        self.session.notices.say(f"Cannot solve. {errors[0]}{more}", "error")
+        self.session.notices.say(f"Cannot solve. {self.session.worded_problem(errors[0])}{more}", "error")
 
     def _errors(self) -> Notice | None:
         located = self.session.derived.located
         errors = [problem for problem in self.session.derived.problems if problem.is_error]
         if not errors or located is None or located.project is not self.document.project:
             return None
-        text = f"{counted(len(errors), 'error')} to mend before solving. {errors[0]}"
+        text = f"{counted(len(errors), 'error')} to mend before solving. {self.session.worded_problem(errors[0])}"
         actions: list[Action] = [("Show", partial(self.workspace.show_problem, errors[0]))]
         if guesses := self._guesses():
             text = f"{counted(len(errors), 'error')} to mend before solving. It may help to read {guesses}."

@@ -28,18 +28,11 @@ PARTS = {
 MAY_REPEAT = (UNUSED, ORDER_STATUS)
 
 # What most sheets have, for the top of a list.
-_LIKELY: tuple[str, ...] = (
-    "Name",
-    "Address",
-    "Longitude",
-    "Latitude",
-    "Customer",
-    "Phone",
-    "Note",
-    "DeliveryQuantity_1",
+_LIKELY = (
+    *("Name", "Address", "Longitude", "Latitude", "Customer", "Phone", "Note", "DeliveryQuantity_1", "ServiceTime"),
+    *("TimeWindowStart", "TimeWindowEnd", "TimeWindows", "Postcode", "City", "PickupQuantity_1"),
+    *("Capacity_1", DEPOT, "EarliestStartTime", "MaxTotalTime", "TravelMode"),
 )
-_LIKELY += ("ServiceTime", "TimeWindowStart", "TimeWindowEnd", "TimeWindows", "Postcode", "City", "PickupQuantity_1")
-_LIKELY += ("Capacity_1", DEPOT, "EarliestStartTime", "MaxTotalTime", "TravelMode")
 
 _PARTS_OF = {
     ORDERS: (ADDRESS_LINE_2, FIRST_NAME, DELIVERY_DATE, SECOND_START, SECOND_END, ORDER_STATUS, STOP_TYPE),
@@ -52,3 +45,8 @@ def targets_of(table: Table) -> list[str]:
     shapes = {None: [], Shape.POINT: ["Longitude", "Latitude", POSITION, "WKT"]}.get(table.shape, ["WKT"])
     targets = [*table.inputs, *shapes, *_PARTS_OF.get(table, ())]
     return [*(name for name in _LIKELY if name in targets), *(name for name in targets if name not in _LIKELY)]
+
+
+def about_target(table: Table, target: str) -> str:
+    about = table.inputs[target].help if target in table.inputs else PARTS.get(target)
+    return f"{target}: {about}" if about else ""

@@ -1,10 +1,13 @@
 """What a dispatcher calls each field, and which fields belong together."""
 
 import re
+from dataclasses import replace
 
-from lmd_gis.model.catalogue import ADDRESS_BOOK, BREAKS, DEPOTS, ORDERS, ROUTES
+from lmd_gis.model import column_targets as parts
+from lmd_gis.model.catalogue import ADDRESS_BOOK, BREAKS, DEPOTS, ORDERS, ROUTES, TABLE_NAMED, TABLES
 from lmd_gis.model.fields import Field, Table
-from lmd_gis.model.settings import Settings, quantity_name, with_unit
+from lmd_gis.model.problems import Problem
+from lmd_gis.model.settings import OPTIONS, Settings, quantity_name, with_unit
 
 # By group. A field that is not listed comes under the last, with its name spelt out.
 _GROUPS = {
@@ -73,8 +76,8 @@ _GROUPS = {
         "BearingTol": "Bearing tolerance",
         "MaxTotalDistance": "Longest distance",
         "Additional_Distance": "Added distance",
-        "ScaledTimeFactor": "Time times",
-        "ScaledDistanceFactor": "Distance times",
+        "ScaledTimeFactor": "Time factor",
+        "ScaledDistanceFactor": "Distance factor",
         "CarriedOver": "Days carried over",
         "ArriveTime": "Arrives",
         "DepartTime": "Leaves",
@@ -104,6 +107,19 @@ _IN_ONE_TABLE = {
     (BREAKS, "TimeWindowEnd"): "Begins by",
     (ADDRESS_BOOK, "RouteName"): "Usual route",
 }
+_PART_TITLES = {
+    parts.POSITION: "Both coordinates",
+    parts.ADDRESS_LINE_2: "Address, second line",
+    parts.FIRST_NAME: "First name",
+    parts.DELIVERY_DATE: "Delivery date",
+    parts.SECOND_START: "Second window from",
+    parts.SECOND_END: "Second window until",
+    parts.ORDER_STATUS: "Cancelled or not",
+    parts.STOP_TYPE: "Pickup or delivery",
+    parts.SHIFT_END: "End of the shift",
+}
+# What is in quotes is the user's own, and stays. So does a name of one word, which reads well enough.
+_NAME_IN_TEXT = re.compile(r'"[^"]*"|(?<![\w./-])(?P<name>[A-Za-z][a-z]+[A-Z_]\w+)(?![/-]|\.\w)(?P<code> \d\b)?')
 
 
 def _stem(field: Field) -> tuple[str, str]:
@@ -118,10 +134,54 @@ def group_of(field: Field) -> str:
 
 def everyday_title(table: Table, field: Field, settings: Settings) -> str:
     """With its unit."""
+    return with_unit(everyday_name(table, field, settings), field.kind, settings)
+
+
+def everyday_name(table: Table, field: Field, settings: Settings) -> str:
     stem, number = _stem(field)
     if number and "{}" in _WORDS.get(stem, ""):
         title = _WORDS[stem].format(quantity_name(settings, int(number)))
         # A unit such as kg keeps its small letters.
         return title if len(title.split()[0]) <= 2 else title[0].upper() + title[1:]
     spelt_out = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", field.name).capitalize()
-    return with_unit(_IN_ONE_TABLE.get((table, field.name), _WORDS.get(field.name, spelt_out)), field.kind, settings)
+    return _IN_ONE_TABLE.get((table, field.name), _WORDS.get(field.name, spelt_out))
+
+
+def in_everyday_words(text: str, settings: Settings, table: Table | None = None) -> str:
+    """A message with the titles that the window shows, for the names of fields and settings. `table` is its subject."""
+
+    def title(found: re.Match[str]) -> str:
+        name, code = found["name"], found["code"]
+        if name in OPTIONS:
+            return f"“{OPTIONS[name].label}”{code or ''}"
+        owner = next((each for each in (table, *TABLES) if each and name in each.columns | each.live_fields), None)
+        if owner is None:
+            return found[0]
+        field = (owner.columns | owner.live_fields)[name]
+        words = everyday_name(owner, field, settings)
+        if code and field.codes and int(code) in field.codes:
+            return f"“{words}: {field.codes[int(code)]}”"
+        return f"“{words}”{code or ''}"
+
+    return _NAME_IN_TEXT.sub(title, text)
+
+
+def problem_in_everyday_words(problem: Problem, settings: Settings) -> Problem:
+    table, field = TABLE_NAMED.get(problem.table or ""), problem.field
+    if table and field in (fields := table.columns | table.live_fields):
+        field = everyday_name(table, fields[field], settings)
+    elif problem.table == "Settings" and field in OPTIONS:
+        field = OPTIONS[field].label
+    message = in_everyday_words(problem.message, settings, table)
+    return replace(problem, message=message, table=table.title if table else problem.table, field=field)
+
+
+def target_title(table: Table, target: str, settings: Settings | None) -> str:
+    """What a column can be read as: in everyday words or, without settings, as files name it."""
+    if settings is None:
+        return target
+    return (
+        everyday_title(table, table.inputs[target], settings)
+        if target in table.inputs
+        else _PART_TITLES.get(target, target)
+    )

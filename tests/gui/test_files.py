@@ -66,7 +66,7 @@ def test_a_dropped_table_is_previewed_corrected_and_remembered(block, tmp_path):
         if day == "monday":
             assert "coordinate system" in dialog.error.text()
             QTest.keyClicks(dialog.crs, "EPSG:25832")
-            block.pick(dialog.mappings["Stay"], "ServiceTime")
+            block.pick(dialog.mappings["Stay"], "Time at the stop")
         block.press(mode, dialog)
         QTest.mouseClick(dialog.confirm, LEFT)
         block.settle()

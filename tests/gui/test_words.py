@@ -1,10 +1,11 @@
+import pytest
 from qtpy.QtCore import Qt, QUrl
 from qtpy.QtTest import QTest
 
 from lmd_gis.gui.manual import Manual
 from lmd_gis.model.catalogue import ORDERS, TABLES
 from lmd_gis.model.column_targets import targets_of
-from lmd_gis.model.everyday_words import everyday_title
+from lmd_gis.model.everyday_words import everyday_title, in_everyday_words, target_title
 from lmd_gis.model.settings import Settings
 
 
@@ -75,3 +76,30 @@ def test_a_typed_time_is_taken_once_and_without_a_warning(block, qtlog, capfd):
     block.settle()
     assert (grid.model().data(cell), block.document.history.count()) == ("08:30", 1)
     assert "does not belong" not in capfd.readouterr().err + "".join(each.message for each in qtlog.records)
+
+
+@pytest.mark.parametrize(
+    ("text", "worded"),
+    [
+        ("It is before TimeWindowStart.", "It is before “Window from”."),
+        ("Give max_route_total_time, or Capacity_1.", "Give “Longest day”, or “Room for parcels”."),
+        ("Held by AssignmentRule 3.", "Held by “Pinned: Leave unassigned”."),
+        ('"ServiceTime" in ServiceTime.csv is no OpenStreetMap file.', None),
+    ],
+)
+def test_messages_name_fields_as_the_window_does_and_keep_the_users_text(text, worded):
+    assert in_everyday_words(text, Settings(quantity_names=["parcels"]), ORDERS) == (worded or text)
+
+
+def test_problems_follow_the_switch_for_field_names(block):
+    block.document.set_cells(ORDERS, {(0, "ServiceTime"): "long"})
+    block.settle()
+    problems = block.workspace.problems
+    assert "Time at the stop: " in problems.text_of(problems.items[0]) and "Time at the stop" in block.banner
+    block.window.commands["names"].trigger()
+    assert "ServiceTime: " in problems.text_of(problems.items[0]) and "ServiceTime" in block.banner
+
+
+def test_no_two_choices_for_a_column_share_a_title():
+    for table in TABLES:
+        assert len({target_title(table, target, Settings()) for target in targets_of(table)}) == len(targets_of(table))

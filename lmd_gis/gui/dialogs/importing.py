@@ -32,10 +32,11 @@ from lmd_gis.formats.readers.column_guessing import (
 from lmd_gis.gui.dialogs.form import Form
 from lmd_gis.gui.dialogs.stop_time import lacks_service_times, with_minutes_per_stop
 from lmd_gis.gui.map.canvas import Canvas
-from lmd_gis.gui.widgets import configured, label, row
+from lmd_gis.gui.widgets import configured, label, row, tip
 from lmd_gis.model import editing
 from lmd_gis.model.catalogue import ORDERS, QUANTITIES, TABLE_NAMED, TABLES
-from lmd_gis.model.column_targets import MAY_REPEAT, PARTS, targets_of
+from lmd_gis.model.column_targets import MAY_REPEAT, about_target, targets_of
+from lmd_gis.model.everyday_words import target_title
 from lmd_gis.model.fields import Table
 from lmd_gis.model.problems import InputError, Problem, counted, listed
 from lmd_gis.model.settings import Settings, amount_text
@@ -120,9 +121,9 @@ class ImportDialog(Form):
         return is_known and not self.error.text() and not self.form.isRowVisible(self.minutes_row)
 
     def reading(self) -> Reading:
-        columns = {header: box.currentText() for header, box in self.mappings.items() if box.currentIndex() > 0}
+        columns = {header: box.currentData() for header, box in self.mappings.items() if box.currentIndex() > 0}
         if twice := [name for name, count in Counter(columns.values()).items() if count > 1 and name not in MAY_REPEAT]:
-            raise InputError(f"Two columns are set to {twice[0]}. Keep one.")
+            raise InputError(f"Two columns are set to {self.canvas.session.worded(twice[0], self.table)}. Keep one.")
         return Reading(self.table_box.currentData(), columns, self.crs.text().strip() or None, self.dates.currentData())
 
     def _guess(self) -> None:
@@ -147,12 +148,17 @@ class ImportDialog(Form):
         self.preview.setRowCount(len(frame) + 1)
         self.preview.setHorizontalHeaderLabels(list(map(str, frame.columns)))
         self.mappings = {}
+        settings = None if self.canvas.session.shows_field_names else self.document.project.settings
+        titles = {target: target_title(table, target, settings) for target in targets_of(table)} if table else {}
+        hints = {target: tip(about_target(table, target)) for target in titles} if table else {}
         for index, (header, values) in enumerate(frame.items()):
             box = self.mappings[header] = configured(QComboBox(), enabled=table is not None, maxVisibleItems=24)
-            box.addItems([_KEEP, *(targets_of(table) if table else ())])
-            for at in range(box.count()):
-                box.setItemData(at, PARTS.get(box.itemText(at)), Qt.ItemDataRole.ToolTipRole)
-            box.setCurrentText(chosen.get(header, _KEEP))
+            box.addItem(_KEEP)
+            for target, title in titles.items():
+                box.addItem(title, target)
+                box.setItemData(box.count() - 1, hints[target], Qt.ItemDataRole.ToolTipRole)
+            box.setCurrentIndex(max(0, box.findData(chosen.get(header, _KEEP))))
+            box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 24)
             box.activated.connect(self._check)
             self.preview.setCellWidget(0, index, box)
             self.preview.setColumnWidth(index, 150)
@@ -196,12 +202,13 @@ class ImportDialog(Form):
         self.form.setRowVisible(self.minutes_row, table is ORDERS and lacks_service_times(frames[ORDERS], settings))
         errors = [problem for problem in problems if problem.is_error]
         self.complain(
-            f"{counted(len(errors), 'error')}, which you can mend after adding. The first: {errors[0]}"
+            f"{counted(len(errors), 'error')}, which you can mend after adding. "
+            f"The first: {self.canvas.session.worded_problem(errors[0])}"
             if errors
             else ""
         )
         sentences = [_summary(table, frames[table], settings)] if table else []
-        sentences += [_sentence(problem) for problem in problems if not problem.is_error][:_MOST_WARNINGS]
+        sentences += [self._sentence(problem) for problem in problems if not problem.is_error][:_MOST_WARNINGS]
         is_partial = len(self.layer.frame) > _CHECKED_ROWS
         heading = [f"Of the first {_CHECKED_ROWS:,} rows:"] if is_partial and table else []
         self.verdict.setPlainText("\n".join(heading + sentences))
@@ -234,7 +241,7 @@ class ImportDialog(Form):
                 else:
                     project = editing.add_rows(project, each, frame)
             remember_reading(self.layer, self.reading())
-            sentences = [_sentence(note) for note in notes[:_MOST_SAID]]
+            sentences = [self._sentence(note) for note in notes[:_MOST_SAID]]
             brings_all_orders = table is ORDERS and len(project.orders) == len(frames[table])
             if brings_all_orders and (dated := editing.dated_by_its_orders(project)) is not project:
                 project = dated
@@ -254,9 +261,9 @@ class ImportDialog(Form):
             self._guess()
         return following == len(self.layers)
 
-
-def _sentence(problem: Problem) -> str:
-    return f"{problem.field}: {problem.message}" if problem.field else problem.message
+    def _sentence(self, problem: Problem) -> str:
+        problem = self.canvas.session.worded_problem(problem)
+        return f"{problem.field}: {problem.message}" if problem.field else problem.message
 
 
 def _summary(table: Table, frame: pd.DataFrame, settings: Settings) -> str:

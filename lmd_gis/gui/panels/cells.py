@@ -138,8 +138,9 @@ class CellModel(QAbstractTableModel):
         if role == Role.ForegroundRole and column.is_result:
             return QColor(theme.faint)
         if role == Role.ToolTipRole:
-            text = self.data(index)
-            return tip(problem.message if problem else text if len(text) > _FITTING_LETTERS else column.field.help)
+            if not problem and len(text := self.data(index)) > _FITTING_LETTERS:
+                return tip(text)
+            return tip(self.session.worded(problem.message if problem else column.field.help, self.table))
         return column.field if role == FIELD_ROLE else None
 
     def column_header(self, column: Column, role: int) -> Any:

@@ -148,4 +148,4 @@ class Inspector(QWidget):
         own = (problem for (at, _), problem in self.fields.problems.items() if at == rows[0])
         lines += [problem.message for problem in own if problem.message not in lines[0]]
         self.title.setText(title_of(plan_view, table, rows[0]))
-        self.story.setText("\n\n".join(filter(None, lines)))
+        self.story.setText(self.session.worded("\n\n".join(filter(None, lines)), table))

@@ -102,6 +102,7 @@ class PaintedList(QListView):
             self.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
             self.selectionModel().selectionChanged.connect(self._tell_selection)
         session.derived.updated.connect(self.refresh)
+        session.words_changed.connect(self.refresh)
         self.document.selection_changed.connect(self.refresh)
 
     def current_items(self) -> list[Any]:

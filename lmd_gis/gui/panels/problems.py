@@ -16,10 +16,10 @@ class ProblemList(PaintedList):
         return sorted(self.session.derived.problems, key=lambda problem: not problem.is_error)
 
     def text_of(self, item: Problem) -> str:
-        return str(item)
+        return str(self.session.worded_problem(item))
 
     def paint_item(self, painter: QPainter, box: QRect, item: Problem) -> None:
-        theme = self.session.theme
+        theme, item = self.session.theme, self.session.worded_problem(item)
         picture = icon("alert-circle", theme.error) if item.is_error else icon("alert-outline", theme.warning)
         picture.paint(painter, QRect(box.left(), box.top(), 16, box.height()))
         box = box.adjusted(24, 0, 0, 0)

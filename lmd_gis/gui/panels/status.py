@@ -66,7 +66,7 @@ class Banner(QWidget):
 
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self.notices = session.notices
+        self.session, self.notices = session, session.notices
         self.losses = _Strip(lambda: self.notices.dismiss(*self.notices.losses[-_MOST_LOSSES:]))
         self.news = _Strip(lambda: self._announce(None))
         self.offer = _Strip(lambda: None)
@@ -75,6 +75,7 @@ class Banner(QWidget):
         self._next_step: Notice | None = None
         self.notices.announced.connect(self._announce)
         self.notices.offered.connect(partial(self.offer.show_notice, may_dismiss=False))
+        session.words_changed.connect(self._show_news)
         self.notices.losses_changed.connect(self._show_losses)
         session.document.changed.connect(lambda: None if session.document.is_amending else self._announce(None))
         session.solving.running_changed.connect(lambda: self._announce(None) if session.solving.is_running else None)
@@ -109,6 +110,7 @@ class Banner(QWidget):
             # News must not hide the next step.
             text = latest.text if latest.level == "error" else f"{latest.text} {next_step.text}"
             notice = Notice(text, latest.level, next_step.actions)
+        notice = notice and notice._replace(text=self.session.worded(notice.text))
         self.news.show_notice(notice, may_dismiss=latest is not None)
 
     def _show_losses(self) -> None:

@@ -38,7 +38,8 @@ class UnassignedList(PaintedList):
 
     def text_of(self, item: int) -> str:
         own = (p.message for p in self.session.derived.problems if (p.table, p.row) == (ORDERS.name, item + 1))
-        return self.session.derived.plan_view.result(ORDERS, "Reason")[item] or next(own, "It is newer than the plan.")
+        reason = self.session.derived.plan_view.result(ORDERS, "Reason")[item]
+        return self.session.worded(reason or next(own, "It is newer than the plan."), ORDERS)
 
     def paint_item(self, painter: QPainter, box: QRect, item: int) -> None:
         plan_view, theme = self.session.derived.plan_view, self.session.theme

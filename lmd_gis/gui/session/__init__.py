@@ -17,6 +17,9 @@ from lmd_gis.gui.session.notices import Notices
 from lmd_gis.gui.session.reporting import Reporting
 from lmd_gis.gui.session.solving import Solving
 from lmd_gis.gui.worker_lanes import Lane
+from lmd_gis.model.everyday_words import in_everyday_words, problem_in_everyday_words
+from lmd_gis.model.fields import Table
+from lmd_gis.model.problems import Problem
 from lmd_gis.planning.planner import Planner
 from lmd_gis.planning.prepare.stages import Stages
 
@@ -57,6 +60,14 @@ class Session(QObject):
     def show_field_names(self, is_on: bool) -> None:
         self.shows_field_names = is_on
         self.words_changed.emit()
+
+    def worded(self, text: str, table: Table | None = None) -> str:
+        """A message, with fields named as the window names them."""
+        return text if self.shows_field_names else in_everyday_words(text, self.document.project.settings, table)
+
+    def worded_problem(self, problem: Problem) -> Problem:
+        """Only to be shown: its table and field are then titles."""
+        return problem if self.shows_field_names else problem_in_everyday_words(problem, self.document.project.settings)
 
     def close(self) -> None:
         self.clock.pause()
