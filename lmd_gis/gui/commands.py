@@ -34,6 +34,7 @@ _DRAWING = (
     (tables.POLYGON_BARRIERS, "Close an area", "A", "vector-polygon"),
     (tables.ZONES, "Zone", "Z", "select-group"),
 )
+_SHORT_TEXTS = {"add layer": "File", "vans": "Vans", tables.POINT_BARRIERS.name: "Closure", "sheets": "Sheets"}
 _FIELD_NAMES = "show field names"
 # About two notches of the wheel.
 _ZOOM_STEP = 1.6
@@ -82,6 +83,7 @@ class Commands:
         self.session.theme_changed.connect(self._paint)
         workspace.command_wanted.connect(lambda key: self[key].trigger())
         workspace.menu_wanted.connect(self.open_menu)
+        workspace.clock.rush.setDefaultAction(self["rush"])
 
     def __getitem__(self, key: str) -> QAction:
         return self._actions[key]
@@ -123,7 +125,7 @@ class Commands:
         self._add(menu, "save", "&Save", files.saving.save, "Ctrl+S", "content-save-outline")
         self._add(menu, "save as", "Save &as…", lambda: files.saving.save(elsewhere=True), "Ctrl+Shift+S")
         menu.addSeparator()
-        self._add(menu, "add layer", "Add &layer…", files.adding.choose_layers, "Ctrl+L", "layers-plus")
+        self._add(menu, "add layer", "Add orders or a &layer…", files.adding.choose_layers, "Ctrl+L", "layers-plus")
         self._add(menu, "streets", "Open a s&treet file…", files.adding.choose_streets, "Ctrl+T")
         self._add(
             menu,
@@ -280,12 +282,12 @@ class Commands:
         for each in (bar, solving):
             configured(each, movable=False, iconSize=QSize(20, 20)).toggleViewAction().setVisible(False)
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        # What a small firm needs every day. The rest is in the menus, or under the arrow of Closure.
         groups = (
-            ("open", "save", "add layer", "sheets"),
-            ("undo", "redo"),
-            ("select", "lasso", "zoom all", "zoom selection"),
-            (*(table.name for table, *_ in _DRAWING), "vans", "rush"),
-            ("settings",),
+            ("open", "save", "undo", "redo"),
+            ("select", "lasso", "zoom all"),
+            ("add layer", tables.ORDERS.name, tables.DEPOTS.name, "vans", tables.POINT_BARRIERS.name),
+            ("settings", "sheets"),
         )
         for keys in groups:
             bar.addActions([self[key] for key in keys])
@@ -298,9 +300,16 @@ class Commands:
             for key, action in self._actions.items()
             if isinstance(widget := bar.widgetForAction(action) or solving.widgetForAction(action), QToolButton)
         }
-        for key in (tables.ORDERS.name, tables.DEPOTS.name, tables.POINT_BARRIERS.name, "stop", "replan", "solve"):
+        for key in (*groups[2], "sheets", "stop", "replan", "solve"):
             self.buttons[key].setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self[tables.POINT_BARRIERS.name].setIconText("Closure")
+        for key, text in _SHORT_TEXTS.items():
+            self[key].setIconText(text)
+        closure = self.buttons[tables.POINT_BARRIERS.name]
+        shapes = QMenu(closure)
+        shapes.addActions([self[table.name] for table in (*tables.BARRIERS, tables.ZONES)])
+        configured(closure, objectName="split", popupMode=QToolButton.ToolButtonPopupMode.MenuButtonPopup).setMenu(
+            shapes
+        )
         self.buttons["solve"].setObjectName("primary")
         return bar, solving
 

@@ -102,7 +102,12 @@ def test_shapes_are_drawn_and_their_corners_edited(block, table):
         block.settle()
         return set(map(tuple, shapely.get_coordinates(block.document.project[table].geometry[0])))
 
-    block.tool(table.name)
+    (action,) = (
+        each
+        for each in block.window.commands.buttons[POINT_BARRIERS.name].menu().actions()
+        if each is block.window.commands[table.name]
+    )
+    action.trigger()
     for place in (at(3.2, 0.4), at(3.2, -0.25), at(3.8, -0.25), at(4.6, 0.9)):
         block.click(place)
     block.keys("Backspace")

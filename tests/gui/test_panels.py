@@ -233,7 +233,7 @@ def test_a_narrow_window_keeps_solve_in_sight(block):
 
 
 def test_a_rush_pickup_is_clicked_in_and_goes_to_a_van_that_is_out(block):
-    block.tool("rush")
+    block.keys("Ctrl+R")
     dialog = block.dialog()
     dialog.now.setText("soon")
     QTest.mouseClick(dialog.confirm, LEFT)

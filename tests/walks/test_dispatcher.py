@@ -95,7 +95,7 @@ def test_a_dispatchers_morning(ui, qtbot, tmp_path):
     morning = loads(ui.document.plan)
     assert "1042" in morning[usual]
 
-    ui.tool("rush")
+    ui.keys("Ctrl+R")
     dialog = ui.dialog()
     QTest.keyClicks(dialog.address, "Sofiankatu 4")
     dialog.now.selectAll()

@@ -19,6 +19,7 @@ from lmd_gis.gui.choosing import Chooser
 from lmd_gis.gui.dialogs.form import Form
 from lmd_gis.gui.dialogs.learned_speeds import LearnedSpeedsRow
 from lmd_gis.gui.dialogs.traffic import TrafficPage
+from lmd_gis.gui.panels.cells import typed_text
 from lmd_gis.gui.panels.editors import MomentEdit
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.session.document import TURN_ROUND_SECONDS
@@ -32,12 +33,12 @@ from lmd_gis.model.values.numbers import parse_number
 
 _PAGES = {
     "Day": "earliest_route_start_date earliest_route_start_time max_route_total_time default_service_time "
-    "window_margin tidiness balance lateness_cost soft_zone_cost",
+    "window_margin quantity_names distance_units tidiness balance",
     "Vehicle": "travel_mode vehicle_height vehicle_width vehicle_length vehicle_weight "
     "impedance u_turns driving_side turn_delays turn_round_time",
     "Speeds": "speed_model maxspeed_factor speeds",
-    "Data": "time_units distance_units time_zone_for_time_fields crs search_tolerance "
-    "sequence_gap auto_relocate skip_invalid_orders strict quantity_names guess_columns columns",
+    "Advanced": "lateness_cost soft_zone_cost time_units time_zone_for_time_fields crs search_tolerance "
+    "sequence_gap auto_relocate skip_invalid_orders strict guess_columns columns",
 }
 _SLIDER_STEPS = 100
 _ABOUT_SPEEDS = {
@@ -133,11 +134,13 @@ class SettingsDialog(Form):
             editor.setTickPosition(QSlider.TickPosition.TicksBelow)
         elif option.cell and option.cell.kind.is_temporal:
             editor = MomentEdit(option.cell, self.session.theme.faint)
-            editor.setText(cell_text(value))
+            editor.setText(typed_text(value))
+        elif name == "quantity_names" and "," not in "".join(value or ()):
+            editor = QLineEdit(", ".join(value or ()), placeholderText="such as: parcels, kg")
         else:
             hint = option.help.partition("Empty is ")[2].rstrip(".") or option.help.partition("`")[2].partition("`")[0]
             editor = QLineEdit(setting_text(value), placeholderText=hint)
-        editor.setToolTip(tip(option.help))
+        editor.setToolTip(tip(f"{name}: {option.help}"))
         form.addRow(with_unit(option.label, option.cell.kind, self.settings) if option.cell else option.label, editor)
         self.editors[name] = editor
 

@@ -127,7 +127,7 @@ class CellModel(QAbstractTableModel):
         if role in (Role.DisplayRole, Role.EditRole):
             values = self.values(column)
             texts = {
-                self.shown(column, values[row]) if role == Role.DisplayRole else _typed(values[row])
+                self.shown(column, values[row]) if role == Role.DisplayRole else typed_text(values[row])
                 for row in rows[:_MOST_COMPARED]
                 if row < len(values)
             }
@@ -154,12 +154,12 @@ class CellModel(QAbstractTableModel):
         for rows, column in map(self.cell_at, indexes):
             if not column.is_result:
                 values = self.values(column)
-                cells |= {(row, column.field.name): text for row in rows if _typed(values[row]) != text}
+                cells |= {(row, column.field.name): text for row in rows if typed_text(values[row]) != text}
         if cells:
             self.session.document.set_cells(self.table, cells)
 
 
-def _typed(value: Any) -> str:
+def typed_text(value: Any) -> str:
     if isinstance(value, datetime | time) and not (value.tzinfo or value.second or value.microsecond):
         return value.isoformat(" ", "minutes") if isinstance(value, datetime) else value.isoformat("minutes")
     return cell_text(value)

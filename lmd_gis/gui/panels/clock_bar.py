@@ -29,16 +29,16 @@ class ClockBar(QWidget):
         self.reading = configured(_Reading(), alignment=Qt.AlignmentFlag.AlignCenter)
         self.reading.setFixedWidth(self.fontMetrics().horizontalAdvance("00:00") + 20)
         self.reading.setToolTip("The time it is now. Type another, and press Enter")
-        self.start, self.run, self.off = (
+        self.start, self.rush, self.run, self.off = (
             configured(
                 QToolButton(), iconSize=QSize(16, 16), toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon
             )
-            for _ in range(3)
+            for _ in range(4)
         )
         self.start.setText("Start the clock")
         self.start.setToolTip("Follow the day as it happens: what is past stays as it is, and goods stay on their vans")
         configured(self.off, text="Off", toolTip="Turn the clock off, and plan as before the day began")
-        self.setLayout(row(self.date, self.start, self.reading, self.run, self.off))
+        self.setLayout(row(self.rush, self.date, self.start, self.reading, self.run, self.off))
         self.layout().setContentsMargins(0, 0, 6, 0)  # type: ignore[union-attr]
         self.start.clicked.connect(lambda: self.clock.start())
         self.run.clicked.connect(lambda: self.clock.pause() if self.clock.is_running else self.clock.run())
@@ -50,11 +50,11 @@ class ClockBar(QWidget):
     def _refresh(self) -> None:
         clock, color = self.clock, self.session.theme.text
         date = date_of(self.session.document.project)
-        self.date.setText(date_text(date) if date else "")
+        self.date.setText("" if not date else f"{date:%a} {date.day} {date:%b}" if clock.is_on else date_text(date))
         self.start.setVisible(not clock.is_on)
         self.start.setEnabled(bool(clock.day and clock.day.working_day))
         self.start.setIcon(icon("clock-outline", color))
-        for widget in (self.reading, self.run, self.off):
+        for widget in (self.rush, self.reading, self.run, self.off):
             widget.setVisible(clock.is_on)
         self.run.setText("Running" if clock.is_running else "Let it run")
         self.run.setIcon(icon("pause" if clock.is_running else "play", color))
