@@ -3,7 +3,7 @@ from qtpy.QtCore import Qt, QUrl
 from qtpy.QtTest import QTest
 
 from lmd_gis.gui.manual import Manual
-from lmd_gis.model.catalogue import ORDERS, TABLES
+from lmd_gis.model.catalogue import ORDERS, ROUTES, TABLES
 from lmd_gis.model.column_targets import targets_of
 from lmd_gis.model.everyday_words import everyday_title, in_everyday_words, target_title
 from lmd_gis.model.settings import Settings
@@ -103,3 +103,18 @@ def test_problems_follow_the_switch_for_field_names(block):
 def test_no_two_choices_for_a_column_share_a_title():
     for table in TABLES:
         assert len({target_title(table, target, Settings()) for target in targets_of(table)}) == len(targets_of(table))
+
+
+@pytest.mark.parametrize(
+    ("place", "has_vans", "unit"),
+    [((51.58, -2.99), False, "miles"), ((51.58, -2.99), True, "kilometers"), ((50.77, 6.08), False, "kilometers")],
+)
+def test_a_new_day_counts_distances_as_its_country_does_unless_it_may_hold_some(ui, tmp_path, place, has_vans, unit):
+    nodes = "".join(f'<node id="{n}" lat="{place[0]}" lon="{place[1] + n / 1000}"/>' for n in (1, 2))
+    way = '<way id="1"><nd ref="1"/><nd ref="2"/><tag k="highway" v="residential"/></way>'
+    (tmp_path / "town.osm").write_text(f'<osm version="0.6">{nodes}{way}</osm>')
+    ui.press("Start a new day")
+    if has_vans:
+        ui.document.add_named(ROUTES, MaxTotalDistance=50)
+    ui.drop(tmp_path / "town.osm")
+    assert ui.document.project.settings.distance_units == unit

@@ -25,6 +25,7 @@ from lmd_gis.gui.worker_lanes import Lane
 from lmd_gis.model.problems import InputError
 from lmd_gis.planning.prepare.stages import download_area, points_of
 from lmd_gis.progress import Progress
+from lmd_gis.streets.country import country_at
 from lmd_gis.streets.geometry import Bounds
 from lmd_gis.streets.osm import download
 from lmd_gis.streets.osm.services import urls
@@ -120,7 +121,8 @@ class DownloadDialog(Form):
         if self._must_look_up:
             self._begin(partial(download.find_places, self.place.text(), nominatim), self._take_places)
         else:
-            self._begin(partial(download_streets, self._area(), overpass), self._take_streets)
+            area = self._area()
+            self._begin(partial(download_streets, area, overpass), partial(self._take_streets, area))
         return False
 
     def _begin(self, work: Callable[[Progress], Result], merge: Callable[[Result], None]) -> None:
@@ -148,8 +150,9 @@ class DownloadDialog(Form):
         self.matches.setFocus()
         self.stage.setText("Choose the place that you mean." if places[1:] else "Is this the place that you mean?")
 
-    def _take_streets(self, streets: Streets) -> None:
-        self.document.set_streets(streets)
+    def _take_streets(self, area: Place | Bounds, streets: Streets) -> None:
+        west, south, east, north = area.bounds if isinstance(area, Place) else area
+        self.document.set_streets(streets, country_at((west + east) / 2, (south + north) / 2))
         self.accept()
 
     def _fail(self, error: BaseException) -> None:

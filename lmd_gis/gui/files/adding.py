@@ -29,6 +29,7 @@ from lmd_gis.model.problems import InputError, listed
 from lmd_gis.model.project import Project
 from lmd_gis.model.settings import Settings
 from lmd_gis.streets import source
+from lmd_gis.streets.country import country_of_file
 
 
 class Adding:
@@ -116,8 +117,9 @@ class Adding:
             return
         path = paths[0]
         if path.name.lower().endswith(source.SUFFIXES):
-            self.document.set_streets(path.resolve())
-            self._add(paths[1:])
+            self.background.submit(
+                self._reading(paths, partial(country_of_file, path), partial(self._use_streets, paths))
+            )
         elif path.is_dir() and path.suffix.lower() != ".gdb":
             self.opening.open_day(path, partial(self._add, paths[1:]))
         elif _holds_speeds(path):
@@ -162,6 +164,10 @@ class Adding:
             dialog.open()
         else:
             self._refuse(f"{path.name} holds no rows. Check what was exported.", paths)
+
+    def _use_streets(self, paths: list[Path], country: str) -> None:
+        self.document.set_streets(paths[0].resolve(), country)
+        self._add(paths[1:])
 
     def _use_speeds(self, paths: list[Path], holder: Settings) -> None:
         assert holder.learned is not None

@@ -14,12 +14,13 @@ from qtpy.QtGui import QUndoCommand, QUndoStack
 from lmd_gis.drawing.map.selection import Selection
 from lmd_gis.gui.session.version import OpenDay, Version
 from lmd_gis.model import editing
-from lmd_gis.model.catalogue import ORDERS
+from lmd_gis.model.catalogue import ORDERS, POINT_BARRIERS, ROUTES
 from lmd_gis.model.fields import Table
 from lmd_gis.model.plan import Plan
 from lmd_gis.model.problems import counted
 from lmd_gis.model.project import Project
-from lmd_gis.model.settings import read_settings
+from lmd_gis.model.settings import DEFAULTS, read_settings
+from lmd_gis.streets.country import SIGNS_MILES
 from lmd_gis.streets.source import Streets
 
 UNTITLED = "Untitled"
@@ -131,14 +132,25 @@ class Document(QObject):
         """An edit that changes cells, adds rows at the end, or has `replaced` whole tables. The plan stays."""
         self.push(text, self.version.edited(project, replaced))
 
-    def set_streets(self, source: Streets | Path) -> None:
-        """A file is read when it is needed, so that a large one can be cut to the orders."""
+    def set_streets(self, source: Streets | Path, country: str = "") -> None:
+        """A file is read when it is needed, so that a large one can be cut to the orders.
+
+        A new day takes the country's unit of distance, as long as no figure in it would change its meaning.
+        """
         is_file = isinstance(source, Path)
         settings = self.project.settings.replace(streets=source if is_file else None)
+        if country in SIGNS_MILES and self._has_no_distances_yet():
+            settings = settings.replace(distance_units="miles")
         project = self.project.replace(
             settings=settings, streets=None if is_file else source, _notes=self.project._notes
         )
         self.apply("Change the streets", project)
+
+    def _has_no_distances_yet(self) -> bool:
+        project, settings = self.project, self.project.settings
+        is_new = self.day.title == UNTITLED and project.streets is None and settings.streets is None
+        is_unstated = settings.distance_units == DEFAULTS["distance_units"] and settings.soft_zone_cost is None
+        return is_new and is_unstated and not any(len(project[table]) for table in (ROUTES, POINT_BARRIERS))
 
     def add_reference(self, name: str, layer: gpd.GeoDataFrame) -> None:
         """It takes the place of any reference layer of that name."""
