@@ -320,7 +320,6 @@ WALK = record(
     travel=float,
     travel_gain=float,
     lateness=float,
-    lateness_gain=float,
     waited=float,
     # If no leg changed, how much later the start could be: with no more lateness, and within all deadlines. The
     # second is negative once a deadline is missed.

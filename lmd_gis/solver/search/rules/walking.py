@@ -47,7 +47,6 @@ def _arrive(walk: Record, window: Record) -> None:
         approach(walk, walk.now, walk.gain, window.due)
     else:
         walk.lateness += walk.now - window.due
-        walk.lateness_gain += walk.gain
 
 
 @inlined
@@ -161,7 +160,7 @@ def walk_in_traffic(search: Search, route: int, start: float, gain: float, end_b
     end, has_breaks = node + 1, end_break > first_break
     walk.now, walk.gain, walk.period = start + nodes[node].service, gain, search.problem.paces[route].first_period
     walk.steady = walk.spare = walk.free = inf
-    walk.waited = walk.overstay = walk.lateness = walk.lateness_gain = walk.travel = walk.travel_gain = 0.0
+    walk.waited = walk.overstay = walk.lateness = walk.travel = walk.travel_gain = 0.0
     walk.halts_in_short_leg, uses = False, search.problem.uses
     if uses.split_hours:
         search.routes.depot_windows[node] = next_window(search, node, start)
