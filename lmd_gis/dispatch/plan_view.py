@@ -129,6 +129,12 @@ class PlanView:
         }
         return {route: rows for route, rows in found.items() if rows}
 
+    def with_stops(self, stops: dict[int, list[int]]) -> "PlanView":
+        """For a move whose plan is not built yet. Only `stops` and `route_of` follow it."""
+        moved = PlanView(self.project, self.plan, self._day)
+        moved.stops = stops
+        return moved
+
     @cached_property
     def colors(self) -> list[int]:
         """For each route's row, the number of its colour."""

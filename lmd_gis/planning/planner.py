@@ -31,7 +31,6 @@ from lmd_gis.solver.evaluator.schedule import Schedule, evaluate
 from lmd_gis.solver.instance import Instance, make_instance, make_orders, make_vehicles
 from lmd_gis.solver.plain_insertion import growing_plans
 from lmd_gis.solver.profiles import stack_profiles
-from lmd_gis.solver.route import Route
 from lmd_gis.solver.search.budget import Limits
 from lmd_gis.solver.search.outer_loop import Snapshot, find_routes
 from lmd_gis.solver.search.rules.vehicle_state import with_ways_home
@@ -175,14 +174,10 @@ def _rooted(instance: Instance, sequences: Mapping[int, Sequence[int]]) -> Insta
 
 
 def _draft(prepared: PreparedDay, snapshot: Snapshot) -> Draft:
-    def rows_of(route: Route) -> list[int]:
-        history = prepared.histories.get(route.vehicle)
-        return [*(history.orders if history else ()), *prepared.order_rows[list(route.orders)].tolist()]
-
     def routes() -> dict[str, tuple[list[int], object]]:
         found = with_ways_home(prepared.instance, snapshot.routes())
         return {
-            prepared.route_names[route.vehicle]: (rows_of(route), line)
+            prepared.route_names[route.vehicle]: (prepared.rows_on(route), line)
             for route, line in zip(found, RoutePaths(prepared, found).whole_lines(), strict=True)
         }
 

@@ -1,5 +1,7 @@
 """The routes that a plan or the orders' own fields tell, each as a `Route.sequence`."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from lmd_gis.model.catalogue import ORDERS, OrderRule
@@ -24,6 +26,16 @@ def sequences_in(prepared: PreparedDay, plan: Plan) -> dict[int, list[int]]:
                 items.insert(before, renewals.get((route, plan.depot_visits["DepotName"][visit])))
             found[vehicles[route]] = [item for item in items if item is not None]
     return found
+
+
+def renumbered(routes: Iterable[Route], former: PreparedDay, prepared: PreparedDay) -> dict[int, list[int]]:
+    """In a day that differs only in its orders' pins, which may have taken some out."""
+    orders = {row: index for index, row in enumerate(prepared.order_rows.tolist())}
+    items = {
+        route.vehicle: [item if item < 0 else orders.get(former.order_rows[item]) for item in route.sequence]
+        for route in routes
+    }
+    return {vehicle: [item for item in own if item is not None] for vehicle, own in items.items()}
 
 
 def _past_renewals(prepared: PreparedDay, vehicle: int) -> int:

@@ -130,6 +130,14 @@ def try_move(
     return Move(after, added, texts)
 
 
+def stops_after(prepared: PreparedDay, move: Move) -> dict[int, list[int]]:
+    """For each used route's row, its orders' rows in turn."""
+    stops = {
+        int(prepared.route_rows[vehicle]): prepared.rows_on(each.route) for vehicle, each in move.schedules.items()
+    }
+    return {route: rows for route, rows in stops.items() if rows}
+
+
 def _at_best_places(instance: Instance, vehicle: int, schedule: Schedule | None, orders: list[int]) -> Schedule:
     trials = max(1, _TRIALS // len(orders))
     for order in orders:

@@ -19,7 +19,8 @@ from lmd_gis.model.catalogue import ORDERS, ROUTES
 from lmd_gis.model.editing import set_cells
 from lmd_gis.model.problems import InputError, counted
 from lmd_gis.model.project import Project
-from lmd_gis.planning.planner import Solved
+from lmd_gis.planning.planner import Solved, default_threads
+from lmd_gis.planning.sequences import renumbered
 from lmd_gis.progress import Progress
 
 _WAIT_FOR_THE_SEARCH = "Wait for the search to end, or stop it."
@@ -61,23 +62,24 @@ class HandEdits:
             orders = version.orders_of(asked_in, rows)
             target = None if route is None else version.route_of(asked_in, route)
             solved, position = self.derived.rerouted(version, progress), None
+            present = PlanView(version.project, solved.plan, solved.prepared.day)
             if target is not None and before is not None:
-                stops = PlanView(version.project, solved.plan).stops.get(target, [])
+                stops = present.stops.get(target, [])
                 ahead_of = (row for row in version.rows_of(asked_in, ORDERS, followers) if row in stops)
                 position = next(map(stops.index, ahead_of), len(stops))
             move = moves.try_move(solved.prepared, solved.schedules, orders, target, position)
             if move.refusal:
                 raise InputError(move.refusal)
-            moved = moves.adopt(solved.prepared, move.schedules, solved.plan)
-            pins = holding_a_move(PlanView(version.project, moved.plan, moved.prepared.day), orders, is_within_route)
-            return self.derived.with_same_stops(moved, set_cells(version.project, ORDERS, pins), progress), move
+            pins = holding_a_move(present.with_stops(moves.stops_after(solved.prepared, move)), orders, is_within_route)
+            return self._pinned(solved, move, set_cells(version.project, ORDERS, pins), progress), move
 
         def merge(version: Version, found: tuple[Solved, Move]) -> None:
             self._commit(text, version, found[0])
             # The notice goes with the next edit, so while it shows, the move is the history's last step.
             undo = "Undo", self.document.history.undo
             if found[1].broken_rules and any(schedule.violations for schedule in found[0].schedules.values()):
-                self.notices.say(f"This move breaks a rule. {' '.join(found[1].broken_rules)}", "error", undo)
+                mending = "A re-plan would mend that by moving other orders, or by leaving some out."
+                self.notices.say(f"This move breaks a rule. {' '.join(found[1].broken_rules)} {mending}", "error", undo)
             else:
                 where = "out of the plan" if route is None else "in that turn" if is_within_route else "on that route"
                 self.notices.say(
@@ -105,9 +107,7 @@ class HandEdits:
                 move = moves.try_move(solved.prepared, solved.schedules, elsewhere, target)
                 if move.refusal or move.broken_rules:
                     return project
-                return self.derived.with_same_stops(
-                    moves.adopt(solved.prepared, move.schedules, solved.plan), project, progress
-                )
+                return self._pinned(solved, move, project, progress)
             except InputError:
                 return project
 
@@ -148,6 +148,12 @@ class HandEdits:
             return moves.adopt(remedy.prepared, remedy.schedules, version.plan)
 
         self._ask(Change(text, origin, work, partial(self._commit, text), is_ready_made=True))
+
+    def _pinned(self, solved: Solved, move: Move, project: Project, progress: Progress) -> Solved:
+        """The plan after a move, for a project that differs in its pins alone."""
+        prepared = self.derived.planner.prepare(project, progress, default_threads(), for_search=False)
+        sequences = renumbered((each.route for each in move.schedules.values()), solved.prepared, prepared)
+        return moves.adopt(prepared, moves.schedule_all(prepared, sequences), solved.plan)
 
     def _ask(self, change: Change) -> None:
         if self.solving.is_running:

@@ -89,6 +89,11 @@ class PreparedDay:
             rows[self.order_rows[list(route.orders)]] = self.route_rows[route.vehicle]
         return rows
 
+    def rows_on(self, route: Route) -> list[int]:
+        """Its rows of Orders in turn, the finished ones too."""
+        history = self.histories.get(route.vehicle)
+        return [*(history.orders if history else ()), *self.order_rows[list(route.orders)].tolist()]
+
     def row_of(self, vehicle: int, stop: Activity) -> tuple[Table, int] | None:
         """The order or depot at which an activity takes place. None for a virtual depot, and where one goes on."""
         if stop.kind is ActivityKind.START and vehicle in self.histories:
