@@ -29,7 +29,7 @@ from lmd_gis.planning.sequences import named_sequences, sequences_in
 from lmd_gis.progress import Progress
 from lmd_gis.solver.evaluator.schedule import Schedule, evaluate
 from lmd_gis.solver.instance import Instance, make_instance, make_orders, make_vehicles
-from lmd_gis.solver.plain_insertion import growing_plans
+from lmd_gis.solver.plain_insertion import inserted_one_by_one
 from lmd_gis.solver.profiles import stack_profiles
 from lmd_gis.solver.search.budget import Limits
 from lmd_gis.solver.search.outer_loop import Snapshot, find_routes
@@ -105,14 +105,19 @@ class Planner:
         turns = self.stages.turns(kind.day, kind.locator, kind.roadway)
         return self.stages.of_kind(kind.day.settings, "router", turns, lambda: Router(turns))
 
-    def sketches(self, project: Project, progress: Progress) -> Iterator[Draft]:
-        """Ever fuller drafts that keep every rule, and need no compiled search. None once a vehicle has left."""
+    def sketch(self, project: Project, progress: Progress, is_wanted: Callable[[], bool]) -> Draft | None:
+        """A draft that keeps every rule and needs no compiled search. None once a vehicle has left, or if unwanted."""
         prepared = self.prepare(project, progress, default_threads())
-        for schedules in () if prepared.histories else growing_plans(prepared.instance):
-            routes = [schedule.route for schedule in schedules.values()]
-            missing = len(prepared.order_rows) - sum(len(route.orders) for route in routes)
-            score = Score((missing,), sum(schedule.objective for schedule in schedules.values()))
-            yield _draft(prepared, Snapshot(score, 0, routes.copy))
+
+        def goes_on() -> bool:
+            progress.report(COMPILING)
+            return is_wanted()
+
+        schedules = {} if prepared.histories else inserted_one_by_one(prepared.instance, goes_on)
+        routes = [schedule.route for schedule in schedules.values()]
+        missing = len(prepared.order_rows) - sum(len(route.orders) for route in routes)
+        score = Score((missing,), sum(schedule.objective for schedule in schedules.values()))
+        return _draft(prepared, Snapshot(score, 0, routes.copy)) if routes else None
 
     def solve(
         self,

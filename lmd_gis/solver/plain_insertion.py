@@ -1,6 +1,6 @@
 """Legal routes without the compiled search, to show while it is compiled. They are long, and never reload."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,16 +15,18 @@ from lmd_gis.solver.what_if import rank_places
 _PLACES_TRIED = 2
 
 
-def growing_plans(instance: Instance) -> Iterator[dict[int, Schedule]]:
-    """The used vehicles' schedules, after each order is tried. For a day on which no vehicle has left."""
+def inserted_one_by_one(instance: Instance, goes_on: Callable[[], bool]) -> dict[int, Schedule]:
+    """The used vehicles' schedules, or none if it may not go on. For a day on which no vehicle has left."""
     orders, schedules = instance.orders, dict[int, Schedule]()
     choices = (instance.barred == 0).sum(axis=1)[orders["group"]]
     for order in np.lexsort((instance.windows["due"][:, 0], choices, -orders["level"])).tolist():
+        if not goes_on():
+            return {}
         if orders["role"][order] != SECOND_OF_PAIR:
             legal = (schedule for schedule in _insertions(instance, schedules, order) if not schedule.violations)
             if found := next(legal, None):
                 schedules[found.route.vehicle] = found
-        yield schedules
+    return schedules
 
 
 def _insertions(instance: Instance, schedules: dict[int, Schedule], order: int) -> Iterator[Schedule]:

@@ -13,7 +13,7 @@ from lmd_gis.gui.session.version import Version
 from lmd_gis.model.catalogue import ORDERS, ROUTES
 from lmd_gis.model.editing import column_of
 from lmd_gis.model.plan import Plan
-from lmd_gis.planning.planner import COMPILING, Draft, Solved, default_threads
+from lmd_gis.planning.planner import Draft, Solved, default_threads
 from lmd_gis.progress import Progress
 from lmd_gis.solver.search.budget import Limits, default_seconds
 
@@ -111,14 +111,11 @@ class Solving(QObject):
 
     def _sketch(self, origin: Version, progress: Progress) -> Draft | None:
         """Something to look at while the search is compiled."""
-        compiling, sketch = self.derived.first_compile, None
+        compiling = self.derived.first_compile
         compiling.wait(progress, only_for_paths=True)
-        for fuller in self.derived.planner.sketches(origin.project, progress) if compiling.is_running else ():
-            sketch = fuller
-            progress.report(COMPILING)
-            if not compiling.is_running:
-                return None
-        return sketch
+        if not compiling.is_running:
+            return None
+        return self.derived.planner.sketch(origin.project, progress, lambda: compiling.is_running)
 
     def _take_draft(self, arrived: tuple[Progress, Version, DraftRoutes]) -> None:
         progress, origin, routes = arrived
