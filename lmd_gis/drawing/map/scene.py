@@ -35,6 +35,7 @@ from lmd_gis.streets.network.locating import RIGHT
 
 # A little more than a stop's symbol, so that a near miss still picks it.
 _PICKING_PIXELS = 11
+_LINE_PIXELS = 0.7 * _PICKING_PIXELS
 POINT_TABLES = (DEPOTS, POINT_BARRIERS, ORDERS)
 SHAPE_TABLES = (ZONES, POLYGON_BARRIERS, LINE_BARRIERS)
 
@@ -257,14 +258,17 @@ class Scene:
         side = 0 if meters >= 12 else -1 if self.keeps_left else 1
         return width, side * width * (0.65 + lanes)
 
-    def route_at(self, view: Viewport, pixel: QPointF, selection: Selection, hidden: frozenset[str]) -> int | None:
-        """Of the shown routes, the one whose line is nearest, within reach."""
-        aside = self.lanes(view, bool(self.focus(selection)))[1] * view.scale
-        return self._shown_lines(hidden).nearest(view.world_at(pixel), _PICKING_PIXELS * view.scale * 0.7, aside)
-
-    def _shown_lines(self, hidden: frozenset[str]) -> Strokes:
-        is_hidden = self.is_hidden(hidden)[self.route_lines.owners]
-        return self.route_lines.take(np.flatnonzero(~is_hidden)) if is_hidden.any() else self.route_lines
+    def route_at(
+        self, view: Viewport, pixel: QPointF, selection: Selection, hidden: frozenset[str], prefers_focus: bool = False
+    ) -> int | None:
+        """The shown route whose line is nearest, within reach. `prefers_focus` tries those in front first."""
+        lines, focus = self.route_lines, self.focus(selection)
+        aside, is_shown = self.lanes(view, bool(focus))[1] * view.scale, ~self.is_hidden(hidden)[lines.owners]
+        for wanted in (is_shown & np.isin(lines.owners, focus), is_shown)[not prefers_focus :]:
+            strokes = lines if wanted.all() else lines.take(np.flatnonzero(wanted))
+            if (row := strokes.nearest(view.world_at(pixel), _LINE_PIXELS * view.scale, aside)) is not None:
+                return row
+        return None
 
     def is_hidden(self, hidden: frozenset[str]) -> np.ndarray:
         """By row of Routes, and then False for -1, which is no route."""
@@ -285,15 +289,14 @@ class Scene:
                 best = gaps.min(), table, np.flatnonzero(gaps == gaps.min()).tolist()
         if best:
             return best[1:]
-        for table in (*SHAPE_TABLES[::-1], ROUTES):
-            layers, aside = [self.route_lines if table is ROUTES else self.outlines[table]], None
-            if table is ROUTES:
-                focus, layers = self.focus(selection), [self._shown_lines(hidden)]
-                layers.insert(0, layers[0].take(np.flatnonzero(np.isin(layers[0].owners, focus))))
-                aside = self.lanes(view, bool(focus))[1] * view.scale
-            for strokes in layers if table.name not in hidden else ():
-                if (row := strokes.nearest(world, reach * 0.7, aside)) is not None:
-                    return table, [row]
+        for table in SHAPE_TABLES[::-1]:
+            if (
+                table.name not in hidden
+                and (row := self.outlines[table].nearest(world, _LINE_PIXELS * view.scale)) is not None
+            ):
+                return table, [row]
+        if (row := self.route_at(view, pixel, selection, hidden, prefers_focus=True)) is not None:
+            return ROUTES, [row]
         if POLYGON_BARRIERS.name not in hidden:
             inside = shapely.intersects_xy(self.shapes(POLYGON_BARRIERS), *to_degrees(world)[0])
             return (POLYGON_BARRIERS, [int(inside.argmax())]) if inside.any() else None
