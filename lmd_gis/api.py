@@ -32,7 +32,7 @@ from lmd_gis.learning.learned import Learned
 from lmd_gis.learning.learner import learn_speeds
 from lmd_gis.model.catalogue import ORDERS, TABLES
 from lmd_gis.model.columns.reading import READ_WITH
-from lmd_gis.model.editing import add_rows
+from lmd_gis.model.editing import with_table_added
 from lmd_gis.model.plan import Plan
 from lmd_gis.model.problems import InputError, Problem, counted, listed, raise_errors
 from lmd_gis.model.project import Project
@@ -258,6 +258,6 @@ def following_day(
     settings = following.settings.replace(quantity_names=new.attrs[READ_WITH]["quantity_names"])
     following, more = with_new_orders(following.replace(settings=settings), new)
     for table, frame in frames.items():
-        following = add_rows(following, table, frame)
+        following = with_table_added(following, table, frame)
     sentences = [f"Adds {counted(len(new), 'new order')}.", *found.sentences]
     return found._replace(project=following.replace(_notes=(*notes, *more)), sentences=sentences)

@@ -131,6 +131,11 @@ def rename_in_plan(plan: Plan, table: Table, renames: Mapping[str, str]) -> Plan
     return plan
 
 
+def with_table_added(project: Project, table: Table, frame: pd.DataFrame) -> Project:
+    """An empty table is replaced, so that it keeps no columns that the frame lacks."""
+    return add_rows(project, table, frame) if len(project[table]) else project.replace(**{table.attribute: frame})
+
+
 def free_names(project: Project, table: Table, how_many: int = 1, stem: str | None = None) -> list[str]:
     """Numbered names that the table does not hold yet, such as "Order 7"."""
     stem = stem or table.noun.split()[-1].capitalize()
@@ -153,23 +158,25 @@ def add_rows(project: Project, table: Table, rows: Sequence[Mapping[str, Any]] |
 
 
 def _keeping_colors(project: Project, kept: pd.DataFrame) -> Extras:
-    names, notes, staying = (
-        column_of(project.routes, "Name").tolist(),
-        project._extras.notes,
-        set(column_of(kept, "Name")),
-    )
+    names, notes = column_of(project.routes, "Name").tolist(), project._extras.notes
+    staying = set(column_of(kept, "Name"))
     numbers = zip(names, color_numbers(names, notes), strict=True)
     colors = {name: number for name, number in numbers if isinstance(name, str) and name in staying}
     return replace(project._extras, notes={**notes, COLOR_NUMBERS: colors})
 
 
+def names_that_go(project: Project, table: Table, rows: Iterable[int]) -> set[str]:
+    """With some rows: those that no other row has."""
+    names = column_of(project[table], "Name")
+    return set(names) - set(np.delete(names, list(rows))) - {None}
+
+
 def delete_rows(project: Project, table: Table, rows: Iterable[int]) -> Project:
     """Rows that only describe a deleted one go too. A route whose depot is deleted shows as a problem."""
-    frame = project[table]
-    kept = frame.drop(index=list(rows))
+    rows = list(rows)
+    kept, gone = project[table].drop(index=rows), names_that_go(project, table, rows)
     extras = _keeping_colors(project, kept) if table is ROUTES else project._extras
     project = project.replace(**{table.attribute: kept}, _extras=extras)
-    gone = set(column_of(frame, "Name")) - set(column_of(kept, "Name"))
     for other, field in _references_to(table):
         naming = [row for row, name in enumerate(column_of(project[other], field.name)) if name in gone]
         if field.may_dangle:

@@ -12,7 +12,7 @@ from lmd_gis import api
 from lmd_gis.formats.readers.arcgis_units import unit_warnings
 from lmd_gis.formats.readers.layers_to_tables import interpret
 from lmd_gis.model.catalogue import ORDERS, TABLE_NAMED, TABLES, Status
-from lmd_gis.model.editing import add_rows
+from lmd_gis.model.editing import with_table_added
 from lmd_gis.model.problems import InputError, Problem, counted, listed, raise_errors
 from lmd_gis.model.project import Project
 from lmd_gis.nax.enums import LastMileDeliveryInputDataType as InputType
@@ -110,8 +110,7 @@ class LastMileDelivery(Properties):
             frames, assumed = interpret(layers, project.settings, others, states_distance_units=True)
             notes += assumed
             for table, frame in frames.items():
-                is_first = not len(project[table])
-                project = project.replace(**{table.attribute: frame}) if is_first else add_rows(project, table, frame)
+                project = with_table_added(project, table, frame)
         if not self._states_distance_units():
             notes += [
                 replace(each, field="distanceUnits")

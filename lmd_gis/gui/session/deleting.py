@@ -30,9 +30,7 @@ class Deleting:
 
     def _ends_at(self, depots: Sequence[int]) -> list[tuple[int, str]]:
         """The cells of Routes that would name no depot any more."""
-        plan_view = self.derived.plan_view
-        names = plan_view.names(DEPOTS).tolist()
-        gone = set(names) - {name for row, name in enumerate(names) if row not in depots} - {None}
+        plan_view, gone = self.derived.plan_view, editing.names_that_go(self.document.project, DEPOTS, depots)
         return [(row, end) for end in _ENDS for row, name in enumerate(plan_view.given(ROUTES, end)) if name in gone]
 
     def _ask_about_routes(self, depots: Sequence[int]) -> None:
