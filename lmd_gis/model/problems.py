@@ -1,7 +1,8 @@
 """What is wrong with the input, where, and what to do about it."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,23 @@ class Problem:
 
     def __str__(self) -> str:
         return f"{self.place}: {self.message}" if self.place else self.message
+
+
+class Cure(NamedTuple):
+    """An edit that would mend a problem: for some rows of its table, counted from 0, a field's new value."""
+
+    text: str
+    rows: tuple[int, ...]
+    field: str
+    value: Hashable
+
+
+@dataclass(frozen=True)
+class Alarm(Problem):
+    """A warning that the plan may well not be the one that was meant. The window puts it above the map."""
+
+    is_error: bool = False
+    cure: Cure | None = None
 
 
 class InputError(ValueError):

@@ -7,7 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from lmd_gis.model.catalogue import ROUTES
+from lmd_gis.model.editing import column_of, set_cells
 from lmd_gis.model.fields import Table
+from lmd_gis.model.project import Project
 from lmd_gis.model.values.dates import detect_day_first, format_when
 from lmd_gis.model.values.time_ranges import TimeRange, parse_ranges
 from lmd_gis.model.values.time_zones import instant, local_time
@@ -31,6 +34,20 @@ def with_dates_moved(
                 )
             columns[name] = pd.Series(cells, frame.index, object)
     return frame.assign(**columns)
+
+
+def with_starts_following(project: Project, former: date | None) -> Project:
+    """After the plan's date has changed, routes that were dated for the small hours after it move along."""
+    present, cells = project.settings.earliest_route_start_date, dict[tuple[int, str], Any]()
+    if former is None or present is None or present == former:
+        return project
+    for name in ("EarliestStartDate", "EarliestStartTime"):
+        dated = {row: cell for row, cell in enumerate(column_of(project.routes, name)) if isinstance(cell, date)}
+        later = [row for row, cell in dated.items() if cell.toordinal() == former.toordinal() + 1]
+        cells |= {(row, name): dated[row] + (present - former) for row in later}
+    # Where all routes have that date, it is the plan's date that is being corrected to theirs.
+    is_some = 0 < len({row for row, _ in cells}) < len(project.routes)
+    return set_cells(project, ROUTES, cells) if is_some else project
 
 
 def _moved(value: Any, days: int, zone: str) -> Any:

@@ -15,6 +15,7 @@ from qtpy.QtWidgets import (
     QWidget,
 )
 
+from lmd_gis.dispatch.tomorrow.moved_dates import with_starts_following
 from lmd_gis.gui.choosing import Chooser
 from lmd_gis.gui.dialogs.form import Form
 from lmd_gis.gui.dialogs.learned_speeds import LearnedSpeedsRow
@@ -183,6 +184,7 @@ class SettingsDialog(Form):
             )
             if settings.speed_model == "limits" and self.settings.speed_model != "limits":
                 project = with_limits_chosen(project)
+            project = with_starts_following(project, document.project.settings.earliest_route_start_date)
             is_read_again = changes.keys() & {"guess_columns", "columns"}
             document.apply("Change the settings", project, replaced=TABLES if is_read_again else ())
         return True

@@ -8,6 +8,7 @@ from qtpy.QtGui import QPainter, QPaintEvent, QPolygonF
 from qtpy.QtWidgets import QCheckBox, QFrame, QProgressBar, QToolButton, QWidget
 
 from lmd_gis.drawing.map.strokes import pen_of
+from lmd_gis.gui.alarms import Alarms
 from lmd_gis.gui.remembering import Remembering
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.session.notices import Notice
@@ -62,7 +63,7 @@ def _button_texts(notice: Notice | None) -> list[str]:
 
 
 class Banner(QWidget):
-    """Shows the latest news until the next edit, and otherwise what to do next. Losses and offers go above that."""
+    """Shows the latest news until the next edit, and otherwise what to do next. Losses, offers and alarms go above."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -70,7 +71,9 @@ class Banner(QWidget):
         self.losses = _Strip(lambda: self.notices.dismiss(*self.notices.losses[-_MOST_LOSSES:]))
         self.news = _Strip(lambda: self._announce(None))
         self.offer = _Strip(lambda: None)
-        self.setLayout(column(self.losses, self.offer, self.news))
+        self.alarm = _Strip(lambda: self._alarms.dismiss())
+        self._alarms: Alarms = Alarms(session, self.alarm.show_notice)
+        self.setLayout(column(self.losses, self.offer, self.alarm, self.news))
         self._latest: Notice | None = None
         self._next_step: Notice | None = None
         self.notices.announced.connect(self._announce)

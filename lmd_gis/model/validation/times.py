@@ -16,6 +16,7 @@ from lmd_gis.model.problems import Problem, listed
 from lmd_gis.model.settings import Settings
 from lmd_gis.model.validation.barrier_times import resolve_barrier_times
 from lmd_gis.model.validation.depot_hours import resolve_depot_hours
+from lmd_gis.model.validation.odd_dates import date_alarms
 from lmd_gis.model.validation.one_table import TableCheck
 from lmd_gis.model.validation.present import start_from_now
 from lmd_gis.model.validation.unfilled import report_unfilled
@@ -52,6 +53,7 @@ def resolve_times(checks: dict[Table, TableCheck], settings: Settings, home_zone
         day = replace(day, later_last=float(np.fmax.reduce(ends, initial=max(last, day.now))))
     resolve_window_fields(breaks, day, _clocks(breaks))
     resolve_order_windows(orders, day, _clocks(orders))
+    orders.problems += date_alarms(routes, orders, day)
     _resolve_goods_times(orders, day)
     for barriers in (checks[table] for table in BARRIERS):
         barriers.columns["zone"] = np.array([zone or usual for zone in zone_names(*_positions(barriers))], object)

@@ -12,7 +12,6 @@ from lmd_gis.model.validation.one_table import TableCheck
 from lmd_gis.model.validation.working_day import WorkingDay
 from lmd_gis.model.values.dates import detect_day_first
 from lmd_gis.model.values.time_ranges import TimeRange, parse_ranges
-from lmd_gis.model.values.time_zones import local_time
 
 START, END, RANGES = "TimeWindowStart", "TimeWindowEnd", "TimeWindows"
 Span = tuple[float, float]  # an open end is NaN
@@ -53,7 +52,6 @@ def resolve_order_windows(orders: TableCheck, day: WorkingDay, clocks: list[str]
     for row in np.flatnonzero(~np.isnan(orders[START]) | ~np.isnan(orders[END])).tolist():
         spans = written.get(row) or [(orders[START][row], orders[END][row])]
         windows[row] = tuple(window_from(*span, orders["MaxViolationTime"][row]) for span in spans)
-    _warn_of_missed_windows(orders, day)
 
 
 def window_from(opens: float, due: float, lateness: float) -> Window:
@@ -126,25 +124,3 @@ def _warn(check: TableCheck, rows: list[int], field: str, finding: str, remedy: 
         example = f'as "{check.text(rows[0], field)}" in row {rows[0] + 1}'
         message = f"{finding}: for {counted(len(rows), check.table.noun)}, such {example}. {remedy}"
         check.problems.append(warning(message, check.table.name, field))
-
-
-def _warn_of_missed_windows(orders: TableCheck, day: WorkingDay) -> None:
-    """A wrong date would otherwise only show as orders that are days late, or out for no clear reason."""
-    in_solve = ~orders["excluded"]
-    for field, is_missed, edge, routes_do, window_does in (
-        (END, orders[END] < day.first, day.first, "start on", "has closed by then"),
-        (START, orders[START] > day.ahead[1], day.ahead[1], "must end by", "opens only later"),
-    ):
-        if len(rows := np.flatnonzero(is_missed & in_solve)):
-            zone = orders["zone"][rows[0]]
-            limit, moment = local_time(edge, zone), local_time(orders[field][rows[0]], zone)
-            is_another_day = (
-                not local_time(day.first, zone).date() <= moment.date() <= local_time(day.last, zone).date()
-            )
-            message = (
-                f"The routes {routes_do} {limit:%Y-%m-%d at %H:%M}, but the window of {counted(len(rows), 'order')} "
-                f"{'is on another day' if is_another_day else window_does}, as in row {rows[0] + 1} "
-                f"on {moment:%Y-%m-%d at %H:%M}. Correct the windows, or "
-                f"{'earliest_route_start_date' if is_another_day else 'the hours of the routes'}."
-            )
-            orders.problems.append(warning(message, orders.table.name))

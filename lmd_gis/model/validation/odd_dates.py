@@ -1,0 +1,102 @@
+"""Alarms for routes and windows that fall on another date than was likely meant.
+
+A wrong date would otherwise only show as orders that are a day late or early, or out for no clear reason.
+"""
+
+from collections.abc import Iterator
+from datetime import datetime, time, timedelta
+
+import numpy as np
+
+from lmd_gis.model.problems import Alarm, Cure, counted, listed
+from lmd_gis.model.validation.one_table import TableCheck
+from lmd_gis.model.validation.windows import END, RANGES, START
+from lmd_gis.model.validation.working_day import WorkingDay
+from lmd_gis.model.values.time_zones import local_time
+
+# A start before the first hour may belong to the night of one from the second hour on.
+_SMALL_HOURS, _EVENING = 6, 18
+_NOON = 12
+
+
+def date_alarms(routes: TableCheck, orders: TableCheck, day: WorkingDay) -> Iterator[Alarm]:
+    if np.isnan(day.last):
+        return
+    rows = np.flatnonzero(~routes["excluded"] & ~np.isnan(routes["stated_start"])).tolist()
+    starts = {row: local_time(routes["stated_start"][row], routes["zone"][row]) for row in rows}
+    yield from _a_night_early(routes, starts, day)
+    yield from _on_another_date(routes, orders, starts, day)
+    yield from _missed_windows(orders, day)
+    yield from _due_the_evening_after(orders, day)
+
+
+def _a_night_early(routes: TableCheck, starts: dict[int, datetime], day: WorkingDay) -> Iterator[Alarm]:
+    evening = [start for start in starts.values() if start.date() == day.plan_date and start.hour >= _EVENING]
+    early = [
+        row
+        for row, start in starts.items()
+        if start.hour < _SMALL_HOURS
+        and routes["EarliestStartDate"][row] is None
+        and not isinstance(routes["EarliestStartTime"][row], datetime)
+    ]
+    if evening and early:
+        first, following = starts[early[0]], evening[0].date() + timedelta(days=1)
+        message = (
+            f"{listed(routes['Name'][early], most=3)} would start on the morning of {first:%Y-%m-%d} at {first:%H:%M}, "
+            f"long before the routes of that evening. For the same night, set EarliestStartDate to {following}."
+        )
+        yield Alarm(
+            message, routes.table.name, cure=Cure("Start that night", tuple(early), "EarliestStartDate", following)
+        )
+
+
+def _on_another_date(
+    routes: TableCheck, orders: TableCheck, starts: dict[int, datetime], day: WorkingDay
+) -> Iterator[Alarm]:
+    """Routes on several dates are in order where every window has a date of its own."""
+    is_undated = any(isinstance(cell, time) for name in (START, END) for cell in orders[name])
+    if day.plan_date is None or not (is_undated or orders.given[RANGES].any()):
+        return
+    days_later = {row: (start.date() - day.plan_date).days for row, start in starts.items()}
+    odd = [row for row, later in days_later.items() if later and not (later == 1 and starts[row].hour < _NOON)]
+    if odd:
+        message = (
+            f"{listed(routes['Name'][odd], most=3)} would start on {starts[odd[0]]:%Y-%m-%d}, but windows with no date "
+            f"fall on {day.plan_date}. Correct EarliestStartDate, or earliest_route_start_date."
+        )
+        yield Alarm(message, routes.table.name)
+
+
+def _missed_windows(orders: TableCheck, day: WorkingDay) -> Iterator[Alarm]:
+    in_solve = ~orders["excluded"]
+    for field, is_missed, edge, routes_do, window_does in (
+        (END, orders[END] < day.first, day.first, "start on", "has closed by then"),
+        (START, orders[START] > day.ahead[1], day.ahead[1], "must end by", "opens only later"),
+    ):
+        if len(rows := np.flatnonzero(is_missed & in_solve)):
+            zone = orders["zone"][rows[0]]
+            limit, moment = local_time(edge, zone), local_time(orders[field][rows[0]], zone)
+            is_another_day = (
+                not local_time(day.first, zone).date() <= moment.date() <= local_time(day.last, zone).date()
+            )
+            message = (
+                f"The routes {routes_do} {limit:%Y-%m-%d at %H:%M}, but the window of {counted(len(rows), 'order')} "
+                f"{'is on another day' if is_another_day else window_does}, as in row {rows[0] + 1} "
+                f"on {moment:%Y-%m-%d at %H:%M}. Correct the windows, or "
+                f"{'earliest_route_start_date' if is_another_day else 'the hours of the routes'}."
+            )
+            yield Alarm(message, orders.table.name)
+
+
+def _due_the_evening_after(orders: TableCheck, day: WorkingDay) -> Iterator[Alarm]:
+    """To a round that starts at 00:15, "before midnight" is no limit at all, and was surely meant as one."""
+    first, last = (local_time(moment, day.zone) for moment in (day.first, day.last))
+    if first.hour >= _SMALL_HOURS // 2 or last.date() != first.date() or last.hour >= _NOON:
+        return
+    evening = first.replace(hour=_EVENING + 2, minute=0).timestamp()
+    if len(rows := np.flatnonzero(np.isnan(orders[START]) & (orders[END] >= evening) & ~orders["excluded"])):
+        message = (
+            f"The window of {listed(orders['Name'][rows], most=3)} ends in the evening after these routes, so any time "
+            "counts as on time. If it means the evening before, start the routes before midnight."
+        )
+        yield Alarm(message, orders.table.name)

@@ -1,0 +1,38 @@
+from datetime import date
+
+from lmd_gis.model.catalogue import ORDERS
+from tests.support.days import at, small_day
+
+EVENING = {"earliest_route_start_date": "2026-06-01", "earliest_route_start_time": "22:00"}
+
+
+def night(ui):
+    orders = [at(2) | {"TimeWindows": "23:00-01:00"}, at(3) | {"TimeWindows": "4-5"}]
+    ui.show(small_day(orders, [{}, {"EarliestStartTime": "03:00"}], settings=EVENING))
+    return ui.workspace.banner.alarm
+
+
+def test_a_van_that_would_start_a_night_early_is_named_above_the_map_and_mended_by_a_click(ui):
+    alarm = night(ui)
+    ui.solve()
+    assert "Van2 would start on the morning of 2026-06-01 at 03:00" in alarm.text.text()
+    ui.press("Start that night", alarm)
+    ui.solve()
+    assert not alarm.isVisible()
+    assert [f"{each:%d %H}" for each in ui.document.plan[ORDERS]["DepartTime"]] == ["01 23", "02 04"]
+
+
+def test_an_alarm_can_be_dismissed(ui):
+    alarm = night(ui)
+    alarm.dismiss.click()
+    ui.solve()
+    assert not alarm.isVisible()
+
+
+def test_a_van_of_the_small_hours_follows_a_change_of_the_date(ui):
+    ui.press("Start that night", night(ui))
+    ui.tool("settings")
+    dialog = ui.dialog()
+    dialog.editors["earliest_route_start_date"].setText("2026-06-05")
+    dialog.confirm.click()
+    assert ui.document.project.routes["EarliestStartDate"][1] == date(2026, 6, 6)
