@@ -139,7 +139,8 @@ def test_hours_that_miss_an_order_close_its_street(hours, fields, cause):
 def test_hours_after_a_soft_window_make_the_order_late_and_say_so():
     order, warnings = planned(one_street(for_deliveries("14:00-18:00")), at(1.3) | {"TimeWindowEnd": "12:00"})
     assert f"{order['DepartTime']:%H:%M}" == "14:00"
-    assert "after its own time window" in warnings
+    assert order["ViolationTime"] == 120
+    assert "after its own time window" in warnings and "A will be late, since the street opens only" in warnings
 
 
 @pytest.mark.parametrize(

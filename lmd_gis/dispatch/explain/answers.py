@@ -11,6 +11,7 @@ from lmd_gis.dispatch.edit.moves import with_partners, without_orders
 from lmd_gis.dispatch.explain.detours import Leg, explain_leg
 from lmd_gis.dispatch.money import money_sign, money_text
 from lmd_gis.dispatch.texts import span_text
+from lmd_gis.kernels.legs import TICKS_PER_SECOND
 from lmd_gis.model.catalogue import ORDERS
 from lmd_gis.planning.planner import Solved
 from lmd_gis.planning.prepare.solver_input import PreparedDay
@@ -72,7 +73,6 @@ def _number(prepared: PreparedDay, schedule: Schedule, order: int) -> int:
 def _why_late(solved: Solved, schedule: Schedule, turn: int) -> tuple[str, ...]:
     prepared, visit = solved.prepared, schedule.stops[turn]
     wording, order = Wording(prepared), visit.activity.row
-    window = prepared.instance.for_vehicle(schedule.route.vehicle).windows[order, visit.activity.window]
 
     def span(ticks: float) -> str:
         return span_text(prepared.span(ticks), prepared.day.settings)
@@ -86,8 +86,8 @@ def _why_late(solved: Solved, schedule: Schedule, turn: int) -> tuple[str, ...]:
     before = f"It is stop {_number(prepared, schedule, order)} of {prepared.route_names[vehicle]}, which {begins}"
     before += f" and until then drives for {span(driving)}"
     before += f" and waits for {span(waiting)}" if waiting else ""
-    slack = window["deadline"] - window["due"]
-    allowed = "sets no limit" if slack == np.inf else f"allows {span(slack)}"
+    slack = prepared.day[ORDERS]["MaxViolationTime"][prepared.order_rows[order]] * TICKS_PER_SECOND
+    allowed = f"allows {span(slack)}" if np.isfinite(slack) else "sets no limit"
     return (
         f"{before}. Its MaxViolationTime {allowed}, and 0 would forbid lateness.",
         _price_of_punctuality(prepared, solved.schedules, schedule, visit),

@@ -6,7 +6,7 @@ import numpy as np
 
 from lmd_gis.model.catalogue import BARRIERS, DEPOTS, ORDERS, POINT_BARRIERS, Curb, Status
 from lmd_gis.model.fields import Table
-from lmd_gis.model.problems import Problem, listed, warning
+from lmd_gis.model.problems import Alarm, Cure, Problem, listed, warning
 from lmd_gis.model.values.numbers import figure
 from lmd_gis.planning.prepare.located_day import LocatedDay
 from lmd_gis.planning.prepare.positions import position_problems
@@ -24,6 +24,7 @@ def street_problems(located: LocatedDay, fleet: LocatedDay | None = None) -> Ite
     fleet = fleet or located
     yield from _check_area(located, fleet)
     yield from position_problems(located)
+    yield from _behind_late_hours(located)
     in_use = located.day.depots_in_use
     for table in (DEPOTS, ORDERS):
         rows, places = located.day[table], located.places[table]
@@ -65,6 +66,17 @@ def street_problems(located: LocatedDay, fleet: LocatedDay | None = None) -> Ite
         for row, spans in enumerate(zip(*(kind.roadway.covered[table] for kind in fleet.kinds), strict=True)):
             if not any(spans) and located.day[table]["fault"][row] is None and located.day[table]["active"][row]:
                 yield _at(located, table, row, "It covers no street, so it has no effect. Move it, or remove it.")
+
+
+def _behind_late_hours(located: LocatedDay) -> Iterator[Alarm]:
+    orders = located.day[ORDERS]
+    rows = [row for row, note in located.hours_notes.get(ORDERS, {}).items() if note.is_too_late]
+    if rows := [row for row in rows if not (orders["excluded"][row] or orders["is_done"][row])]:
+        message = (
+            f"{listed(orders['Name'][rows], most=3)} will be late, since the street opens only after the window. "
+            "With a MaxViolationTime of 0, the vehicle stops at an open place nearby instead."
+        )
+        yield Alarm(message, ORDERS.name, cure=Cure("Stop nearby", tuple(rows), "MaxViolationTime", 0))
 
 
 def _is_needed(located: LocatedDay, fleet: LocatedDay, table: Table) -> np.ndarray:

@@ -40,7 +40,9 @@ def keep_street_hours(
         spans = keeper.times_to_serve(edge, inward, homeward, orders["ServiceTime"][row])
         cause = keeper.in_words(edge, [*inward, *homeward])
         if within := _within(windows[row], spans):
-            notes[ORDERS][row] = note._replace(cause=cause, advice=_advice(spans, within))
+            notes[ORDERS][row] = note._replace(
+                cause=cause, advice=_advice(spans, within), is_too_late=_is_too_late(within)
+            )
             windows[row] = within
             continue
         if all(hours[passage.hours].spans for passage in (*inward, *homeward)):
@@ -68,10 +70,14 @@ def _within(windows: Sequence[Window], spans: Sequence[Span]) -> tuple[Window, .
     return tuple(sorted(window for window in found if window.opens <= window.deadline))
 
 
+def _is_too_late(windows: Sequence[Window]) -> bool:
+    return all(window.due < window.opens for window in windows)
+
+
 def _advice(spans: Sequence[Span], windows: Sequence[Window]) -> str:
     if tuple(spans) == (ALL_DAY,):
         return "Check that the vehicle may drive there."
-    if all(window.due < window.opens for window in windows):
+    if _is_too_late(windows):
         return "It is planned within those hours, which is after its own time window."
     must_wait = any(begin > -math.inf for begin, _ in spans)
     return "It is planned within those hours" + ("; a vehicle that is early must wait outside." if must_wait else ".")

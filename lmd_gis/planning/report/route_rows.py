@@ -14,7 +14,7 @@ from lmd_gis.model.live_fields import Outcome
 from lmd_gis.model.values.time_zones import local_time
 from lmd_gis.planning.prepare.solver_input import PreparedDay
 from lmd_gis.planning.report.numbering import Numbers, numbered
-from lmd_gis.solver.evaluator.schedule import Schedule
+from lmd_gis.solver.evaluator.schedule import Schedule, Visit
 from lmd_gis.solver.route import ActivityKind, BreakPlace
 from lmd_gis.streets.network.locating import LEFT, RIGHT
 
@@ -108,13 +108,21 @@ class RouteRows:
             row: self._order(self.turns_before + turn, trips[turn], times.arrive, times.depart, zone)
             | {
                 "WaitTime": self._span(times.wait),
-                "ViolationTime": self._span(times.late),
+                "ViolationTime": self._span(self._lateness(stops[turn])),
                 "ArriveCurbApproach": arriving,
                 "DepartCurbApproach": leaving,
             }
             for row, turn, zone, (arriving, leaving) in zip(rows.tolist(), turns, zones, approaches, strict=True)
             for times in [stops[turn].times]
         }
+
+    def _lateness(self, visit: Visit) -> float:
+        """A street that opens only after an order's window makes it late, however early the vehicle waits outside."""
+        activity, times = visit.activity, visit.times
+        if activity.kind is not ActivityKind.SERVICE:
+            return times.late
+        window = self.prepared.instance.for_vehicle(self.vehicle).windows[activity.row, activity.window]
+        return max(times.late, float(window["opens"] - window["due"]))
 
     def totals(self) -> Row:
         prepared, schedule, orders = self.prepared, self.schedule, self.day[ORDERS]
@@ -140,7 +148,7 @@ class RouteRows:
             "TotalTravelTime": self._span(self.travelled[-1]),
             "TotalDistance": self._length(self.distance),
             "TotalWaitTime": self._span(sum(each.wait for each in times)),
-            "TotalViolationTime": self._span(sum(each.late for each in times)),
+            "TotalViolationTime": self._span(sum(map(self._lateness, schedule.visits))),
             "StartTime": self._moment(schedule.start, zone),
             "EndTime": self._moment(schedule.end, end_zone),
         }
