@@ -4,6 +4,7 @@ from datetime import date
 import pytest
 
 from lmd_gis.model.catalogue import BREAKS, ORDERS
+from lmd_gis.model.problems import Alarm
 from lmd_gis.model.validation.whole_project import validate
 from lmd_gis.model.values.time_zones import local_time
 from tests.support.days import at, small_day, solved
@@ -118,3 +119,43 @@ def test_an_order_is_served_in_the_better_of_its_windows():
 def test_an_empty_service_time_takes_the_default_and_a_day_with_none_is_warned_of(given, usual, seconds, warns):
     day = checked("08:00", *({"ServiceTime": each} for each in given), settings={"default_service_time": usual})
     assert (day[ORDERS]["ServiceTime"].tolist(), "default_service_time" in str(day.problems)) == (seconds, warns)
+
+
+@pytest.mark.parametrize(
+    ("starts", "written", "expected"),
+    [
+        ("22:00", "11.30-1", "01 23:30 to 02 01:00"),
+        ("22:00", "12-2", "02 00:00 to 02 02:00"),
+        ("00:15", "23:30-01:00", "31 23:30 to 01 01:00"),
+        ("00:15", "11-2", "31 23:00 to 01 02:00"),
+    ],
+)
+def test_a_window_that_fits_the_working_day_only_at_night_is_read_so_with_a_warning(starts, written, expected):
+    day = checked(starts, {"TimeWindows": written})
+    assert windows(day) == expected and "in this night" in str(day.problems)
+
+
+@pytest.mark.parametrize(
+    ("starts", "written", "expected"),
+    [("22:00", "9-5", "02 09:00 to 02 17:00"), ("08:00", "11-2", "01 11:00 to 01 14:00")],
+)
+def test_a_shops_day_is_not_taken_for_the_night(starts, written, expected):
+    assert windows(checked(starts, {"TimeWindows": written})) == expected
+
+
+@pytest.mark.parametrize(
+    ("starts", "written", "route", "alarm"),
+    [
+        ("00:15", "before midnight", {}, "ends in the evening after these routes"),
+        ("22:00", "before 6", {"EarliestStartDate": "2026-05-30"}, "but windows with no date fall on 2026-06-01"),
+        ("22:00", "before 6", {"EarliestStartTime": "2026-06-02 03:00"}, None),
+        ("22:00", "23-24", {"EarliestStartTime": "06:00"}, None),
+    ],
+)
+def test_times_that_were_likely_meant_for_another_date_raise_an_alarm(starts, written, route, alarm):
+    alarms = [
+        p.message
+        for p in checked(starts, {"TimeWindows": written}, routes=[{}, route]).problems
+        if isinstance(p, Alarm)
+    ]
+    assert alarm in " ".join(alarms) if alarm else not alarms

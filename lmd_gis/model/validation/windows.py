@@ -80,15 +80,14 @@ def read_ranges(check: TableCheck) -> dict[int, list[TimeRange]]:
 
 
 def resolve_ranges(check: TableCheck, day: WorkingDay, clocks: list[str]) -> dict[int, list[Span]]:
-    found, overruled, in_the_afternoon = {}, [], []
-    window, means_afternoon = cache(day.window), cache(day.means_afternoon)
+    found, overruled, fitted = {}, [], []
+    span_of = cache(day.span_of)
     for row, ranges in read_ranges(check).items():
         if START in check.given and (check.given[START][row] or check.given[END][row]):
             overruled.append(row)
             continue
         try:
-            meant = [each.in_the_afternoon() if means_afternoon(each, clocks[row]) else each for each in ranges]
-            spans = [window(each.start, each.end, clocks[row], True) for each in meant]
+            spans, were_moved = zip(*(span_of(each, clocks[row]) for each in ranges), strict=True)
         except ValueError as error:
             check.report([row], RANGES, str(error))
             continue
@@ -96,13 +95,13 @@ def resolve_ranges(check: TableCheck, day: WorkingDay, clocks: list[str]) -> dic
             check.report([row], RANGES, "ends before it starts. Swap or correct the two times.")
         else:
             found[row] = _merged(spans)
-            in_the_afternoon += [row] * (meant != ranges)
+            fitted += [row] * any(were_moved)
     _warn(check, overruled, RANGES, f"It is not used where {START} or {END} is filled in too", "Keep one of the two.")
     _warn(
         check,
-        in_the_afternoon,
+        fitted,
         RANGES,
-        "Hours with no am or pm were taken to be after noon, to fit the working day",
+        "Hours with no am, pm or date were taken to be after noon or in this night, to fit the working day",
         "If they mean the morning, write am, or 09:00 for 9.",
     )
     return found

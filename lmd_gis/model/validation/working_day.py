@@ -73,7 +73,22 @@ class WorkingDay:
                 return opens, due
         return self.moment(start, zone, False, start_later), self.moment(end, zone, True, end_later)
 
-    def means_afternoon(self, written: TimeRange, zone: str) -> bool:
+    def span_of(self, written: TimeRange, zone: str) -> tuple[tuple[float, float], bool]:
+        """The opening and end of a range as typed, and whether it was moved to fit the working day."""
+        if self._means_afternoon(written, zone):
+            return self.window(*written.in_the_afternoon()[:2], zone, True), True
+        span = self.window(written.start, written.end, zone, True)
+        if not (span[0] > self.last or span[1] < self.first):
+            return span, False
+        meant = written.at_night() if written.spans_noon else written
+        others = [self.window(meant.start, meant.end, zone, True)]
+        if isinstance(meant.start, time) and isinstance(meant.end, time) and meant.end < meant.start:
+            # To routes that start after midnight, a window that passes it has opened the evening before.
+            others.append((self.moment(meant.start, zone, days_later=-1), self.moment(meant.end, zone)))
+        fitting = [other for other in others if other[0] <= self.last and other[1] > self.first]
+        return (fitting[0], True) if fitting else (span, False)
+
+    def _means_afternoon(self, written: TimeRange, zone: str) -> bool:
         """Whether bare hours would be over before the working day, and overlap it twelve hours later."""
         if not written.is_bare or math.isnan(self.last):
             return False

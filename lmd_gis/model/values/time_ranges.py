@@ -10,6 +10,8 @@ _UNREADABLE = 'is no time window. Write it as "9-12", "09:00-12:00; 14:00-17:00"
 _NOON = time(12)
 # Nobody asks for a delivery "after 5" and means the dawn, but "after 7" may mean either.
 _DAWN = 6
+# "11-2" may be a night's window, but "9-5" is a shop's day.
+_LATE_EVENING = 10
 
 _CLOCK = re.compile(
     r"(?P<hour>\d\d?)(?:[:.h]?(?P<minute>\d\d)(?::(?P<second>\d\d))?)? ?"
@@ -53,6 +55,7 @@ class TimeRange(NamedTuple):
     start: When | None
     end: When | None
     is_bare: bool = False  # nothing in it tells the half of the day, so it may mean twelve hours later
+    spans_noon: bool = False  # so it was read, though its bare hours may as well span midnight
 
     @property
     def starts_at_dawn(self) -> bool:
@@ -60,6 +63,10 @@ class TimeRange(NamedTuple):
 
     def in_the_afternoon(self) -> "TimeRange":
         return TimeRange(*(twelve_hours_later(bound) for bound in self[:2]))  # type: ignore[arg-type]
+
+    def at_night(self) -> "TimeRange":
+        """Of one that spans noon."""
+        return TimeRange(*(bound.replace(hour=(bound.hour + 12) % 24) for bound in self[:2]))  # type: ignore[union-attr, call-arg]
 
 
 class _Bound(NamedTuple):
@@ -135,6 +142,7 @@ def _one_range(text: str, day_first: bool | None) -> TimeRange | None:
 
 
 def _between(start: _Bound, end: _Bound) -> TimeRange:
+    spans_noon = False
     if start.clock and end.clock and not (start.clock.tzinfo or end.clock.tzinfo) and end.day in (None, start.day):
         first, last = start.clock, end.clock
         later_first, later_last = twelve_hours_later(first), twelve_hours_later(last)
@@ -143,11 +151,12 @@ def _between(start: _Bound, end: _Bound) -> TimeRange:
             start = start._replace(clock=later_first)
         elif end.is_bare and last < first < later_last:
             end = end._replace(clock=later_last, is_bare=False)
+            spans_noon = start.is_bare and not start.day and first.hour >= _LATE_EVENING
     if start.day and not end.day and end.clock:
         passes_midnight = start.clock and end.clock.replace(tzinfo=None) < start.clock.replace(tzinfo=None)
         clock = end.clock.replace(tzinfo=end.clock.tzinfo or (start.clock or end.clock).tzinfo)
         end = end._replace(day=start.day + timedelta(days=bool(passes_midnight)), clock=clock)
-    return TimeRange(start.when, end.when, start.is_bare and end.is_bare and not (start.day or end.day))
+    return TimeRange(start.when, end.when, start.is_bare and end.is_bare and not (start.day or end.day), spans_noon)
 
 
 def _bound(text: str, day_first: bool | None) -> _Bound | None:
