@@ -1,12 +1,15 @@
 """Whether two texts are one address, with no street file to ask."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-from lmd_gis.streets.addresses.parsing import Reading, changes_a_name, flats_in, readings
+from lmd_gis.streets.addresses.parsing import Reading, changes_a_name, flats_in, is_number, readings
 from lmd_gis.streets.addresses.spelling import KINDS, Words, short_form, short_key, spelled_key, words_of
+
+_POSTCODE = re.compile(r"\d{4}|\d{3} \d\d|\d\d-\d{3}|^\d[a-z]{2}$")
 
 
 class _Form(NamedTuple):
@@ -20,8 +23,25 @@ class _Form(NamedTuple):
     cut_after: str
 
 
+def _is_a_town(reading: Reading, first_word: str) -> bool:
+    """Parts such as "52064 Aachen" and "NY 11428" read as houses too, and a whole district shares them."""
+    if any(word.isdigit() and _POSTCODE.search(word) for word in reading.street):
+        return True
+    if not (reading.numbers and _POSTCODE.search(reading.numbers[0])):
+        return False
+    if reading.number_is_last:
+        return first_word != reading.street[0]
+    has_kind = any(short_form(word) in KINDS for word in reading.street[1:])
+    begins_the_text = reading.numbers[0].startswith(first_word)
+    return not has_kind and not (
+        begins_the_text and not any(is_number(part[-1]) and len(part[-1]) < 4 for part in reading.after)
+    )
+
+
 def _form(reading: Reading) -> _Form:
-    after = [word for part in reading.after for word in part if word not in "-&"]
+    towns = [part for part in reading.before if _POSTCODE.search(part[0])]
+    before = tuple(word for part in reading.before if part not in towns for word in part)
+    after = [word for part in (*towns, *reading.after) for word in part if word not in "-&"]
     street = short_key(reading.street)
     key = (street, reading.numbers[0].replace(" ", "-")) if reading.numbers else (street, short_key(reading.crossing))
     is_open_ended = short_form(reading.street[-1]) not in KINDS
@@ -29,7 +49,8 @@ def _form(reading: Reading) -> _Form:
         tuple(sorted(key)),
         "".join(word for word in after if not word.isalpha()),
         frozenset(spelled_key((word,)) for word in after if word.isalpha()),
-        reading.before[-1] if reading.word_before else (),
+        # With a number, what stands before may be the true address, and this only a building or a door there.
+        before if any(map(is_number, before)) else reading.before[-1] if reading.word_before else (),
         spelled_key((reading.word_after,)) * is_open_ended,
     )
 
@@ -41,6 +62,7 @@ def _forms(text: str) -> tuple[_Form, ...]:
         _form(reading)
         for reading in readings(text)
         if (reading.numbers or reading.crossing)
+        and not _is_a_town(reading, next(iter(words_of(text)), ""))
         and not any(map(changes_a_name, filter(None, (reading.word_before, reading.word_after))))
     )
     return (_Form(("".join(f"{short_key((word,))} " for word in words_of(text)),), "", frozenset(), (), ""), *found)
