@@ -1,6 +1,7 @@
 """A vehicle that cannot go on, and what becomes of its goods."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,19 @@ def on_board(solved: Solved, route: int) -> list[int]:
     # The first of a pair that it is only now collecting has not handed over its goods.
     is_loaded &= ~np.append(is_unfinished & orders["collects"], False)[orders["partner"]]
     return np.flatnonzero(is_loaded).tolist()
+
+
+def ride_deadlines(solved: Solved, rows: Sequence[int]) -> dict[int, float]:
+    """Of those orders whose goods were collected for a pair: when the longest ride is over, if before their window."""
+    day = solved.prepared.day
+    orders, found = day[ORDERS], {}
+    for row in (row for row in rows if orders["pair"][row] >= 0):
+        ends = (
+            orders["ActualDepartTime"][orders["partner"][row]] + day[ORDER_PAIRS]["MaxTransitTime"][orders["pair"][row]]
+        )
+        if np.isfinite(ends) and not ends >= orders["TimeWindowEnd"][row]:
+            found[row] = float(ends)
+    return found
 
 
 def could_fetch(solved: Solved, route: int) -> tuple[list[int], list[int]]:
@@ -63,7 +77,14 @@ def broken_down(solved: Solved, route: int, goods_back: float | None, fetching: 
     project = _with_later_starts(
         with_reloads(ledger.project(), solved.prepared, vehicles), solved, fetching, goods_back
     )
-    waiting = {(row, "InboundArriveTime"): local_time(goods_back, orders["zone"][row]) for row in rows}
+    waiting: dict[tuple[int, str], Any] = {
+        (row, "InboundArriveTime"): local_time(goods_back, orders["zone"][row]) for row in rows
+    }
+    # The pair goes, so its longest ride becomes the end of the window.
+    for row, ends in ride_deadlines(solved, rows).items():
+        opens, zone = orders["TimeWindowStart"][row], orders["zone"][row]
+        waiting |= {(row, "TimeWindowEnd"): local_time(ends, zone), (row, "TimeWindows"): None}
+        waiting[row, "TimeWindowStart"] = local_time(opens, zone) if opens <= ends else None
     project = for_today(project, set_cells(project, ORDERS, waiting))
     # What was collected for a pair now comes from the depot, like any delivery.
     return delete_rows(project, ORDER_PAIRS, [orders["pair"][row] for row in rows if orders["pair"][row] >= 0])

@@ -3,7 +3,7 @@
 from qtpy.QtWidgets import QComboBox, QLabel, QListWidget, QRadioButton, QWidget
 
 from lmd_gis.dispatch.explain.descriptions import goods_text, title_of
-from lmd_gis.dispatch.live.breakdown import could_fetch, on_board
+from lmd_gis.dispatch.live.breakdown import could_fetch, on_board, ride_deadlines
 from lmd_gis.gui.dialogs.form import Form
 from lmd_gis.gui.entries import read_moment
 from lmd_gis.gui.panels.editors import MomentEdit
@@ -26,8 +26,15 @@ class BreakdownDialog(Form):
         super().__init__(parent, f"{name} has broken down", "End its day and re-plan")
         self.session, self.route, self.asked_in = session, route, session.document.version
         self.goods = QListWidget()
+        deadlines = ride_deadlines(solved, rows)
         for order in rows:
-            parts = (title_of(plan_view, ORDERS, order), goods_text(plan_view, [order]), plan_view.addresses[order])
+            due = order in deadlines and f"longest ride ends {local_time(deadlines[order], self.day.time_zone):%H:%M}"
+            parts = (
+                title_of(plan_view, ORDERS, order),
+                due or "",
+                goods_text(plan_view, [order]),
+                plan_view.addresses[order],
+            )
             self.goods.addItem(" · ".join(filter(None, parts)))
         self.returned = configured(
             QRadioButton("Return them to the depot for the others. They are there at"), checked=True
@@ -38,10 +45,10 @@ class BreakdownDialog(Form):
         self.fetching = QComboBox()
         at_work, finished = could_fetch(solved, route)
         if at_work:
-            self.fetching.addItem("any van that is still at work", at_work)
+            self.fetching.addItem("any vehicle that is still at work", at_work)
         for other in finished:
             self.fetching.addItem(f"{title_of(plan_view, ROUTES, other)}, which goes out again", [other])
-        self.fetching.addItem("only a van that may reload already", [])
+        self.fetching.addItem("only a vehicle that may reload already", [])
         self.returned.toggled.connect(self.fetching.setEnabled)
         self.returned.toggled.connect(self.back.setEnabled)
         total = goods_text(plan_view, rows)
