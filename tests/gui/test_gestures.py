@@ -1,6 +1,7 @@
 from qtpy.QtCore import QPoint, Qt
 
 from lmd_gis.model.catalogue import DEPOTS, ORDERS, ROUTES
+from tests.support.days import at, small_day
 
 
 def test_deleting_a_van_says_what_went_and_can_be_undone(block):
@@ -76,3 +77,12 @@ def test_a_replan_makes_room_for_an_order_that_was_put_on_a_full_van(block):
     block.solve("replan")
     plan_view = block.session.derived.plan_view
     assert own[0] in plan_view.stops[target] and len(plan_view.stops[target]) == 2 and not plan_view.unassigned
+
+
+def test_deleting_one_end_of_a_pair_takes_the_other_along_and_says_so(ui):
+    orders = [at(2) | {"PickupQuantity_1": 1}, at(3) | {"DeliveryQuantity_1": 1}, at(4)]
+    ui.show(small_day(orders, order_pairs=[{"FirstOrderName": "A", "SecondOrderName": "B"}]))
+    ui.document.select(ORDERS, [0])
+    ui.keys("Del")
+    assert ui.document.project.orders["Name"].tolist() == ["C"]
+    assert ui.banner.startswith("Deleted A and B")

@@ -7,7 +7,7 @@ from lmd_gis.dispatch.explain.descriptions import title_of
 from lmd_gis.gui.session.derived import Derived
 from lmd_gis.gui.session.notices import Notices
 from lmd_gis.model import editing
-from lmd_gis.model.catalogue import DEPOTS, ROUTES, TABLES
+from lmd_gis.model.catalogue import DEPOTS, ORDERS, ROUTES, TABLES
 from lmd_gis.model.fields import Table
 from lmd_gis.model.problems import counted, listed
 from lmd_gis.model.project import Project
@@ -15,6 +15,7 @@ from lmd_gis.model.project import Project
 _ENDS = ("StartDepotName", "EndDepotName")
 # Each is a button.
 _MOST_OTHER_DEPOTS = 2
+_MOST_NAMED = 2
 
 
 class Deleting:
@@ -25,8 +26,16 @@ class Deleting:
         table, rows = self.document.selection.table, self.document.selection.rows
         if table is DEPOTS and self._ends_at(rows):
             self._ask_about_routes(rows)
+        elif table is ORDERS and (partners := self._partners_left_by(rows)):
+            effect = "Those of a pair go together. To keep one, undo this and Unpair them first."
+            self._delete(self.document.project, table, [*rows, *partners], effect)
         elif rows:
             self._delete(self.document.project, table, rows)
+
+    def _partners_left_by(self, orders: Sequence[int]) -> list[int]:
+        """Alone, a pair's delivery would be planned from the depot, with goods that nobody collects."""
+        plan_view = self.derived.plan_view
+        return [row for row in plan_view.with_partners(orders) if row not in orders and not plan_view.live.is_done[row]]
 
     def _ends_at(self, depots: Sequence[int]) -> list[tuple[int, str]]:
         """The cells of Routes that would name no depot any more."""
@@ -54,7 +63,11 @@ class Deleting:
 
     def _delete(self, project: Project, table: Table, rows: Sequence[int], effect: str = "") -> None:
         plan_view, after = self.derived.plan_view, editing.delete_rows(project, table, rows)
-        what = title_of(plan_view, table, rows[0]) if len(rows) == 1 else counted(len(rows), table.noun)
+        what = (
+            listed(title_of(plan_view, table, row) for row in rows)
+            if len(rows) <= _MOST_NAMED
+            else counted(len(rows), table.noun)
+        )
         lost = ((other, len(project[other]) - len(after[other])) for other in TABLES if other is not table)
         along = listed(counted(count, other.noun) for other, count in lost if count)
         if table is ROUTES and (freed := sum(len(plan_view.stops.get(route, ())) for route in rows)):
