@@ -155,3 +155,17 @@ def test_a_child_process_that_died_is_reported_in_its_own_words(block, capsys):
     block.settle()
     assert str(error) in block.banner
     assert "ChildProcessError" not in block.banner + capsys.readouterr().err
+
+
+def test_saving_asks_before_it_loses_what_another_program_has_edited(block, tmp_path, monkeypatch):
+    path, questions = tmp_path / "day.gpkg", []
+    monkeypatch.setattr("lmd_gis.gui.files.saving.ask", lambda _, question, *answers: questions.append(question))
+    block.save_as(path)
+    block.keys("Ctrl+S")
+    block.settle()
+    assert not questions
+    gpd.read_file(path, layer="Orders").assign(ServiceTime=45).to_file(path, layer="Orders")
+    block.keys("Ctrl+S")
+    block.settle()
+    assert "Another program has edited" in questions[0]
+    assert set(lmd_gis.load(path).orders["ServiceTime"]) == {45}

@@ -1,9 +1,9 @@
 """The project file: one GeoPackage with the tables, the settings, the streets and the plan.
 
-`docs/data.md` describes the format.
+`docs/project-files.md` describes the format.
 """
 
-from lmd_gis.formats.project_file.contents import PLAN_TABLES, SUFFIX, is_project_file
+from lmd_gis.formats.project_file.contents import PLAN_TABLES, SUFFIX, is_project_file, last_changes
 from lmd_gis.formats.project_file.opening import Saved, read_project, read_with_plan
 from lmd_gis.formats.project_file.saving import check_replaceable, write_project
 
@@ -13,6 +13,7 @@ __all__ = [
     "Saved",
     "check_replaceable",
     "is_project_file",
+    "last_changes",
     "read_project",
     "read_with_plan",
     "write_project",

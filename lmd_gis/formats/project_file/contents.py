@@ -170,3 +170,13 @@ def input_digest(project: Project) -> str:
             elif (name in table.inputs or name in live) and len(column):
                 digest.update("\0".join(map(cell_text, [name, *column.tolist()])).encode())
     return digest.hexdigest()
+
+
+def last_changes(path: Path) -> list[tuple[str, str]] | None:
+    """When each input table was last written, as every GIS notes it. Merely opening a file in QGIS changes its bytes."""
+    try:
+        with connect(path) as database:
+            layers = database.execute("SELECT table_name, last_change FROM gpkg_contents ORDER BY 1").fetchall()
+    except sqlite3.Error:
+        return None
+    return [(name, changed) for name, changed in layers if name.rstrip("_") in TABLE_NAMED]

@@ -68,7 +68,8 @@ class Opening:
         def read() -> _Found:
             title = path.resolve().stem
             if project_file.is_project_file(path):
-                return _Found(OpenDay(title, path), *project_file.read_project(path))
+                day = OpenDay(title, path, last_changes=project_file.last_changes(path))
+                return _Found(day, *project_file.read_project(path))
             return _Found(OpenDay(title), read_day(path))
 
         def opened() -> None:

@@ -1,5 +1,6 @@
 """Save, Save As, and the question about unsaved changes."""
 
+from functools import partial
 from pathlib import Path
 
 from qtpy.QtCore import QObject, Signal
@@ -41,6 +42,11 @@ class Saving(QObject):
         asked_in = self.document.version
         day = asked_in.day
         path = _file_of(day)
+        if path and not elsewhere and _was_edited_elsewhere(day):
+            question = f"Another program has edited the tables of {path.name}. Saving over it would lose those edits."
+            if (answer := ask(self.chooser.window, question, "Save under another name…", "Save over it")) is None:
+                return False
+            elsewhere = answer != "Save over it"
         if (path is None or elsewhere) and (path := self._choose_path(day)) is None:
             return False
         self.session.hand_edits.finish()
@@ -64,11 +70,12 @@ class Saving(QObject):
         day, stage, former = version.day, f"Saving {path.name}", _file_of(version.day)
         project = self.session.derived.with_streets(version)
 
-        def write() -> None:
+        def write() -> object:
             whole = project
             if project.streets is None and project.settings.streets and Path(project.settings.streets).is_file():
                 whole = project.replace(streets=self.session.planner.stages.streets(project, Progress()))
             project_file.write_project(path, whole, version.plan, former)
+            return project_file.last_changes(path)
 
         def fail(error: BaseException) -> None:
             day.saving_to.remove(path)
@@ -76,13 +83,13 @@ class Saving(QObject):
 
         day.saving_to.append(path)
         self.background.submit(
-            Request(version, Needs.NOTHING, as_stage(stage, write), lambda _: self._mark_saved(version, path), fail)
+            Request(version, Needs.NOTHING, as_stage(stage, write), partial(self._mark_saved, version, path), fail)
         )
 
-    def _mark_saved(self, version: Version, path: Path) -> None:
+    def _mark_saved(self, version: Version, path: Path, last_changes: object) -> None:
         day, present = version.day, self.document.day
         day.saving_to.remove(path)
-        day.saved, day.path, day.title = version, path, path.stem
+        day.saved, day.path, day.title, day.last_changes = version, path, path.stem, last_changes
         if present is day:
             self.session.notices.dismiss(*self._failures)
             self._failures.clear()
@@ -91,6 +98,12 @@ class Saving(QObject):
             present.saved = present.path = None
         self.chooser.remember(path)
         self.saved.emit()
+
+
+def _was_edited_elsewhere(day: OpenDay) -> bool:
+    if day.path is None or day.saving_to or day.last_changes is None:
+        return False
+    return project_file.last_changes(day.path) not in (None, day.last_changes)
 
 
 def _file_of(day: OpenDay) -> Path | None:
