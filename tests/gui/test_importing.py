@@ -59,3 +59,21 @@ def test_the_banner_offers_the_guesses_and_then_asks_for_the_minutes(ui):
     ui.settle()
     project = ui.document.project
     assert (cells(project.orders, "TimeWindows"), project.settings.default_service_time) == (["9-12"], 7)
+
+
+def test_distances_of_doubtful_unit_stay_in_view_and_keep_their_figures_when_it_is_stated(ui, tmp_path):
+    (tmp_path / "Routes.csv").write_text("ObjectID,Name,MaxTotalDistance\n1,Truck,40\n")
+    ui.show(small_day([at(2)]))
+    ui.drop(tmp_path / "Routes.csv")
+    ui.dialog().confirm.click()
+    ui.document.set_cells(ORDERS, {(0, "ServiceTime"): 3})
+    ui.settle()
+    assert "usually in miles" in ui.workspace.banner.alarm.text.text()
+    ui.tool("settings")
+    dialog = ui.dialog()
+    ui.pick(dialog.editors["distance_units"], "miles")
+    assert dialog.convert.isVisible() and "60 kilometers become 37.28 miles" in dialog.convert.text()
+    dialog.confirm.click()
+    ui.settle()
+    assert ui.document.project.routes["MaxTotalDistance"][1] == 40
+    assert not ui.workspace.banner.alarm.isVisible()

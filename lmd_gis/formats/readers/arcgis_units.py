@@ -6,7 +6,7 @@ import pandas as pd
 
 from lmd_gis.formats.layer import Layer
 from lmd_gis.model.fields import Kind, Table, header_key
-from lmd_gis.model.problems import Problem, listed, warning
+from lmd_gis.model.problems import Alarm, Problem, listed
 from lmd_gis.model.settings import Settings
 
 # What ArcGIS adds to a table as it stores or exports it. A shapefile cuts the longer ones.
@@ -34,8 +34,8 @@ def unit_warnings(frames: Mapping[Table, pd.DataFrame], settings: Settings) -> l
         and (pd.to_numeric(frame[field.name], errors="coerce") > 0).any()
     ]
     message = (
-        f"It is not given, so {listed(in_use)} {'is' if len(in_use) == 1 else 'are'} read in "
+        f"No unit is given, so {listed(in_use)} {'is' if len(in_use) == 1 else 'are'} read in "
         f"{settings.distance_units}. These look like ArcGIS's tables, whose distances are usually in miles. "
-        "State the unit."
+        "State the unit in the setting distance_units."
     )
-    return [warning(message, "Settings", "distance_units")] if in_use else []
+    return [Alarm(message, "Settings", field="distance_units")] if in_use else []

@@ -38,7 +38,7 @@ from lmd_gis.model.catalogue import ORDERS, QUANTITIES, TABLE_NAMED, TABLES
 from lmd_gis.model.column_targets import MAY_REPEAT, about_target, targets_of
 from lmd_gis.model.everyday_words import target_title
 from lmd_gis.model.fields import Table
-from lmd_gis.model.problems import InputError, Problem, counted, listed
+from lmd_gis.model.problems import Alarm, InputError, Problem, counted, listed
 from lmd_gis.model.settings import Settings, amount_text
 from lmd_gis.model.validation.one_table import TableCheck
 from lmd_gis.model.values.cells import cell_text
@@ -227,8 +227,9 @@ class ImportDialog(Form):
                 raise InputError(broken)
             if self.form.isRowVisible(self.minutes_row) and self.minutes.text().strip():
                 settings = with_minutes_per_stop(settings, self.minutes.text())
-            if settings != project.settings:
-                project = project.replace(settings=settings, _notes=project._notes)
+            # An alarm outlasts this dialog, until the settings answer it.
+            kept = tuple(dict.fromkeys([*project._notes, *(note for note in notes if isinstance(note, Alarm))]))
+            project = project.replace(_notes=kept, **({"settings": settings} if settings != project.settings else {}))
             replaced = [each for each in frames if self.replace.isChecked() or not len(project[each])]
             for each, frame in frames.items():
                 if each in replaced:

@@ -28,9 +28,19 @@ from lmd_gis.gui.session.speed_switch import MEASURED, is_motor, with_limits_cho
 from lmd_gis.gui.widgets import configured, label, tip
 from lmd_gis.model.catalogue import TABLES
 from lmd_gis.model.editing import with_units_converted
-from lmd_gis.model.settings import DEFAULT_SPEEDS, DEFAULTS, OPTIONS, SECONDS_IN, Settings, setting_text, with_unit
+from lmd_gis.model.problems import listed
+from lmd_gis.model.settings import (
+    DEFAULT_SPEEDS,
+    DEFAULTS,
+    METERS_IN,
+    OPTIONS,
+    SECONDS_IN,
+    Settings,
+    setting_text,
+    with_unit,
+)
 from lmd_gis.model.values.cells import cell_text
-from lmd_gis.model.values.numbers import parse_number
+from lmd_gis.model.values.numbers import figure, parse_number
 
 _PAGES = {
     "Day": "earliest_route_start_date earliest_route_start_time max_route_total_time default_service_time "
@@ -41,6 +51,7 @@ _PAGES = {
     "Advanced": "lateness_cost soft_zone_cost time_units time_zone_for_time_fields crs search_tolerance "
     "sequence_gap auto_relocate skip_invalid_orders strict guess_columns columns",
 }
+_UNITS = {"distance_units": METERS_IN, "time_units": SECONDS_IN}
 _SLIDER_STEPS = 100
 _ABOUT_SPEEDS = {
     "measured": "As vehicles really drive in the daytime, by world region, class of street and how built-up the place "
@@ -79,11 +90,12 @@ class SettingsDialog(Form):
         self._forms["Speeds"].insertRow(2, self.learned)
         self.traffic = TrafficPage(session)
         self.pages.insertTab(self.pages.count() - 1, self.traffic, "Traffic")
-        self.convert = configured(
-            QCheckBox("When units change, convert the numbers so that they mean the same"), checked=True
-        )
-        form.addRow(self.convert)
-        self.lay_out(self.pages)
+        # Figures whose unit is in doubt are being told their unit, not given another.
+        is_in_doubt = any(problem.field == "distance_units" for problem in session.derived.problems)
+        self.convert = configured(QCheckBox(), checked=not is_in_doubt, visible=False)
+        self.lay_out(self.pages, self.convert)
+        for name in _UNITS:
+            self.editors[name].currentIndexChanged.connect(self._show_conversion)
         self.setMinimumWidth(560)
         self._shown = self._entries()
         for name in ("speed_model", "travel_mode"):
@@ -91,6 +103,16 @@ class SettingsDialog(Form):
         self.learned.changed.connect(self._show_what_applies)
         self.learned.refused.connect(self.complain)
         self._show_what_applies()
+
+    def _show_conversion(self) -> None:
+        examples = []
+        for name, sizes in _UNITS.items():
+            old, new = getattr(self.settings, name), OPTIONS[name].read(self.editors[name].currentText())
+            examples += [f"60 {old} become {figure(60 * sizes[old] / sizes[new])} {new}".replace("_", " ")] * (
+                old != new
+            )
+        self.convert.setText(f"Convert the figures in the tables, so that {listed(examples)}")
+        self.convert.setVisible(bool(examples))
 
     def _show_what_applies(self) -> None:
         mode, model = (self.editors[name].currentText() for name in ("travel_mode", "speed_model"))
