@@ -18,7 +18,7 @@ TEXTS = {
     "earliest_route_start_time": "Earliest start, as in 08:00",
 }
 NUMBERS = {
-    "max_route_total_time": "Longest route, in time units",
+    "max_route_total_time": "Longest day, in time units",
     "default_service_time": "Time at each stop that gives none, in time units",
     "tidiness": "Tidiness, from 0 to 1",
 }
@@ -31,6 +31,11 @@ CHOICES = {
     ),
 }
 _MORE = "MORE_SETTINGS"
+
+
+def _parameter_of(setting: str) -> str:
+    """qgis_process takes --DISTANCE_UNITS for an option of its own, and never passes it on."""
+    return {"distance_units": "UNIT_OF_DISTANCE", "time_units": "UNIT_OF_TIME"}.get(setting, setting.upper())
 
 
 def advanced(parameter: Any) -> Any:
@@ -49,7 +54,7 @@ def setting_parameters() -> Iterator[Any]:
     for name, label in NUMBERS.items():
         yield number(name.upper(), label)
     for name, (label, choices) in CHOICES.items():
-        yield QgsProcessingParameterEnum(name.upper(), label, choices, optional=True, usesStaticStrings=True)
+        yield QgsProcessingParameterEnum(_parameter_of(name), label, choices, optional=True, usesStaticStrings=True)
     yield advanced(QgsProcessingParameterString(_MORE, "Other settings, a key = value on each line", None, True, True))
 
 
@@ -61,7 +66,9 @@ def text_of(algorithm: Any, parameters: dict[str, Any], name: str, context: Any)
 
 
 def setting_arguments(algorithm: Any, parameters: dict[str, Any], context: Any) -> list[str]:
-    given = {name: text_of(algorithm, parameters, name.upper(), context) for name in (*TEXTS, *NUMBERS, *CHOICES)}
+    given = {
+        name: text_of(algorithm, parameters, _parameter_of(name), context) for name in (*TEXTS, *NUMBERS, *CHOICES)
+    }
     lines = [line.partition("=") for line in text_of(algorithm, parameters, _MORE, context).splitlines()]
     pairs = [key.strip() + equals + value.strip() for key, equals, value in lines]
     pairs += [f"{name}={text}" for name, text in given.items() if text]

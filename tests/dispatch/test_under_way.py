@@ -224,6 +224,14 @@ def test_a_pair_that_has_begun_on_a_broken_down_van():
     assert desk.tell(broken_down, 0, desk.now).replan().plan.orders["RouteName"].tolist() == ["Van1", "Van2"]
 
 
+def test_the_longest_ride_outlasts_a_breakdown():
+    orders = [at(2.5) | {"PickupQuantity_1": 2}, at(8.5) | {"DeliveryQuantity_1": 2, "TimeWindows": "8-12"}]
+    pairs = [{"FirstOrderName": "A", "SecondOrderName": "B", "MaxTransitTime": 10}]
+    desk = Desk(small_day(orders, [{}, {"FixedCost": 9}], order_pairs=pairs)).set_clock("08:04")
+    late = desk.tell(broken_down, 0, desk.now + 600).replan().plan.orders.iloc[1]
+    assert (f"{late['TimeWindowEnd']:%H:%M}", round(late["ViolationTime"])) == ("08:12", 10)
+
+
 def test_the_users_own_outcomes_are_kept_and_the_clock_comes_off_again():
     desk = three_stops(last={"outcome": "quoted"})
     before = content(desk.project.routes)

@@ -1,3 +1,4 @@
+import geopandas as gpd
 import pytest
 from qtpy.QtCore import QTimer
 from qtpy.QtTest import QTest

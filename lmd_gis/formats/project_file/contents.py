@@ -173,7 +173,7 @@ def input_digest(project: Project) -> str:
 
 
 def last_changes(path: Path) -> list[tuple[str, str]] | None:
-    """When each input table was last written, as every GIS notes it. Merely opening a file in QGIS changes its bytes."""
+    """When each input table was written, as every GIS notes it. The file's own date changes when QGIS opens it."""
     try:
         with connect(path) as database:
             layers = database.execute("SELECT table_name, last_change FROM gpkg_contents ORDER BY 1").fetchall()
