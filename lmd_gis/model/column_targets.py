@@ -9,6 +9,17 @@ POSITION, ADDRESS_LINE_2, FIRST_NAME = "Position", "AddressLine2", "FirstName"
 DELIVERY_DATE, SECOND_START, SECOND_END = "DeliveryDate", "SecondWindowStart", "SecondWindowEnd"
 ORDER_STATUS, STOP_TYPE = "OrderStatus", "StopType"
 DEPOT, SHIFT, SHIFT_END = "Depot", "Shift", "ShiftEnd"
+# A row with the first of these is a job from one address to another. Each is a field of its pickup.
+PICKUP_ADDRESS, LONGEST_RIDE = "PickupAddress", "LongestRide"
+OF_THE_PICKUP = {
+    PICKUP_ADDRESS: "Address",
+    "PickupPostcode": "Postcode",
+    "PickupCity": "City",
+    "PickupCustomer": "Customer",
+    "PickupWindowStart": "TimeWindowStart",
+    "PickupWindowEnd": "TimeWindowEnd",
+    "PickupWindows": "TimeWindows",
+}
 
 # Each part, in the words of a message.
 PARTS = {
@@ -20,6 +31,8 @@ PARTS = {
     SECOND_END: "the end of a second range in TimeWindows",
     ORDER_STATUS: "a mark on orders that are not to be delivered (AssignmentRule 3)",
     STOP_TYPE: "a mark on orders that are pickups (PickupQuantity_1 and so on)",
+    **{part: f"the {field} of a pickup, which is paired with the row" for part, field in OF_THE_PICKUP.items()},
+    LONGEST_RIDE: "the MaxTransitTime of the row and its pickup",
     DEPOT: "StartDepotName and EndDepotName",
     SHIFT: "the shift (EarliestStartTime and MaxTotalTime)",
     SHIFT_END: "the end of the shift (MaxTotalTime)",
@@ -35,7 +48,17 @@ _LIKELY = (
 )
 
 _PARTS_OF = {
-    ORDERS: (ADDRESS_LINE_2, FIRST_NAME, DELIVERY_DATE, SECOND_START, SECOND_END, ORDER_STATUS, STOP_TYPE),
+    ORDERS: (
+        ADDRESS_LINE_2,
+        FIRST_NAME,
+        DELIVERY_DATE,
+        SECOND_START,
+        SECOND_END,
+        ORDER_STATUS,
+        STOP_TYPE,
+        *OF_THE_PICKUP,
+        LONGEST_RIDE,
+    ),
     DEPOTS: (ADDRESS_LINE_2,),
     ROUTES: (DEPOT, SHIFT, SHIFT_END),
 }

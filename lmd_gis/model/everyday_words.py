@@ -116,6 +116,8 @@ _PART_TITLES = {
     parts.SECOND_END: "Second window until",
     parts.ORDER_STATUS: "Cancelled or not",
     parts.STOP_TYPE: "Pickup or delivery",
+    **{part: f"Collect: {_WORDS[field].lower()}" for part, field in parts.OF_THE_PICKUP.items()},
+    parts.LONGEST_RIDE: "Longest ride",
     parts.SHIFT_END: "End of the shift",
 }
 # What is in quotes is the user's own, and stays. So does a name of one word, which reads well enough.

@@ -46,9 +46,11 @@ def test_qgis_process_plans_the_demo_as_the_command_does(in_qgis, demo, tmp_path
     names = {table.name: table.attribute.upper() for table in TABLES}
     layers = [f"--{names[file.stem]}={file}" for file in DEMO.iterdir() if file.stem in names]
     outputs = [f"--OUTPUT_ROUTES={tmp_path}/routes.gpkg", f"--OUTPUT_ORDERS={tmp_path}/orders.shp"]
-    options = [f"--SETTINGS={DEMO}/settings.toml", "--ITERATIONS=2000", "--THREADS=1"]
+    options = [f"--SETTINGS={DEMO}/settings.toml", "--ITERATIONS=2000", "--THREADS=1", "--UNIT_OF_DISTANCE=miles"]
     said = in_qgis(QGIS_PROCESS, "run", "lmdgis:solve", *layers, *options, *outputs)
-    plan = lmd_gis.solve(demo, iterations=2000, threads=1)
+    plan = lmd_gis.solve(
+        demo.replace(settings=demo.settings.replace(distance_units="miles")), iterations=2000, threads=1
+    )
     assert len(layers) == len(TABLES) and "149 of 150 orders" in said
     assert gpd.read_file(tmp_path / "routes.gpkg", layer="routes")["TotalCost"].equals(plan.routes["TotalCost"])
     assert gpd.read_file(tmp_path / "orders.shp")["SourceOID"].tolist() == plan.orders["SourceOID"].tolist()

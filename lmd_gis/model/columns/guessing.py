@@ -14,7 +14,7 @@ from lmd_gis.model.columns.contents import Column, day_in, has_digit, is_street
 from lmd_gis.model.columns.headers import Party, is_set_aside
 from lmd_gis.model.columns.marks import mark_in
 from lmd_gis.model.columns.measures import Measure
-from lmd_gis.model.columns.vocabulary import Term, terms_of
+from lmd_gis.model.columns.vocabulary import JOB_TERMS, Term, holds_a_delivery_address, terms_of
 from lmd_gis.model.fields import Kind, Table, header_key
 from lmd_gis.model.normalising import WKT, coordinate_columns, find_column
 
@@ -77,6 +77,7 @@ class _Guesser:
         self._by_spelling(1.0)
         if self.table is ORDERS:
             self._marks()
+            self._jobs()
         self._by_terms()
         if self.table in (ORDERS, ROUTES):
             self._quantities()
@@ -109,6 +110,17 @@ class _Guesser:
         for column in list(self.free.values()):
             if (target := mark_in(column)) and (target in part.MAY_REPEAT or not self._is_filled(target)):
                 self._take(column, target)
+
+    def _jobs(self) -> None:
+        """Without a second address, that of the pickup is simply where the order is."""
+        for term in JOB_TERMS:
+            column = next(filter(term.matches, self.free.values()), None)
+            if term.target == part.PICKUP_ADDRESS:
+                others = (each for each in (*self.free.values(), *self.named.values()) if each is not column)
+                if not (self._is_filled(term.target) or (column and any(map(holds_a_delivery_address, others)))):
+                    return
+            if column and not self._is_filled(term.target):
+                self._take(column, term.target)
 
     def _by_terms(self) -> None:
         terms, claims = terms_of(self.table), []

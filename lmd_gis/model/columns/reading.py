@@ -6,13 +6,14 @@ from datetime import date
 
 import pandas as pd
 
-from lmd_gis.model.catalogue import DEPOTS, ORDER_SPECIALTIES, ORDERS, QUANTITIES, ROUTES, TABLES
+from lmd_gis.model.catalogue import DEPOTS, ORDER_PAIRS, ORDER_SPECIALTIES, ORDERS, QUANTITIES, ROUTES, TABLES
 from lmd_gis.model.column_targets import UNUSED
 from lmd_gis.model.columns import amounts, places, rows, times
 from lmd_gis.model.columns.contents import Column
 from lmd_gis.model.columns.depots import read_depots
 from lmd_gis.model.columns.guessing import Choices, Context, foreign_columns, guess_columns, is_output
 from lmd_gis.model.columns.headers import AS_GIVEN, is_set_aside
+from lmd_gis.model.columns.jobs import split_jobs
 from lmd_gis.model.columns.measures import COUNT, goods_named, measure_named, measure_of
 from lmd_gis.model.columns.sheet import Sheet
 from lmd_gis.model.columns.unused import replaced_by_results
@@ -142,7 +143,14 @@ class DayReader:
                 sheet.remark(
                     header, f'The plan has a result of this name, so the column is kept as "{header}{AS_GIVEN}".'
                 )
+        pickups, pairs = split_jobs(sheet) if table is ORDERS else ([], None)
         self.frames[table] = sheet.finished()
+        if pickups:
+            self.frames[ORDERS] = pd.concat(
+                [self.frames[ORDERS], pd.DataFrame(pickups, dtype=object)], ignore_index=True
+            )
+            given = [prepared(ORDER_PAIRS, self.frames[ORDER_PAIRS])] if ORDER_PAIRS in self.frames else []
+            self.frames[ORDER_PAIRS] = pd.concat([*given, pairs], ignore_index=True)
         self.notes += sheet.warnings()
 
     def _read_loads(self, sheet: Sheet) -> None:

@@ -109,7 +109,7 @@ _CONCERNS: dict[Table, list[tuple[Callable[[Column], object], str]]] = {
         ),
         (
             _says("addr|adress|street|strasse", lambda column: column.header.party is Party.SENDER),
-            "It seems to say where goods are fetched, but they come from the depot unless OrderPairs names an order.",
+            "It seems to say where goods are fetched, but they come from the depot unless it is read as PickupAddress.",
         ),
         (
             _says("pickup|collect|abhol|retour|return|leergut", _has_any),

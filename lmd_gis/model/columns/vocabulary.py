@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from lmd_gis.model import column_targets as part
-from lmd_gis.model.catalogue import DEPOTS, ORDERS, ROUTES, ZONES
+from lmd_gis.model.catalogue import DEPOTS, ORDER_PAIRS, ORDERS, ROUTES, ZONES
 from lmd_gis.model.columns.contents import Column, has_digit, is_clock, is_range, is_street
 from lmd_gis.model.columns.headers import Party, parse_header
 from lmd_gis.model.fields import Shape, Table
@@ -248,6 +248,16 @@ _LAST_RESORTS = [
         is_vague=True,
     ),
     Term("Name", f"(?!{_NO_ORDER}).+(no|nr|number|nummer)", _numbers_each_row, is_vague=True),
+    Term(
+        "Name",
+        f"{_ORDER}|{_PAPER}",
+        lambda column: (
+            column.mostly(re.compile(r"\S*\d\S* \w+").fullmatch)
+            and column.cells.is_unique
+            and not column.mostly(is_street)
+        ),
+        is_vague=True,
+    ),
     Term("Phone", "(?!.*fax).*", lambda column: column.mostly(_PHONE.fullmatch), of_a_party=True, is_vague=True),
     Term("TimeWindowStart", f"(?!.*{_NO_WINDOW}).*", _holds_a_bound(_FROM), True, True),
     Term("TimeWindowEnd", f"(?!.*{_NO_WINDOW}).*", _holds_a_bound(_UNTIL), True, True),
@@ -319,7 +329,50 @@ _ROUTES = [
     *_plain("CostPerUnitTime", Column.holds_amounts, "(cost|kosten|rate|eur|usd|gbp)(per|pro|je)?(hour|hr|h|stunde)"),
 ]
 
+
+def _holds_addresses(column: Column) -> bool:
+    is_named_so = re.search(f"{_ADDRESS}|{_STREET}", column.header.whole)
+    return column.mostly(is_street) or bool(is_named_so and column.holds_words() and column.mostly(has_digit))
+
+
+def holds_a_delivery_address(column: Column) -> bool:
+    return column.header.party >= Party.ANYONE and "mail" not in column.header.whole and _holds_addresses(column)
+
+
+_COLLECT = "(pickup|pick|pu|collect(ion)?|abhol(ung|en)?|belade)"
+_RIDE = f"({_MAX}|longest)(ride|transit|transport|fahr|lauf)({_SPAN})?|{_MAX}transittime"
+# Tried before all others, and only if the first finds a column.
+JOB_TERMS = [
+    Term(
+        part.PICKUP_ADDRESS,
+        f"({_COLLECT}|from|von)(from|at|bei)?({_ADDRESS}|{_STREET}|location|ort|stelle)?",
+        # One address for all is the depot's.
+        lambda column: _holds_addresses(column) and (len(column.distinct) > 1 or len(column.cells) == 1),
+    ),
+    Term("PickupPostcode", f"({_COLLECT}|from|von){_POSTCODE}", _anything),
+    Term("PickupCity", f"({_COLLECT}|from|von){_CITY}", Column.holds_words),
+    Term("PickupCustomer", f"{_COLLECT}(name|contact|{_FIRM})|(sender|absender)(name)?", Column.holds_words),
+    Term("PickupWindowEnd", f"{_COLLECT}{_bound(_UNTIL)}|{_UNTIL}{_COLLECT}{_CLOCK}", _holds_only_clocks),
+    Term(
+        "PickupWindowStart",
+        f"{_COLLECT}({_bound(_FROM)}|{_CLOCK})|{_FROM}{_COLLECT}{_CLOCK}|ready(at|from)?",
+        _holds_only_clocks,
+    ),
+    Term("PickupWindows", f"{_COLLECT}.*", _holds_ranges),
+    Term(part.LONGEST_RIDE, _RIDE, Column.holds_spans),
+]
+_PAIRS = [
+    *_plain("FirstOrderName", _anything, f"({_COLLECT}|first|from|von)(at)?({_ORDER})?"),
+    *_plain(
+        "SecondOrderName",
+        _anything,
+        f"(deliver(y|to)?|drop(off)?|bringto|zustellung|lieferung|second|to|nach)({_ORDER})?",
+    ),
+    *_plain("MaxTransitTime", Column.holds_spans, _RIDE),
+]
+
 _TERMS = {
+    ORDER_PAIRS: _PAIRS,
     ORDERS: [*_POSITIONS, *_ADDRESSES, *_SERVICE, *_WINDOWS, *_ORDER_NUMBERS, *_PEOPLE, *_BY_VALUES, *_LAST_RESORTS],
     DEPOTS: [
         *_POSITIONS,
