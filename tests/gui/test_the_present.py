@@ -171,3 +171,19 @@ def test_the_next_day_is_saved_beside_this_one_without_its_closure(day, tmp_path
     assert (day.document.day.path.name, day.document.is_modified, day.losses) == ("rounds 2026-06-02.gpkg", False, "")
     assert (day.document.project.orders["Name"].tolist(), day.session.clock.is_on) == (["A"], False)
     assert (tmp_path / "Monday rounds.gpkg").read_bytes() == saved
+
+
+def test_a_rush_job_from_one_address_to_another_is_added_as_a_pair(ui, demo_plan):
+    ui.show(demo_plan.project, demo_plan)
+    ui.keys("Ctrl+R")
+    dialog = ui.dialog()
+    dialog.paired.click()
+    entries = {dialog.address: "Sofiankatu 4", dialog.origin: "Bulevardi 7", dialog.ride: "40", dialog.now: "08:30"}
+    for editor, text in (entries | {dialog.editors["DeliveryQuantity_1"]: "2"}).items():
+        editor.setText(text)
+    dialog.confirm.click()
+    ui.settle()
+    delivery, pickup = ui.document.plan.orders.iloc[-2:].itertuples()
+    assert (pickup.Address, pickup.PickupQuantity_1, delivery.DeliveryQuantity_1) == ("Bulevardi 7", 2, 2)
+    assert pickup.RouteName == delivery.RouteName and pickup.Sequence < delivery.Sequence
+    assert ui.document.project.order_pairs["MaxTransitTime"].iloc[-1] == 40

@@ -5,22 +5,24 @@ from typing import Any
 
 from qtpy.QtWidgets import QFormLayout, QLineEdit, QRadioButton, QWidget
 
-from lmd_gis.gui.dialogs.form import Form
+from lmd_gis.gui.dialogs.form import Form, quantity_titles
 from lmd_gis.gui.entries import read_entry, read_moment
 from lmd_gis.gui.map.canvas import Canvas
 from lmd_gis.gui.map.tools.adding import PlaceTool
 from lmd_gis.gui.panels.editors import MomentEdit
 from lmd_gis.gui.widgets import column, configured, label
-from lmd_gis.model.catalogue import ORDERS
+from lmd_gis.model.catalogue import ORDER_PAIRS, ORDERS
 from lmd_gis.model.editing import add_rows, free_names
 from lmd_gis.model.fields import Kind
 from lmd_gis.model.problems import InputError
-from lmd_gis.model.settings import si_factor, with_unit
+from lmd_gis.model.settings import si_factor, title_with_unit
 from lmd_gis.model.values.numbers import figure
 from lmd_gis.model.values.time_zones import local_time
 from lmd_gis.planning.planner import Solved
 
-_LABELS = {"TimeWindowEnd": "Be there by", "ServiceTime": "Service time", "DeliveryQuantity_1": "Quantity"}
+Row = dict[str, Any]
+_LABELS = {"TimeWindowEnd": "Be there by", "ServiceTime": "Time at the stop", "Customer": "Customer", "Phone": "Phone"}
+_RIDE, _RIDE_TITLE = ORDER_PAIRS.inputs["MaxTransitTime"], "Longest ride"
 
 
 class RushDialog(Form):
@@ -36,19 +38,32 @@ class RushDialog(Form):
         self.now.setText(self._reading)
         self.from_depot = configured(QRadioButton("Its goods must be loaded at the depot"), checked=True)
         self.on_the_way = QRadioButton("It is a pickup, so a van that is out can call")
-        self.editors = {name: QLineEdit() for name in _LABELS}
+        self.paired = QRadioButton("Its goods are collected at another address")
+        self.origin, self.ride = QLineEdit(), QLineEdit(placeholderText="no limit")
+        self.titles = _LABELS | {
+            f"DeliveryQuantity_{n}": title for n, title in quantity_titles("Load", project).items()
+        }
+        self.editors = {name: QLineEdit() for name in self.titles}
         self.editors["TimeWindowEnd"] = MomentEdit(ORDERS.inputs["TimeWindowEnd"], color)
         self.editors["TimeWindowEnd"].setPlaceholderText("any time")
         if len(services := day[ORDERS]["ServiceTime"]):
             usual = services.median() / si_factor(Kind.DURATION, day.settings)
             self.editors["ServiceTime"].setText(figure(float(usual)))
         form = QFormLayout()
-        for text, editor in (("Name", self.name), ("Address", self.address), ("It is now", self.now)):
-            form.addRow(text, editor)
+        form.addRow("Name", self.name)
+        form.addRow("Address", self.address)
         for name, editor in self.editors.items():
-            form.addRow(with_unit(_LABELS[name], ORDERS.inputs[name].kind, project.settings), editor)
-        note = "What has happened by then stays as it is, and goods stay on their vans."
-        self.lay_out(form, column(self.from_depot, self.on_the_way, margin=4), label(note, "faint"))
+            form.addRow(title_with_unit(self.titles[name], ORDERS.inputs[name], project.settings), editor)
+        form.addRow(column(self.from_depot, self.on_the_way, self.paired, margin=4))
+        for title, editor in (
+            ("Collect at", self.origin),
+            (title_with_unit(_RIDE_TITLE, _RIDE, project.settings), self.ride),
+        ):
+            form.addRow(title, editor)
+            form.setRowVisible(editor, False)
+            self.paired.toggled.connect(partial(form.setRowVisible, editor))
+        form.addRow("It is now", self.now)
+        self.lay_out(form, label("What has happened by then stays as it is, and goods stay on their vans.", "faint"))
         self.setMinimumWidth(500)
         self.address.setFocus()
 
@@ -58,30 +73,47 @@ class RushDialog(Form):
             raise InputError("Give it a name that no other order has.")
         now, settings = read_moment("It is now", self.now.text(), session.clock.day), session.document.project.settings
         cells = {
-            field: read_entry(_LABELS[field], ORDERS.inputs[field], editor.text(), settings)
+            field: read_entry(self.titles[field], ORDERS.inputs[field], editor.text(), settings)
             for field, editor in self.editors.items()
         }
         cells |= {"Name": name, "Address": self.address.text().strip() or None}
-        if self.on_the_way.isChecked():
-            if not (amount := cells.pop("DeliveryQuantity_1")):
-                raise InputError("Quantity: say how much is picked up.")
-            cells["PickupQuantity_1"] = amount
-        filled = {field: value for field, value in cells.items() if value is not None}
+        add = partial(
+            _add, self.canvas, *self._rows({field: cell for field, cell in cells.items() if cell is not None})
+        )
         is_as_shown = self.now.text() == self._reading
         if session.clock.is_on and is_as_shown:
-            _add(self.canvas, filled)
+            add()
         else:
-            runs = not session.clock.is_on and is_as_shown and session.clock.is_today
-            session.clock.set(now, runs, then=partial(_add, self.canvas, filled))
+            session.clock.set(now, not session.clock.is_on and is_as_shown and session.clock.is_today, then=add)
         return True
 
+    def _rows(self, cells: Row) -> tuple[list[Row], list[Row]]:
+        """Of Orders, and of OrderPairs."""
+        if self.from_depot.isChecked():
+            return [cells], []
+        pickup = {field.replace("Delivery", "Pickup"): cell for field, cell in cells.items()}
+        if self.on_the_way.isChecked():
+            if not any(cell for field, cell in pickup.items() if field.startswith("Pickup")):
+                raise InputError("Load: say how much is picked up.")
+            return [pickup], []
+        if not (origin := self.origin.text().strip()):
+            raise InputError("Collect at: give the address.")
+        project = self.session.document.project
+        pickup.pop("TimeWindowEnd", None)
+        pickup |= {"Name": f"{cells['Name']} pickup", "Address": origin}
+        if pickup["Name"] in self.session.derived.plan_view.names(ORDERS):
+            raise InputError(f"There is an order {pickup['Name']} already. Give this one another name.")
+        ride = read_entry(_RIDE_TITLE, _RIDE, self.ride.text(), project.settings)
+        return [cells, pickup], [{"FirstOrderName": pickup["Name"], "SecondOrderName": cells["Name"], _RIDE.name: ride}]
 
-def _add(canvas: Canvas, cells: dict[str, Any]) -> None:
-    session, row = canvas.session, len(canvas.session.document.project.orders)
-    session.document.apply(f"Add {cells['Name']}", add_rows(session.document.project, ORDERS, [cells]))
+
+def _add(canvas: Canvas, orders: list[Row], pairs: list[Row]) -> None:
+    session, row, name = canvas.session, len(canvas.session.document.project.orders), orders[0]["Name"]
+    project = add_rows(session.document.project, ORDERS, orders)
+    session.document.apply(f"Add {name}", add_rows(project, ORDER_PAIRS, pairs) if pairs else project)
     session.document.select(ORDERS, [row])
-    if "Address" in cells:
+    if "Address" in orders[0]:
         session.solving.replan()
     else:
         canvas.set_tool(PlaceTool(canvas.camera, ORDERS, row, then=session.solving.replan))
-        session.notices.say(f"Click on the map where {cells['Name']} is.")
+        session.notices.say(f"Click on the map where {name} is.")
