@@ -2,9 +2,10 @@
 
 from functools import partial
 
+from lmd_gis.dispatch.edit.later_starts import needless_waits, with_later_starts
 from lmd_gis.dispatch.edit.moves import compare
 from lmd_gis.dispatch.plan_view import PlanView
-from lmd_gis.dispatch.texts import clock_text, length_text
+from lmd_gis.dispatch.texts import clock_text, length_text, span_text
 from lmd_gis.gui.commands import Commands
 from lmd_gis.gui.dialogs.stop_time import StopTimeDialog, lacks_service_times
 from lmd_gis.gui.session.notices import Action, Notice
@@ -116,7 +117,11 @@ class Guidance:
         broken = plan_view.names(ROUTES)[plan_view.result(ROUTES, "BrokenRules").astype(bool)]
         breaking = f"A rule is broken on {listed(broken, most=3)}." if len(broken) else ""
         if not self.document.is_out_of_date:
-            return self._offer(breaking, {"Re-plan": "replan"}, "error") if breaking else self._vans_may_be_out()
+            return (
+                self._offer(breaking, {"Re-plan": "replan"}, "error")
+                if breaking
+                else self._long_waits() or self._vans_may_be_out()
+            )
         solved = self.session.derived.solved
         if solved and (cut_off := _newly_cut_off(plan_view, plan)):
             text = f"This cuts off {counted(len(cut_off), 'order')}: no van can drive there and away again."
@@ -131,6 +136,22 @@ class Guidance:
         if out := self._vans_may_be_out():
             return self._offer(f"{text} {out.text}", {"Start the clock": "clock", "Re-plan": "replan"}, "warning")
         return self._offer(text, {"Re-plan": "replan"}, "warning")
+
+    def _long_waits(self) -> Notice | None:
+        plan_view = self.session.derived.plan_view
+        if not (waits := needless_waits(plan_view)):
+            return None
+
+        def start_later() -> None:
+            self.document.apply("Start later", with_later_starts(plan_view, waits))
+            self.session.solving.replan()
+
+        longest = max(waits, key=waits.__getitem__)
+        others = f" So do {counted(len(waits) - 1, 'other')}, for less." * (len(waits) > 1)
+        text = (
+            f"{plan_view.names(ROUTES)[longest]} leaves only to wait {span_text(waits[longest], plan_view.settings)}."
+        )
+        return Notice(text + others, "info", (("Start later today", start_later),))
 
     def _vans_may_be_out(self) -> Notice | None:
         clock, starts = self.session.clock, self.session.derived.plan_view.result(ROUTES, "StartTime")

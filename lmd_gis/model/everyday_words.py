@@ -43,7 +43,7 @@ _GROUPS = {
         "InboundArriveTime": "Goods come in at",
         "OutboundDepartTime": "Back at the depot by",
         "EarliestStartDate": "Start date",
-        "EarliestStartTime": "Starts from",
+        "EarliestStartTime": "Start time",
         "StartFlexibility": "May start later by",
         "StartDepotServiceTime": "Loading",
         "EndDepotServiceTime": "Unloading",

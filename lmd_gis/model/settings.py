@@ -172,7 +172,7 @@ class Settings:
     time_units: str = _choice("Time units", "The unit of every time span.", "minutes", *SECONDS_IN)
     distance_units: str = _choice("Distance units", "The unit of every distance.", "kilometers", *METERS_IN)
     earliest_route_start_date: date | None = _like_a_cell("Date", "For routes that give none.", Kind.DATE)
-    earliest_route_start_time: time | None = _like_a_cell("Earliest start", "For routes that give none.", Kind.CLOCK)
+    earliest_route_start_time: time | None = _like_a_cell("Start time", "For routes that give none.", Kind.CLOCK)
     max_route_total_time: float | None = _like_a_cell("Longest day", "For routes that give none.", Kind.DURATION)
     time_zone_for_time_fields: str = _choice(
         "Times are in", "The clock of times that have no UTC offset.", "local", "utc"
@@ -259,7 +259,9 @@ class Settings:
         "Cost of leaving a soft zone", "Empty is four times the cost of driving that far.", Kind.DISTANCE_RATE
     )
     tidiness: float = _like_a_cell("Tidiness", "Prefer compact routes that do not overlap.", Kind.NUMBER, 0.0, high=1)
-    balance: float = _like_a_cell("Balance", "Prefer even working times.", Kind.NUMBER, 0.0, high=1)
+    balance: float = _like_a_cell(
+        "Balance", "Prefer even working times. It puts no further vehicle to work.", Kind.NUMBER, 0.0, high=1
+    )
     default_service_time: float = _like_a_cell(
         "Time at each stop", "For orders that give no ServiceTime.", Kind.DURATION, 0.0
     )

@@ -36,3 +36,12 @@ def test_a_van_of_the_small_hours_follows_a_change_of_the_date(ui):
     dialog.editors["earliest_route_start_date"].setText("2026-06-05")
     dialog.confirm.click()
     assert ui.document.project.routes["EarliestStartDate"][1] == date(2026, 6, 6)
+
+
+def test_a_van_that_would_leave_only_to_wait_is_offered_a_later_start(ui):
+    ui.show(small_day([at(2) | {"TimeWindows": "01:00-02:00"}], settings=EVENING))
+    ui.solve()
+    assert "Van1 leaves only to wait 2 h 5" in ui.banner
+    ui.press("Start later", ui.workspace.banner)
+    ui.settle()
+    assert ui.document.plan.routes["TotalWaitTime"][0] == 0

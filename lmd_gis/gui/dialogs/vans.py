@@ -14,6 +14,9 @@ from lmd_gis.model.problems import counted
 from lmd_gis.model.settings import title_with_unit
 
 _FIELDS = {
+    "EarliestStartTime": ("Start time", "as in the settings"),
+    "StartFlexibility": ("May start later by", "0"),
+    "StartDepotServiceTime": ("Loading", "0"),
     "MaxTotalTime": ("Longest day", "as in the settings"),
     "FixedCost": ("Cost if used", "0"),
     "CostPerUnitTime": ("Cost of time", "1"),

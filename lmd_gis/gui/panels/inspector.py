@@ -21,7 +21,17 @@ from lmd_gis.model.problems import counted
 # Shown even while empty. The other tables have few fields, and show those that their grids do.
 _USUAL = {
     ORDERS: ("Name", "Address", "Note", "ServiceTime", "TimeWindowStart", "TimeWindowEnd", "DeliveryQuantity_1"),
-    ROUTES: ("Name", "TravelMode", "StartDepotName", "EndDepotName", "EarliestStartTime", "MaxTotalTime", "Capacity_1"),
+    ROUTES: (
+        "Name",
+        "TravelMode",
+        "StartDepotName",
+        "EndDepotName",
+        "EarliestStartTime",
+        "StartFlexibility",
+        "StartDepotServiceTime",
+        "MaxTotalTime",
+        "Capacity_1",
+    ),
 }
 _HEADING, _PLANNED, _FEW_FIELDS = Field("", Kind.TEXT, ""), "In the plan", 6
 
