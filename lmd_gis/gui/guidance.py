@@ -1,5 +1,6 @@
 """What the banner says: what a solve brought, and otherwise the next thing to do."""
 
+import math
 from functools import partial
 
 from lmd_gis.dispatch.edit.later_starts import needless_waits, with_later_starts
@@ -16,6 +17,9 @@ from lmd_gis.model.columns.unused import HOW_TO_APPLY
 from lmd_gis.model.plan import Plan
 from lmd_gis.model.problems import InputError, counted, listed
 from lmd_gis.model.settings import OPTIONS
+
+# As far apart as the costs of short searches on one day can be.
+_CHANCE = 0.03
 
 
 class Guidance:
@@ -183,12 +187,13 @@ class Guidance:
         actions: list[Action] = []
         left_out = plan_view.unassigned
         if former is not None:
-            moved, added, dropped, costs, distances = compare(former, plan_view.plan)
+            moved, added, dropped, costs, distances, reordered = compare(former, plan_view.plan)
             rows = {name: row for row, name in enumerate(plan_view.names(ORDERS))}
             if is_replan:
                 parts = [f"{counted(len(moved), 'order') if moved else 'no order'} moved to another route"]
                 parts += [f"{len(names):,} {word}" for names, word in ((added, "added"), (dropped, "dropped")) if names]
                 sentences = [f"Re-planned: {listed(parts)}."]
+                sentences += [f"The stops of {listed(reordered, most=3)} come in a new turn."] * bool(reordered)
                 if changed := [rows[name] for name in (*moved, *added, *dropped) if name in rows]:
                     actions.append(("Select them", partial(self.document.select, ORDERS, changed)))
                 if len(added) == 1 and added[0] in rows:
@@ -201,6 +206,8 @@ class Guidance:
                 sentences.append(f"The plan before served {former.summary['assigned']:,}.")
             if not is_replan or costs[0] != costs[1]:
                 sentences.append(f"Cost {' → '.join(map(plan_view.money, costs))}, distance {before} → {after}.")
+            if not is_replan and costs[0] != costs[1] and math.isclose(*costs, rel_tol=_CHANCE):
+                sentences.append("Two solves can differ that much by chance.")
             # What was already out is no news.
             known = set(former.orders["Name"][former.orders["Assigned"] != 1])
             left_out = sorted(left_out, key=lambda row: plan_view.names(ORDERS)[row] in known)

@@ -1,7 +1,7 @@
 from qtpy.QtCore import QPoint, Qt
 
 from lmd_gis.model.catalogue import DEPOTS, ORDERS, ROUTES
-from tests.support.days import at, small_day
+from tests.support.days import at, small_day, solved
 
 
 def test_deleting_a_van_says_what_went_and_can_be_undone(block):
@@ -86,3 +86,11 @@ def test_deleting_one_end_of_a_pair_takes_the_other_along_and_says_so(ui):
     ui.keys("Del")
     assert ui.document.project.orders["Name"].tolist() == ["C"]
     assert ui.banner.startswith("Deleted A and B")
+
+
+def test_a_replan_names_the_routes_whose_stops_change_their_turn(ui):
+    plan = solved(small_day([at(2) | {"TimeWindowEnd": "08:03", "ServiceTime": 5}, at(4) | {"ServiceTime": 5}]))
+    ui.show(plan.project, plan)
+    ui.document.set_cells(ORDERS, {(0, "TimeWindowEnd"): None, (1, "TimeWindowEnd"): "08:05"})
+    ui.solve("replan")
+    assert "no order moved to another route. The stops of Van1 come in a new turn." in ui.banner

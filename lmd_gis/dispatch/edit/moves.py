@@ -1,5 +1,6 @@
 """Changes by hand to a plan, and how two plans differ."""
 
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from itertools import takewhile
 from typing import NamedTuple
@@ -185,6 +186,7 @@ class Difference(NamedTuple):
     dropped: list[str]
     costs: tuple[float, float]
     distances: tuple[float, float]
+    reordered: list[str]  # routes whose orders in both plans come in another turn
 
 
 def compare(before: Plan, after: Plan) -> Difference:
@@ -192,7 +194,14 @@ def compare(before: Plan, after: Plan) -> Difference:
         names = plan.orders["Name"].to_numpy()
         return {name: route for route, rows in stops_by_route(plan).items() for name in names[rows]}
 
+    def in_turn(routes: dict[str, str]) -> dict[str, list[str]]:
+        turns = defaultdict(list)
+        for name in (name for name in routes if old.get(name) == new.get(name)):
+            turns[routes[name]].append(name)
+        return turns
+
     old, new = routes_of(before), routes_of(after)
+    old_turns = in_turn(old)
     remaining = set(after.orders["Name"])
     return Difference(
         [name for name, route in new.items() if old.get(name, route) != route],
@@ -200,4 +209,5 @@ def compare(before: Plan, after: Plan) -> Difference:
         [name for name in old if name not in new and name in remaining],
         (before.summary["total_cost"], after.summary["total_cost"]),
         (before.summary["total_distance"], after.summary["total_distance"]),
+        [route for route, names in in_turn(new).items() if names != old_turns[route]],
     )
