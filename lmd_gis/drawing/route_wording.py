@@ -1,25 +1,29 @@
 """The words for a route that its sheet and its phone page share."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
-from datetime import UTC, datetime, time
+from datetime import UTC, datetime, time, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from lmd_gis.dispatch.texts import VEHICLE_KINDS, clock_text, length_text, span_text, window_text
+from lmd_gis.dispatch.texts import VEHICLE_KINDS, clock_text, length_text, span_text, step_length, window_text
 from lmd_gis.dispatch.windows import window_of
 from lmd_gis.formats.writers.itinerary import Break, Itinerary, Order, Stop
-from lmd_gis.model.catalogue import END_VISIT, Curb
+from lmd_gis.model.catalogue import END_VISIT, Curb, Status
 from lmd_gis.model.depot_calls import DepotCall
+from lmd_gis.model.fields import Kind
 from lmd_gis.model.problems import counted
-from lmd_gis.model.settings import Settings, amount_text
+from lmd_gis.model.settings import Settings, amount_text, si_factor
 from lmd_gis.model.values.cells import is_null
 from lmd_gis.model.values.numbers import figure
 from lmd_gis.model.values.time_zones import local_time, zone_names
 
 NAVIGATION_CAUTION = "Google Maps, which knows neither your closures nor the vehicle's size"
 RETURNS_TITLE = "Bring back to the depot"
+# In seconds and in metres.
+_NOTICEABLE_WAIT, _NOTICEABLE_WALK = 120, 100
 _VERBS = {"Delivery": "Deliver", "Pickup": "Pick up"}
 
 
@@ -74,6 +78,19 @@ class RouteWording:
     def side(self, stop: Stop) -> str:
         return "right" if stop.row["ArriveCurbApproach"] == Curb.RIGHT else "left"
 
+    def cautions(self, stop: Stop) -> list[str]:
+        """What the driver would not expect at an order."""
+        wait, away = (
+            stop.row["WaitTime"] * si_factor(Kind.DURATION, self.settings),
+            stop.row["DistanceToNetworkInMeters"],
+        )
+        lines = [f"Wait until {clock_text(stop.arrive + timedelta(seconds=round(wait)))}"] * (wait >= _NOTICEABLE_WAIT)
+        if stop.row["Status"] == Status.MOVED_OFF_A_CLOSED_STREET:
+            lines.append(f"Its street is closed to you: stop {step_length(away, self.settings)} away")
+        elif away >= _NOTICEABLE_WALK:
+            lines.append(f"The stop is {step_length(away, self.settings)} from the door")
+        return lines
+
     def carried_over(self, order: Order) -> str:
         return f"Carried over for {counted(order.days_carried, 'day')}" if order.days_carried > 0 else ""
 
@@ -112,12 +129,17 @@ class RouteWording:
         rows = [
             (stop.number, stop.order)
             for stop in trip
-            if stop.number and stop.order and not stop.partner and not stop.order.is_collection
+            if stop.number and stop.order and not stop.order.is_collection and self._is_loaded(stop)
         ]
         total: dict[int, float] = defaultdict(float)
         for quantity, amount in (each for _, order in rows for each in order.amounts("Delivery").items()):
             total[quantity] += amount
         return LoadingList(title, is_on_board, depot, rows if is_on_board else rows[::-1], self.amounts(total))
+
+    def _is_loaded(self, stop: Stop) -> bool:
+        """A pair's goods are on board only once they have been collected."""
+        partner = stop.partner
+        return partner is None or (not partner.is_second and (partner.number or math.inf) <= self.route.done)
 
     def _begin(self, visit: Stop) -> str:
         return clock_text(DepotCall.of(visit.row, self.settings).begin)

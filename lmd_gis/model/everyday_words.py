@@ -1,6 +1,7 @@
 """What a dispatcher calls each field, and which fields belong together."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 from lmd_gis.model import column_targets as parts
@@ -122,6 +123,17 @@ _PART_TITLES = {
 }
 # What is in quotes is the user's own, and stays. So does a name of one word, which reads well enough.
 _NAME_IN_TEXT = re.compile(r'"[^"]*"|(?<![\w./-])(?P<name>[A-Za-z][a-z]+[A-Z_]\w+)(?![/-]|\.\w)(?P<code> \d\b)?')
+_NUMBERED = re.compile(r"\bOrder \d+\b(?! \()")
+
+
+def is_numbered(name: object) -> bool:
+    """Whether an order has a name that was made up for it, and that nobody knows it by."""
+    return isinstance(name, str) and bool(_NUMBERED.fullmatch(name))
+
+
+def with_customers(text: str, customer_of: Callable[[str], str]) -> str:
+    """As in "Order 17 (Corner Shop)"."""
+    return _NUMBERED.sub(lambda name: f"{name[0]} ({who})" if (who := customer_of(name[0])) else name[0], text)
 
 
 def _stem(field: Field) -> tuple[str, str]:

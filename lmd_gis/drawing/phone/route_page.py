@@ -139,6 +139,7 @@ class _RoutePage:
             element("p", "Order ", element("bdi", order.name)) if stop.address or order.customer else None,
             element("p", "Tel. ", element("bdi", order.phone)) if order.phone else None,
             *(element("p", f"{verb} ", _figures(amounts), css="goods") for verb, amounts in wording.goods(order)),
+            *(element("p", caution, css="goods") for caution in wording.cautions(stop)),
             element("p", stop.errand, css="goods"),
             element("p", wording.carried_over(order), css="faint"),
             _own("p", order.note, css="note"),

@@ -9,10 +9,11 @@ from lmd_gis.formats.writers.itinerary import Break, Order, Stop
 
 # In points. The widest goods still leave room for an address.
 _NARROWEST_GOODS, _WIDEST_GOODS = 46, 96
+_NARROWEST_WINDOW, _WIDEST_WINDOW = 66, 84
 _SIGNATURE_WIDTH, _SIGNATURE_HEIGHT = 108, 32
 # This much fills about a third of a page.
 _LONGEST_NOTE = 1000
-_STOP_COLUMN, _GOODS_COLUMN = 2, 5
+_STOP_COLUMN, _WINDOW_COLUMN, _GOODS_COLUMN = 2, 3, 5
 
 
 class StopTables:
@@ -23,7 +24,16 @@ class StopTables:
         rows = [self._row(item) for item in self.route.in_turn()]
         header = ["", "No.", "Stop and address", "Window", "Arrive", "Goods", "Signature"]
         goods = self.pages.column_width(["", *(row.cells[_GOODS_COLUMN] for row in rows)])
-        widths = [16, 24, 0, 66, 44, min(max(_NARROWEST_GOODS, goods), _WIDEST_GOODS), _SIGNATURE_WIDTH]
+        windows = self.pages.column_width(["", *(row.cells[_WINDOW_COLUMN] for row in rows)])
+        widths = [
+            16,
+            24,
+            0,
+            min(max(_NARROWEST_WINDOW, windows), _WIDEST_WINDOW),
+            44,
+            min(max(_NARROWEST_GOODS, goods), _WIDEST_GOODS),
+            _SIGNATURE_WIDTH,
+        ]
         self.pages.table("Stops", header, widths, rows)
 
     def write_returns(self) -> None:
@@ -65,6 +75,7 @@ class StopTables:
             order.customer if order.customer != order.name else "",
             stop.address,
             order.phone and f"Tel. {order.phone}",
+            *self.wording.cautions(stop),
             stop.errand,
             self.wording.carried_over(order),
             order.note if len(order.note) <= _LONGEST_NOTE else f"{order.note[:_LONGEST_NOTE]}… (cut short)",

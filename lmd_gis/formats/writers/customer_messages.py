@@ -4,6 +4,7 @@ from datetime import datetime
 
 from lmd_gis.formats.writers.arrival_ranges import ArrivalRange
 from lmd_gis.formats.writers.itinerary import Order
+from lmd_gis.model.everyday_words import is_numbered
 
 
 def _greeting(order: Order) -> str:
@@ -11,7 +12,9 @@ def _greeting(order: Order) -> str:
 
 
 def _task(order: Order) -> str:
-    return f"{'collect' if order.is_collection else 'deliver'} order {order.name}"
+    # A number that the sheet did not give means nothing to the customer.
+    what = "your order" if is_numbered(order.name) or order.name == order.customer else f"order {order.name}"
+    return f"{'collect' if order.is_collection else 'deliver'} {what}"
 
 
 def _day(moment: datetime) -> str:

@@ -40,7 +40,7 @@ class Handover:
             for row, text in zip(plan.depots.to_dict("records"), address_texts(plan.depots), strict=True)
         }
         ends = (column_of(plan[ORDER_PAIRS], f"{end}OrderName") for end in ("First", "Second"))
-        self._pairs = list(zip(*ends, strict=True))
+        self._pairs = list(zip(*ends, self.day[ORDER_PAIRS]["MaxTransitTime"], strict=True))
         orders = self.day[ORDERS]
         self._has_failed = (orders["is_done"] & (orders["Outcome"] == Outcome.FAILED)).to_numpy()
         self._is_left_out = (plan.orders["Assigned"] != 1).to_numpy() & ~orders["excluded"].to_numpy()
@@ -138,11 +138,11 @@ def _line_ahead(plan: Plan, route: str) -> shapely.LineString:
     return shapely.remove_repeated_points(shapely.LineString(shapely.get_coordinates(steps.to_numpy())))
 
 
-def _partners(pairs: list[tuple[str, str]], in_turn: Iterable[str]) -> dict[str, Partner]:
+def _partners(pairs: list[tuple[str, str, float]], in_turn: Iterable[str]) -> dict[str, Partner]:
     numbers = {name: number for number, name in enumerate(in_turn, 1)}
     return {
-        own: Partner(other, numbers.get(other), other == second)
-        for first, second in pairs
+        own: Partner(other, numbers.get(other), other == second, ride)
+        for first, second, ride in pairs
         for own, other in ((first, second), (second, first))
         if own in numbers
     }

@@ -1,5 +1,6 @@
 """A route as its driver needs it."""
 
+import math
 from collections.abc import Iterator
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -17,6 +18,7 @@ class Partner(NamedTuple):
     name: str
     number: int | None  # None if it is not on this route
     is_second: bool
+    longest_ride: float = math.nan  # seconds
 
     def __str__(self) -> str:
         return f"{self.name} (stop {self.number})" if self.number else self.name
@@ -90,9 +92,11 @@ class Stop(NamedTuple):
         """What to do for a pair."""
         if self.partner is None:
             return ""
-        return (
+        text = (
             f"Collect for {self.partner}" if self.partner.is_second else f"Bring what you collected at {self.partner}"
         )
+        ride = self.partner.longest_ride
+        return text + (f". Longest ride {ride // 60:.0f} min" if math.isfinite(ride) else "")
 
 
 class Break(NamedTuple):
