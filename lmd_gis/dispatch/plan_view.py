@@ -3,6 +3,7 @@
 import math
 from bisect import bisect
 from collections.abc import Iterable
+from datetime import datetime
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -32,6 +33,7 @@ from lmd_gis.model.route_colors import color_numbers
 from lmd_gis.model.settings import SECONDS_IN
 from lmd_gis.model.validation.whole_project import validate
 from lmd_gis.model.values.cells import none_where
+from lmd_gis.model.values.time_zones import local_time
 from lmd_gis.model.vehicle_kinds import travel_mode_of
 from lmd_gis.solver.evaluator.rules.capacity import trip_loads
 
@@ -79,6 +81,14 @@ class PlanView:
 
     def names(self, table: Table) -> np.ndarray:
         return self.given(table, "Name")
+
+    def customer_of(self, order: str) -> str:
+        return self._customers.get(order, "")
+
+    @cached_property
+    def _customers(self) -> dict[str, str]:
+        pairs = zip(self.names(ORDERS), self.given(ORDERS, "Customer"), strict=True)
+        return {name: customer for name, customer in pairs if isinstance(customer, str)}
 
     def given(self, table: Table, name: str) -> np.ndarray:
         if (table, f"={name}") not in self._columns:
@@ -230,6 +240,15 @@ class PlanView:
                 # Arrivals are rounded to the second.
                 spare[row] = max(0.0, next((gap for gap in gaps if gap > -1), math.inf))
         return {row: seconds for row, seconds in spare.items() if seconds + 0.5 < margin}
+
+    def window_bounds(self, row: int) -> tuple[datetime | None, datetime | None] | None:
+        """An order's first opening and last end as they were read. None if it has none, or the day is not checked."""
+        if self._day is None:
+            return None
+        orders = self._day[ORDERS]
+        seconds = orders["TimeWindowStart"][row], orders["TimeWindowEnd"][row]
+        opens, due = (local_time(each, orders["zone"][row]) if math.isfinite(each) else None for each in seconds)
+        return (opens, due) if opens or due else None
 
     @cached_property
     def addresses(self) -> list[str]:

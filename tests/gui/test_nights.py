@@ -45,3 +45,14 @@ def test_a_van_that_would_leave_only_to_wait_is_offered_a_later_start(ui):
     ui.press("Start later", ui.workspace.banner)
     ui.settle()
     assert ui.document.plan.routes["TotalWaitTime"][0] == 0
+
+
+def test_an_order_is_shown_with_its_customer_and_its_window_as_read(ui):
+    ui.show(
+        small_day([at(2) | {"Name": "Order 1", "Customer": "Corner Shop", "TimeWindows": "11.30-1"}], settings=EVENING)
+    )
+    ui.solve()
+    ui.document.select(ORDERS, [0])
+    ui.tab(inspector := ui.workspace.inspector)
+    assert inspector.title.text() == "Order 1 (Corner Shop)"
+    assert "Window 11.30-1, read as 23:30–01:00 on Tue 2 Jun" in inspector.story.text()

@@ -26,6 +26,7 @@ from lmd_gis.model.catalogue import (
     Status,
 )
 from lmd_gis.model.depot_calls import DepotCall
+from lmd_gis.model.everyday_words import with_customers
 from lmd_gis.model.fields import Kind, Table
 from lmd_gis.model.problems import counted, listed
 from lmd_gis.model.settings import amount_text, si_factor, unit_symbol
@@ -39,7 +40,7 @@ _MOST_LINES = 8
 
 def title_of(plan_view: PlanView, table: Table, row: int) -> str:
     name = plan_view.names(table)[row]
-    return str(name) if name else f"{table.noun.capitalize()} in row {row + 1}"
+    return with_customers(str(name), plan_view.customer_of) if name else f"{table.noun.capitalize()} in row {row + 1}"
 
 
 def contact_of(plan_view: PlanView, row: int) -> list[str]:
@@ -127,6 +128,18 @@ def _ride(plan_view: PlanView, pair: int) -> list[str]:
     return [f"The goods {', and '.join(parts)}"] if parts else []
 
 
+def _as_read(plan_view: PlanView, row: int, written: str) -> str:
+    """Of a window in words, or on another date than the plan's."""
+    if not (bounds := plan_view.window_bounds(row)) or ";" in written:
+        return ""
+    last = bounds[1] or bounds[0]
+    is_another_day = last is not None and last.date() != plan_view.settings.earliest_route_start_date
+    read = window_text(*bounds)
+    return f", read as {read}" * (read != written.replace("-", "–")) + (
+        f" on {last:%a} {last.day} {last:%b}" if last and is_another_day else ""
+    )
+
+
 def _order(plan_view: PlanView, row: int) -> list[str]:
     def given(name: str) -> object:
         return plan_view.given(ORDERS, name)[row]
@@ -138,7 +151,7 @@ def _order(plan_view: PlanView, row: int) -> list[str]:
     lines = [" · ".join(filter(None, (customer, phone))), plan_view.addresses[row], note and f"Note: {note}"]
     route = int(plan_view.route_of[row])
     if window := window_of({name: plan_view.filled(name)[row] for name in WINDOW_FIELDS}):
-        lines.append(f"Window{'s' * (';' in window)} {window}")
+        lines.append(f"Window{'s' * (';' in window)} {window}{_as_read(plan_view, row, window)}")
     if row in plan_view.partners:
         lines += [pair_text(plan_view, row), *_ride(plan_view, plan_view.partners[row].pair)]
     if route >= 0 and result("ArriveTime") is None:
@@ -256,7 +269,7 @@ def _route_day(plan_view: PlanView, row: int) -> list[str]:
 def _when_active(plan_view: PlanView, table: Table, row: int) -> list[str]:
     fields = plan_view.project._for_planning(table)
     ends = [
-        f"{word} {cell_text(value)}"
+        f"{word} {value:%Y-%m-%d %H:%M}" if isinstance(value, datetime) else f"{word} {cell_text(value)}"
         for word, name in (("from", "ActiveFrom"), ("until", "ActiveUntil"))
         if name in fields and isinstance(value := plan_view.given(table, name)[row], date | time)
     ]

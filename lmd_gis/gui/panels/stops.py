@@ -26,8 +26,10 @@ from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import icon, label
 from lmd_gis.model.catalogue import ARRIVE, DEPART, ORDERS, PINNING_RULES, ROUTES, RouteRule
 from lmd_gis.model.depot_calls import DepotCall
+from lmd_gis.model.fields import Kind
 from lmd_gis.model.live_fields import Outcome
 from lmd_gis.model.plan import directions_of
+from lmd_gis.model.settings import si_factor
 
 _PICTURES = {
     ARRIVE: "map-marker",
@@ -40,6 +42,8 @@ _PICTURES |= {205: "arrow-left-top", 206: "arrow-bottom-left", 305: "arrow-right
 _HEADING = 28
 # The width of each of the two that mark an order.
 _BUTTON = 25
+# In seconds. A longer wait says more than the window does.
+_LONG_WAIT = 300
 
 
 class _OfOneRoute(PaintedList):
@@ -173,7 +177,9 @@ class StopList(_OfOneRoute):
         trip = 2 + sum(isinstance(item, DepotCall) for item in self.items[: self.items.index(call)])
         write(painter, self.line(box, 0).adjusted(0, 0, -45, 0), call_title(call), theme.text, bold=True)
         write(painter, self.line(box, 0), clock_text(call.arrive), theme.text, RIGHT)
-        write(painter, self.line(box, 1), f"Trip {trip} leaves {clock_text(call.depart)}", theme.faint)
+        # When a reload in the past ended is not known.
+        leaves = f" leaves {clock_text(call.depart)}" * (call.depart > call.arrive)
+        write(painter, self.line(box, 1), f"Trip {trip}{leaves}", theme.faint)
         if call.begin > call.arrive:
             write(painter, self.line(box, 1), f"waits to {clock_text(call.begin)}", theme.warning, RIGHT)
 
@@ -197,12 +203,9 @@ class StopList(_OfOneRoute):
             return
         late = plan_view.result(ORDERS, "ViolationTime")[item]
         is_pinned = plan_view.given(ORDERS, "AssignmentRule")[item] in PINNING_RULES
-        title, room_for_title = (
-            " · ".join(
-                filter(None, (title_of(plan_view, ORDERS, item), "pinned" * is_pinned, contact_of(plan_view, item)[0]))
-            ),
-            self.line(box, 0).adjusted(0, 0, -45, 0),
-        )
+        name, customer = title_of(plan_view, ORDERS, item), contact_of(plan_view, item)[0]
+        title = " · ".join(filter(None, (name, "pinned" * is_pinned, "" if customer in name else customer)))
+        room_for_title = self.line(box, 0).adjusted(0, 0, -45, 0)
         write(painter, room_for_title, title, theme.text, bold=True)
         if pair := pair_text(plan_view, item):
             taken = painter.fontMetrics().horizontalAdvance(title) + 8
@@ -217,6 +220,12 @@ class StopList(_OfOneRoute):
         note = window_of({name: plan_view.filled(name)[item] for name in WINDOW_FIELDS})
         note = f"{span_text(late, plan_view.settings)} late" if late else note
         ink = theme.error if late else theme.faint
+        if (
+            not late
+            and (wait := plan_view.result(ORDERS, "WaitTime")[item] or 0) * si_factor(Kind.DURATION, plan_view.settings)
+            >= _LONG_WAIT
+        ):
+            note = f"waits {span_text(wait, plan_view.settings)}"
         if item in plan_view.barely_on_time:
             note, ink = spare_text(plan_view, item), theme.warning
         write(painter, self.line(box, 1), note, ink, RIGHT)

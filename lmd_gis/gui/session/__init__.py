@@ -1,5 +1,7 @@
 """What a window works on, without its widgets: the document, and the work that is done on it in the background."""
 
+from dataclasses import replace
+
 from qtpy.QtCore import QObject, Signal
 from qtpy.QtGui import QColor
 
@@ -17,7 +19,7 @@ from lmd_gis.gui.session.notices import Notices
 from lmd_gis.gui.session.reporting import Reporting
 from lmd_gis.gui.session.solving import Solving
 from lmd_gis.gui.worker_lanes import Lane
-from lmd_gis.model.everyday_words import in_everyday_words, problem_in_everyday_words
+from lmd_gis.model.everyday_words import in_everyday_words, is_numbered, problem_in_everyday_words, with_customers
 from lmd_gis.model.fields import Table
 from lmd_gis.model.problems import Problem
 from lmd_gis.planning.planner import Planner
@@ -62,11 +64,15 @@ class Session(QObject):
         self.words_changed.emit()
 
     def worded(self, text: str, table: Table | None = None) -> str:
-        """A message, with fields named as the window names them."""
+        """A message, with fields and numbered orders as the window names them."""
+        text = with_customers(text, self.derived.plan_view.customer_of)
         return text if self.shows_field_names else in_everyday_words(text, self.document.project.settings, table)
 
     def worded_problem(self, problem: Problem) -> Problem:
         """Only to be shown: its table and field are then titles."""
+        customer_of = self.derived.plan_view.customer_of
+        name = (is_numbered(problem.name) and customer_of(str(problem.name))) or problem.name
+        problem = replace(problem, message=with_customers(problem.message, customer_of), name=name)
         return problem if self.shows_field_names else problem_in_everyday_words(problem, self.document.project.settings)
 
     def close(self) -> None:
