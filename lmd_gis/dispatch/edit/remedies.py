@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import count, islice
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -11,7 +11,14 @@ import numpy as np
 from lmd_gis.dispatch.edit.moves import schedule_all, with_partners, without_orders
 from lmd_gis.dispatch.edit.stop_nearby import park_nearby
 from lmd_gis.dispatch.live.ledger import Ledger
-from lmd_gis.dispatch.live.second_trips import may_go_out_again, reloads_at_its_start, send_out_again, with_reloads
+from lmd_gis.dispatch.live.second_trips import (
+    GUESSED_SECONDS,
+    may_go_out_again,
+    reloading_seconds,
+    reloads_at_its_start,
+    send_out_again,
+    with_reloads,
+)
 from lmd_gis.dispatch.money import money_sign, money_text
 from lmd_gis.dispatch.texts import step_length
 from lmd_gis.model.catalogue import ROUTES
@@ -114,6 +121,8 @@ class _Finder:
         if route["is_finished"] and prepared.day.now is not None:
             send_out_again(ledger := Ledger(prepared, prepared.day.now), schedule)
             project, phrase = ledger.project(), "if it goes out again"
+        if not (reloading_seconds(route) or reloads_at_its_start(prepared)[vehicle]):
+            phrase += f", which is guessed to take {GUESSED_SECONDS // 60} min"
         project = with_reloads(project, prepared, [vehicle])
         changed = self.planner.prepare(project, self.progress, for_search=False)
         known = {vehicle: self._again(schedule, changed)}
@@ -130,18 +139,18 @@ class _Finder:
         return arrange(changed.instance, route.vehicle, route.sequence)
 
     def _eased(self, prepared: PreparedDay, trial: Schedule, phrases: list[str]) -> Remedy | None:
-        vehicle, alters_a_fact = trial.route.vehicle, False
+        vehicle, alters_a_fact, changes = trial.route.vehicle, False, count(len(phrases))
         # One change can uncover the next: a later start can make the route miss a window.
         while trial.violations:
             self.progress.report("Looking for remedies")
             first = trial.violations[0]
             easing = RULES[first.rule].remedy(Breach(Wording(prepared), first, vehicle))
-            if easing is None or len(phrases) == _MOST_CHANGES:
+            if easing is None or next(changes) == _MOST_CHANGES:
                 return None
             prepared = self.planner.prepare(
                 for_today(prepared.located.project, easing[0]), self.progress, for_search=False
             )
-            phrases.append(easing[1])
+            phrases = _with_phrase(phrases, easing[1])
             alters_a_fact |= RULES[first.rule].alters_a_fact
             trial = arrange(prepared.instance, vehicle, trial.route.sequence)
         schedules = {other: self._again(schedule, prepared) for other, schedule in self.schedules.items()}
@@ -153,3 +162,12 @@ class _Finder:
         )
         text = f"{name} could take it {listed(phrases) or 'as things are'} (cost {price})."
         return Remedy(f"{text} {_ONLY_IF_TRUE}" if alters_a_fact else text, prepared, schedules, alters_a_fact)
+
+
+def _with_phrase(phrases: list[str], new: str) -> list[str]:
+    """A limit that is eased twice is named once, from what it was to what it becomes."""
+    becomes, instead, was = new.partition(" instead of ")
+    for at, former in enumerate(phrases):
+        if instead and former.startswith(" ".join(becomes.split()[:4])) and f" {was}{instead}" in former:
+            return [*phrases[:at], becomes + instead + former.partition(instead)[2], *phrases[at + 1 :]]
+    return [*phrases, new]

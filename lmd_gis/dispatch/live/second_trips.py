@@ -1,6 +1,7 @@
 """Letting a vehicle fetch more goods than the morning's, for today alone."""
 
 import numpy as np
+import pandas as pd
 
 from lmd_gis.dispatch.live.ledger import Ledger
 from lmd_gis.dispatch.live.whereabouts import position_of
@@ -11,6 +12,9 @@ from lmd_gis.model.for_today import for_today
 from lmd_gis.model.project import Project
 from lmd_gis.planning.prepare.solver_input import PreparedDay
 from lmd_gis.solver.evaluator.schedule import Schedule
+
+# For a route that gives no time to load. Nobody reloads in none.
+GUESSED_SECONDS = 600
 
 
 def reloads_at_its_start(prepared: PreparedDay) -> np.ndarray:
@@ -27,13 +31,16 @@ def may_go_out_again(prepared: PreparedDay) -> np.ndarray:
     return (routes["is_finished"] & (routes["IsAssumed"] == 1) & routes["StartDepotName"].notna()).to_numpy()
 
 
+def reloading_seconds(route: pd.Series) -> float:
+    return route["StartDepotServiceTime"] + route["EndDepotServiceTime"] * bool(route["EndDepotName"])
+
+
 def with_reloads(project: Project, prepared: PreparedDay, vehicles: list[int]) -> Project:
-    """At its start depot, in the time that unloading and loading take there."""
+    """At its start depot, in the time that unloading and loading take there, or else in a guessed one."""
     rows, reloads = [], reloads_at_its_start(prepared)
     for vehicle in (vehicle for vehicle in vehicles if not reloads[vehicle]):
         route = prepared.day[ROUTES].iloc[prepared.route_rows[vehicle]]
-        seconds = route["StartDepotServiceTime"] + route["EndDepotServiceTime"] * bool(route["EndDepotName"])
-        span = prepared.span(seconds * TICKS_PER_SECOND) or None
+        span = prepared.span((reloading_seconds(route) or GUESSED_SECONDS) * TICKS_PER_SECOND)
         rows.append({"RouteName": route["Name"], "DepotName": route["StartDepotName"], "ServiceTime": span})
     return for_today(project, add_rows(project, ROUTE_RENEWALS, rows)) if rows else project
 

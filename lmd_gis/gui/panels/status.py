@@ -1,5 +1,6 @@
 """What the window says of its own state: the banner above the map, and progress with the search's cost curve."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -182,6 +183,9 @@ class Activity(QWidget):
         self.curve.setVisible(self.session.solving.is_running)
 
     def _improve(self, cost: float, unassigned: int) -> None:
+        # A draft that breaks a rule has no score.
+        if not math.isfinite(cost):
+            return
         self.curve.costs.append(cost)
         self.cost.setText(f"Score {cost:,.2f}" + (f", {unassigned:,} unassigned" if unassigned else ""))
         self.curve.update()

@@ -101,6 +101,13 @@ class UnassignedPanel(QWidget):
             return [
                 button("Let it be planned", lambda: self.document.set_cells(ORDERS, {(order, "AssignmentRule"): None}))
             ]
+        if (
+            located
+            and located.is_located
+            and located.project is self.document.project
+            and any(kind.is_placed(ORDERS)[order] for kind in located.kinds)
+        ):
+            return []
         match = located.matches.get(ORDERS, {}).get(order) if located else None
         cards = [
             _card(
