@@ -38,7 +38,7 @@ def split_jobs(sheet: Sheet) -> tuple[list[dict[str, Any]], pd.DataFrame]:
 
 def _carry_loads_through(sheet: Sheet, rows: list[int]) -> dict[str, list[Any]]:
     """A job's load may stand under either end. Returns the pickups' columns."""
-    found = {}
+    found: dict[str, list[Any]] = {}
     for number in QUANTITIES if rows else ():
         delivery, pickup = f"DeliveryQuantity_{number}", f"PickupQuantity_{number}"
         if delivery in sheet or pickup in sheet:

@@ -66,7 +66,9 @@ class TimeRange(NamedTuple):
 
     def at_night(self) -> "TimeRange":
         """Of one that spans noon."""
-        return TimeRange(*(bound.replace(hour=(bound.hour + 12) % 24) for bound in self[:2]))  # type: ignore[union-attr, call-arg]
+        assert isinstance(self.start, time) and isinstance(self.end, time)
+        start, end = (bound.replace(hour=(bound.hour + 12) % 24) for bound in (self.start, self.end))
+        return TimeRange(start, end)
 
 
 class _Bound(NamedTuple):
