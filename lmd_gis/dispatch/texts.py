@@ -4,10 +4,9 @@ from datetime import date
 from typing import Any
 
 from lmd_gis.model.fields import Kind
-from lmd_gis.model.settings import METERS_IN, Settings, si_factor, unit_symbol
+from lmd_gis.model.settings import IMPERIAL_UNITS, METERS_IN, Settings, si_factor, unit_symbol
 from lmd_gis.model.values.cells import is_null
 
-IMPERIAL_UNITS = ("feet", "yards", "miles")
 # By travel mode.
 VEHICLE_KINDS = {"van": "Van", "truck": "Truck", "bike": "Cargo bike", "walk": "On foot"}
 

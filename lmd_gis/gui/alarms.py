@@ -39,7 +39,7 @@ class Alarms:
 
     def _cure(self, alarm: Alarm, checked: Project) -> None:
         assert alarm.cure and alarm.table
-        table, (text, rows, field, value) = TABLE_NAMED[alarm.table], alarm.cure
+        table, (text, rows, fields, value) = TABLE_NAMED[alarm.table], alarm.cure
         # An edit since may have moved the rows. The alarm then comes again, with the right ones.
         if checked[table] is self.document.project[table]:
-            self.document.set_cells(table, {(row, field): value for row in rows}, text)
+            self.document.set_cells(table, {(row, field): value for row in rows for field in fields}, text)

@@ -26,11 +26,11 @@ class Problem:
 
 
 class Cure(NamedTuple):
-    """An edit that would mend a problem: for some rows of its table, counted from 0, a field's new value."""
+    """An edit that would mend a problem: for some rows of its table, counted from 0, the new value of some fields."""
 
     text: str
     rows: tuple[int, ...]
-    field: str
+    fields: tuple[str, ...]
     value: Hashable
 
 

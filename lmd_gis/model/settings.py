@@ -29,6 +29,7 @@ METERS_IN = {
     "miles": 1609.344,
     "nautical_miles": 1852.0,
 }
+IMPERIAL_UNITS = ("feet", "yards", "miles")
 _SYMBOLS = {"seconds": "s", "minutes": "min", "hours": "h", "days": "d", "meters": "m", "kilometers": "km"}
 _SYMBOLS |= {"feet": "ft", "yards": "yd", "miles": "mi", "nautical_miles": "nmi"}
 

@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from qtpy.QtCore import QLineF, QPointF, QRectF, Qt
 from qtpy.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPixmap
 
-from lmd_gis.dispatch.texts import IMPERIAL_UNITS
 from lmd_gis.drawing.map.basemap import Basemap
 from lmd_gis.drawing.map.overlay import Look, Overlay
 from lmd_gis.drawing.map.scene import Scene
@@ -15,7 +14,7 @@ from lmd_gis.drawing.map.strokes import pen_of
 from lmd_gis.drawing.map.symbols import font_of
 from lmd_gis.drawing.map.viewport import Viewport
 from lmd_gis.drawing.theme import Theme, faded
-from lmd_gis.model.settings import METERS_IN
+from lmd_gis.model.settings import IMPERIAL_UNITS, METERS_IN
 from lmd_gis.streets.source import CREDIT
 
 BASE_MAP = "Base map"

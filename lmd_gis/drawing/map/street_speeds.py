@@ -7,12 +7,11 @@ import numpy as np
 from qtpy.QtCore import QLineF, QPointF, QRectF, Qt
 from qtpy.QtGui import QFontMetricsF, QPainter
 
-from lmd_gis.dispatch.texts import IMPERIAL_UNITS
 from lmd_gis.drawing.map.strokes import Strokes, pen_of
 from lmd_gis.drawing.map.symbols import font_of
 from lmd_gis.drawing.map.viewport import Viewport, to_world
 from lmd_gis.drawing.theme import Theme, faded
-from lmd_gis.model.settings import METERS_IN
+from lmd_gis.model.settings import IMPERIAL_UNITS, METERS_IN
 from lmd_gis.streets.network.edges import MINOR, Network
 
 STREET_SPEEDS = "Street speeds"

@@ -46,7 +46,7 @@ def _a_night_early(routes: TableCheck, starts: dict[int, datetime], day: Working
             f"long before the routes of that evening. For the same night, set EarliestStartDate to {following}."
         )
         yield Alarm(
-            message, routes.table.name, cure=Cure("Start that night", tuple(early), "EarliestStartDate", following)
+            message, routes.table.name, cure=Cure("Start that night", tuple(early), ("EarliestStartDate",), following)
         )
 
 

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lmd_gis.model.catalogue import BARRIERS, DEPOTS, ORDERS, POINT_BARRIERS, Curb, Status
+from lmd_gis.model.catalogue import BARRIERS, DEPOTS, LOCATION, ORDERS, POINT_BARRIERS, Curb, Status
 from lmd_gis.model.fields import Table
 from lmd_gis.model.problems import Alarm, Cure, Problem, listed, warning
+from lmd_gis.model.settings import IMPERIAL_UNITS, METERS_IN
 from lmd_gis.model.values.numbers import figure
 from lmd_gis.planning.prepare.located_day import LocatedDay
 from lmd_gis.planning.prepare.positions import position_problems
@@ -17,6 +18,8 @@ from lmd_gis.streets.network.locating import Locator, location_fields
 _FAR_METERS = 20_000
 # Each such search is slow, and nobody reads more than a screen of them.
 MOST_MEASURED = 50
+# About as far as the next street.
+_NOTICEABLE_METERS = 50
 
 
 def street_problems(located: LocatedDay, fleet: LocatedDay | None = None) -> Iterator[Problem]:
@@ -25,6 +28,7 @@ def street_problems(located: LocatedDay, fleet: LocatedDay | None = None) -> Ite
     yield from _check_area(located, fleet)
     yield from position_problems(located)
     yield from _behind_late_hours(located)
+    yield from _held_far_away(located)
     in_use = located.day.depots_in_use
     for table in (DEPOTS, ORDERS):
         rows, places = located.day[table], located.places[table]
@@ -76,7 +80,38 @@ def _behind_late_hours(located: LocatedDay) -> Iterator[Alarm]:
             f"{listed(orders['Name'][rows], most=3)} will be late, since the street opens only after the window. "
             "With a MaxViolationTime of 0, the vehicle stops at an open place nearby instead."
         )
-        yield Alarm(message, ORDERS.name, cure=Cure("Stop nearby", tuple(rows), "MaxViolationTime", 0))
+        yield Alarm(message, ORDERS.name, cure=Cure("Stop nearby", tuple(rows), ("MaxViolationTime",), 0))
+
+
+def _held_far_away(located: LocatedDay) -> Iterator[Problem]:
+    """The outputs of one plan keep its places, though the order has since been moved or the closure lifted."""
+    orders, places = located.day[ORDERS], located.places[ORDERS]
+    rows = np.flatnonzero(
+        places["is_given"] & (places["status"] == Status.OK) & ~orders["excluded"] & ~orders["is_done"]
+    )
+    if not len(rows):
+        return
+    given = located.locations[ORDERS]["DistanceToNetworkInMeters"].to_numpy()
+    free = orders.iloc[rows := rows[given[rows] > _NOTICEABLE_METERS]].assign(
+        **{field.name: np.nan for field in LOCATION}
+    )
+    nearest = location_fields(located.locator.network, free, located.locator.locate(free, for_stopping=True))
+    if not len(rows := rows[given[rows] > nearest["DistanceToNetworkInMeters"].to_numpy() + _NOTICEABLE_METERS]):
+        return
+    message = (
+        f"The location fields hold {listed(orders['Name'][rows], most=3)} up to {_away(located, given[rows].max())} from "
+        "the door, though a street is nearer. Empty them unless that is meant."
+    )
+    if any(located.day[table]["active"].any() for table in BARRIERS):
+        yield warning(message, ORDERS.name)
+    else:
+        cure = Cure("Stop at the nearest street", tuple(rows.tolist()), tuple(field.name for field in LOCATION), None)
+        yield Alarm(message, ORDERS.name, cure=cure)
+
+
+def _away(located: LocatedDay, meters: float) -> str:
+    is_imperial = located.day.settings.distance_units in IMPERIAL_UNITS
+    return f"{meters / METERS_IN['feet']:.0f} ft" if is_imperial else f"{meters:.0f} m"
 
 
 def _is_needed(located: LocatedDay, fleet: LocatedDay, table: Table) -> np.ndarray:
@@ -95,7 +130,7 @@ def _at(
 
 
 def _why_moved(located: LocatedDay, table: Table, row: int) -> str:
-    away = f"{located.locations[table]['DistanceToNetworkInMeters'][row]:.0f} m away"
+    away = f"{_away(located, located.locations[table]['DistanceToNetworkInMeters'][row])} away"
     if cause := located.hours_note(table, row).closed:
         return f"{cause}. It stops at an open place {away}."
     if located.places[table]["was_cut_off"][row]:
