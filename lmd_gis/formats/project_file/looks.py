@@ -60,6 +60,8 @@ def look_of(entry: LayerEntry, plan: Plan | None) -> str | None:
             return style(categorized('if("Assigned" = 1, "RouteName", NULL)', stops, left_out), numbers)
         case "Orders" | "AddressBook" | "DirectionPoints":
             return style(single(_marker("circle", _FAINT, 1.4, outline=_FAINT)))
+        case "Depots" if plan and entry.role != Role.PLAN:
+            return style(single(_marker("square", _INK, 4.4)))
         case "Depots":
             return style(single(_marker("square", _INK, 4.4)), labels('"Name"', _INK, 9, is_on_point=False))
         case "Zones":

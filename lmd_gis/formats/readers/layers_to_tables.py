@@ -9,7 +9,7 @@ from lmd_gis.formats import dbf_nulls
 from lmd_gis.formats.layer import Layer
 from lmd_gis.formats.readers import older_arcgis_tables
 from lmd_gis.formats.readers.arcgis_units import come_from_arcgis, unit_warnings
-from lmd_gis.model.catalogue import ORDERS, OrderRule
+from lmd_gis.model.catalogue import ORDERS, ROUTES, OrderRule
 from lmd_gis.model.columns.reading import DayReader
 from lmd_gis.model.columns.rows import TOTAL
 from lmd_gis.model.fields import Kind, Table
@@ -59,11 +59,12 @@ def interpret(
     reader = DayReader(settings, others or {})
     reader.read_all(frames, {table: layer.notation for table, layer in layers.items()})
     frames, notes, settings = reader.frames, notes + reader.notes, reader.settings
+    dated = _dated_by_its_routes(settings, frames.get(ROUTES))
     for table, frame in frames.items():
         if table in layers and layers[table].is_dbf:
             frame, more = dbf_nulls.without_false_zeros(table, frame)
             notes += more + _warn_of_dates(table, frame)
-        tidy = tidy_table(table, frame, settings, layers[table].notation if table in layers else None)
+        tidy = tidy_table(table, frame, dated, layers[table].notation if table in layers else None)
         frames[table] = reader.marked(with_spans_as_given(table, tidy, frame))
     if not states_distance_units and settings.distance_units == DEFAULTS["distance_units"]:
         doubts = unit_warnings(frames, settings)
@@ -80,6 +81,14 @@ def interpret(
         )
         notes.append(warning(message, ORDERS.name, "AssignmentRule"))
     return frames, notes
+
+
+def _dated_by_its_routes(settings: Settings, routes: pd.DataFrame | None) -> Settings:
+    """For telling the day from the month in 1/5/2027."""
+    if settings.earliest_route_start_date or routes is None or "EarliestStartDate" not in routes:
+        return settings
+    dates = set(read_column(ROUTES.inputs["EarliestStartDate"], routes["EarliestStartDate"], Notation())[0]) - {None}
+    return settings.replace(earliest_route_start_date=dates.pop()) if len(dates) == 1 else settings
 
 
 def _ends_in_totals(table: Table, frame: pd.DataFrame) -> bool:

@@ -20,6 +20,8 @@ _NAMES["barriers"] = "PointBarriers, LineBarriers or PolygonBarriers"
 _LEAST_LIKENESS = 0.8
 # Tables and maps in forms that are not read, or are only the sidecars of a shapefile that is missing.
 _UNREAD_SUFFIXES = ("", ".numbers", ".xlsb", ".xml", ".shx", ".parquet", ".gz", ".7z", ".rar", ".dat", ".fods")
+_SHAPE_SUFFIXES = (".shp", ".geojson", ".kml", ".kmz")
+_OF_A_BARRIER = re.compile("barrier|clos(ed|ure)|flood|works?(?![a-z])|block|sperr|baustelle", re.IGNORECASE)
 
 
 def _nearly(name: str) -> str | None:
@@ -49,6 +51,8 @@ def passed_over_files(folder: Path, read: Collection[Table]) -> list[Problem]:
             notes.append(warning(message, path.name))
         elif meant and not table and suffix in SUFFIXES and not _is_sidecar(path):
             notes.append(_not_read(path.name, meant))
+        elif not table and suffix in _SHAPE_SUFFIXES and _OF_A_BARRIER.search(path.stem):
+            notes.append(warning(f"It was not read. If it closes streets, name it {_NAMES['barriers']}.", path.name))
     return notes
 
 

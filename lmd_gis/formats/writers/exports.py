@@ -9,6 +9,10 @@ import pandas as pd
 from lmd_gis.formats import DRIVER_FORMATS
 from lmd_gis.formats.delimited import write_csv
 from lmd_gis.formats.geojson import write_geojson
+from lmd_gis.formats.geopackage import connect
+from lmd_gis.formats.project_file.contents import LayerEntry, Role
+from lmd_gis.formats.project_file.looks import look_of
+from lmd_gis.formats.project_file.styles import write_styles
 from lmd_gis.formats.readers.whole_day import SETTINGS_SHEET
 from lmd_gis.formats.workbook import write_workbook
 from lmd_gis.formats.writers.clock_times import Clocks
@@ -61,6 +65,8 @@ def export_plan(plan: Plan, kind: str, folder: Path, routes: Iterable[str] | Non
         else:
             for table in written_tables(plan):
                 _write_table(table, plan[table], kind, scratch)
+        if kind == "gpkg":
+            _add_styles(plan, scratch / "Plan.gpkg")
         return sorted(path.name for path in scratch.iterdir())
 
 
@@ -68,6 +74,12 @@ def export_warnings(plan: Plan, kind: str) -> list[Problem]:
     """What a format loses of the plan."""
     tables = [table for table in written_tables(plan) if kind == "shp" and "geometry" in plan[table]]
     return [problem for table in tables for problem in cut_text_warnings(table, plan[table])]
+
+
+def _add_styles(plan: Plan, path: Path) -> None:
+    looks = {table.name: look_of(LayerEntry(Role.PLAN, table.name), plan) for table in written_tables(plan)}
+    with connect(path, writable=True) as database:
+        write_styles(database, {name: qml for name, qml in looks.items() if qml})
 
 
 def _write_as_workbook(plan: Plan, path: Path) -> None:
