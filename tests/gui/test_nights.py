@@ -56,3 +56,14 @@ def test_an_order_is_shown_with_its_customer_and_its_window_as_read(ui):
     ui.tab(inspector := ui.workspace.inspector)
     assert inspector.title.text() == "Order 1 (Corner Shop)"
     assert "Window 11.30-1, read as 23:30–01:00 on Tue 2 Jun" in inspector.story.text()
+
+
+def test_the_next_day_can_do_without_what_is_still_owed(remedy_offered, tmp_path):
+    remedy_offered.save_as(tmp_path / "day.gpkg")
+    remedy_offered.keys("Ctrl+Shift+N")
+    dialog = remedy_offered.dialog()
+    dialog.carries.click()
+    assert "Drops 1 order that no route served: B." in dialog.story.text()
+    dialog.confirm.click()
+    remedy_offered.settle()
+    assert not len(remedy_offered.document.project.orders)

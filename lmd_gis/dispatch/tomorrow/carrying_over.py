@@ -47,6 +47,7 @@ class NextDay(NamedTuple):
     project: Project
     sentences: list[str]  # what it carries over, and what it leaves behind
     barriers: dict[Barrier, bool]  # each of the day before, and whether it is kept
+    owes: bool  # whether there were orders to carry over
 
 
 def checked_day(project: Project, plan: Plan | None) -> Day:
@@ -71,13 +72,16 @@ def date_of(project: Project) -> date | None:
     return project.settings.earliest_route_start_date or min(dates, default=None)
 
 
-def carry_over(project: Project, plan: Plan | None, on: date, keeps: Mapping[Barrier, bool] | None = None) -> NextDay:
+def carry_over(
+    project: Project, plan: Plan | None, on: date, keeps: Mapping[Barrier, bool] | None = None, drops_owed: bool = False
+) -> NextDay:
     """Every order on a route of the plan counts as served, unless it failed. `keeps` overrules barriers' own ends."""
     today = date_of(project) or on
     if date_of(project) and on <= today:
         raise InputError(f"The next day must come after {today}, and {on} does not. Give a later date.")
     day, sentences = checked_day(project, plan), list[str]()
-    owed = _owed(PlanView(project, plan), day, sentences)
+    owed = _owed(PlanView(project, plan), day, "Drops" if drops_owed else "Carries over", sentences)
+    owes, owed = bool(owed.any()), owed & (not drops_owed)
     following, undone = taken_back(_without_results(without_now(project)))
     following = _with_orders(following, day, owed, sentences)
     following = _with_usual_fleet(following, day, sentences)
@@ -88,10 +92,10 @@ def carry_over(project: Project, plan: Plan | None, on: date, keeps: Mapping[Bar
     kept = [counted(len(following[table]), table.noun) for table in (DEPOTS, ROUTES)]
     kept += ["the address book"] * bool(len(following.address_book))
     sentences.append(f"Keeps the streets, the settings, {listed(kept)}.")
-    return NextDay(following.replace(_notes=()), sentences, barriers)
+    return NextDay(following.replace(_notes=()), sentences, barriers, owes)
 
 
-def _owed(plan_view: PlanView, day: Day, sentences: list[str]) -> np.ndarray:
+def _owed(plan_view: PlanView, day: Day, verb: str, sentences: list[str]) -> np.ndarray:
     """[row of Orders]."""
     outcomes, names = day[ORDERS]["Outcome"].to_numpy(), plan_view.names(ORDERS)
     is_open = np.isnan(outcomes) & (plan_view.route_of < 0)
@@ -103,7 +107,7 @@ def _owed(plan_view: PlanView, day: Day, sentences: list[str]) -> np.ndarray:
     for words, is_in in groups.items():
         if is_in.any():
             sentences.append(
-                f"Carries over {counted(int(is_in.sum()), 'order')} {words}: {listed(names[is_in], most=_NAMED)}."
+                f"{verb} {counted(int(is_in.sum()), 'order')} {words}: {listed(names[is_in], most=_NAMED)}."
             )
     owed = np.any(list(groups.values()), axis=0)
     sentences += ["No order is carried over."] * (not owed.any())

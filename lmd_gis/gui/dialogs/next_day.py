@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from qtpy.QtCore import QDate, Qt
-from qtpy.QtWidgets import QDateEdit, QFormLayout, QLineEdit, QListWidget, QListWidgetItem, QWidget
+from qtpy.QtWidgets import QCheckBox, QDateEdit, QFormLayout, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from lmd_gis.dispatch.tomorrow.carrying_over import Barrier, NextDay, carry_over, date_of
 from lmd_gis.formats import project_file
@@ -52,15 +52,18 @@ class NextDayDialog(Form):
         self.story, self.file = label(), label(style="faint")
         self.barriers = configured(QListWidget(), maximumHeight=96)
         self.keeps: dict[Barrier, bool] = {}
+        self.carries = configured(QCheckBox("Carry over the orders that failed or were left out"), checked=True)
         self.form = QFormLayout()
         self.form.addRow("Date", self.date)
         self.form.addRow("New orders", row(self.orders, button("Choose…", self._choose)))
         self.form.addRow("Still closed", self.barriers)
+        self.form.addRow("", self.carries)
         self.lay_out(self.form, self.story, self.file)
         self.setMinimumWidth(620)
         self._listed: list[Barrier] = []
         self._refresh()
         self.date.dateChanged.connect(self._refresh)
+        self.carries.toggled.connect(self._refresh)
         self.barriers.itemChanged.connect(self._overrule)
         self.orders.textChanged.connect(
             lambda text: self.confirm.setText("Make and solve it" if text else "Make the day")
@@ -69,7 +72,9 @@ class NextDayDialog(Form):
     def _following(self) -> NextDay:
         derived = self.session.derived
         project = derived.with_streets(self.document.version)
-        return carry_over(project, derived.plan_view.plan, self._date, self.keeps)
+        return carry_over(
+            project, derived.plan_view.plan, self._date, self.keeps, drops_owed=not self.carries.isChecked()
+        )
 
     @property
     def _date(self) -> date:
@@ -82,7 +87,8 @@ class NextDayDialog(Form):
 
     def _refresh(self) -> None:
         following = self._following()
-        self.story.setText("\n".join(following.sentences))
+        self.story.setText(self.session.worded("\n".join(following.sentences)))
+        self.form.setRowVisible(self.carries, following.owes)
         self.file.setText(f"It is saved as {self._path}.")
         self.barriers.blockSignals(True)
         if self._listed != list(following.barriers):
