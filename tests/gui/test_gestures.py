@@ -2,6 +2,7 @@ from qtpy.QtCore import QPoint, Qt
 
 from lmd_gis.model.catalogue import DEPOTS, ORDERS, ROUTES
 from tests.support.days import at, small_day, solved
+from tests.support.streets import streets_of
 
 
 def test_deleting_a_van_says_what_went_and_can_be_undone(block):
@@ -94,3 +95,9 @@ def test_a_replan_names_the_routes_whose_stops_change_their_turn(ui):
     ui.document.set_cells(ORDERS, {(0, "TimeWindowEnd"): None, (1, "TimeWindowEnd"): "08:05"})
     ui.solve("replan")
     assert "no order moved to another route. The stops of Van1 come in a new turn." in ui.banner
+
+
+def test_a_closure_is_named_after_its_street(ui):
+    ui.show(small_day([at(2)], streets=streets_of(({"name": "Mill Road"}, (0, 0), (3, 0)))))
+    ui.close_street(at(1.2, 0))
+    assert ui.document.project.point_barriers["Name"].tolist() == ["Mill Road"]

@@ -10,21 +10,21 @@ from qtpy.QtGui import QPainter
 from lmd_gis.drawing.map import symbols
 from lmd_gis.gui.map.camera import Camera
 from lmd_gis.gui.map.tools.tool import DRAG_PIXELS, Tool
-from lmd_gis.model.catalogue import BARRIERS, DEPOTS, ROUTES, ZONES
+from lmd_gis.model.catalogue import BARRIERS, DEPOTS, POINT_BARRIERS, ROUTES, ZONES
 from lmd_gis.model.fields import Shape, Table
 from lmd_gis.model.values.time_zones import local_time
 
 
 def _add(tool: Tool, table: Table, shape: shapely.Geometry) -> None:
     """A closure is for this day, until the dispatcher says otherwise."""
-    day = tool.layers.session.clock.day
-    if table not in BARRIERS or day is None or day.working_day is None:
-        tool.document.add_named(table, geometry=shape)
-        return
-    first, last = (local_time(seconds, day.time_zone) for seconds in day.working_day)
-    # One that ran to the end of the next date would close the streets for the next night shift too.
-    until = first.date() if first.date() == last.date() else last
-    tool.document.add_named(table, geometry=shape, ActiveUntil=until)
+    day, cells = tool.layers.session.clock.day, dict[str, object](geometry=shape)
+    if table is POINT_BARRIERS and (street := tool.street_at(shape)):
+        cells["Name"] = street
+    if table in BARRIERS and day is not None and day.working_day is not None:
+        first, last = (local_time(seconds, day.time_zone) for seconds in day.working_day)
+        # One that ran to the end of the next date would close the streets for the next night shift too.
+        cells["ActiveUntil"] = first.date() if first.date() == last.date() else last
+    tool.document.add_named(table, **cells)
 
 
 class VehicleTool(Tool):

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import shapely
 from qtpy.QtCore import QLineF, QObject, QPointF, Qt, Signal
 from qtpy.QtGui import QColor, QPainter, QPolygonF
 
@@ -11,6 +12,7 @@ from lmd_gis.drawing.theme import faded
 from lmd_gis.gui.map.camera import Camera
 from lmd_gis.model.catalogue import DEPOTS, LOCATION, POINT_BARRIERS, Curb
 from lmd_gis.model.fields import Table
+from lmd_gis.planning.prepare.located_day import LocatedDay
 from lmd_gis.streets.geometry import meters_between
 
 # A hand shakes by less than this during a click.
@@ -88,6 +90,13 @@ class Tool(QObject):
     def paint(self, painter: QPainter) -> None:
         pass
 
+    def street_at(self, point: shapely.Point) -> str:
+        """The name of the one that a barrier there would act on, or ""."""
+        if (located := self.layers.scene.located) is None:
+            return ""
+        (edge,), network = _place_of(located, POINT_BARRIERS, point.x, point.y)["edge"], located.roadway.network
+        return str(network.names[network.name[edge]]) if edge >= 0 else ""
+
     def paint_ghost(
         self, painter: QPainter, table: Table, at: QPointF, bearing: float = np.nan, tolerance: float = 30.0
     ) -> None:
@@ -95,11 +104,7 @@ class Tool(QObject):
         theme, located, view = self.layers.session.theme, self.layers.scene.located, self.camera.view
         if located is not None:
             x, y = view.degrees_at(at)
-            cells = {"x": x, "y": y, "Bearing": bearing, "BearingTol": tolerance, "NavLatency": 0.0}
-            rows = pd.DataFrame([cells | {field.name: np.nan for field in LOCATION}])
-            places = located.locator.locate(rows, for_stopping=table is not POINT_BARRIERS)
-            if table is not POINT_BARRIERS:
-                places = located.relocator.settle(rows.assign(CurbApproach=Curb.EITHER), places)
+            places = _place_of(located, table, x, y, bearing, tolerance)
             text, color, edge = "No street in reach", theme.error, places["edge"]
             if edge[0] >= 0:
                 network = located.roadway.network
@@ -129,3 +134,14 @@ class Tool(QObject):
         (painter.drawPolygon if is_closed else painter.drawPolyline)(QPolygonF(points))
         for point in points if with_handles else ():
             symbols.stop(painter, point, 4, QColor(theme.accent), theme)
+
+
+def _place_of(
+    located: LocatedDay, table: Table, x: float, y: float, bearing: float = np.nan, tolerance: float = 30.0
+) -> np.ndarray:
+    cells = {"x": x, "y": y, "Bearing": bearing, "BearingTol": tolerance, "NavLatency": 0.0}
+    rows = pd.DataFrame([cells | {field.name: np.nan for field in LOCATION}])
+    places = located.locator.locate(rows, for_stopping=table is not POINT_BARRIERS)
+    return (
+        places if table is POINT_BARRIERS else located.relocator.settle(rows.assign(CurbApproach=Curb.EITHER), places)
+    )
