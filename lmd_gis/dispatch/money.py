@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from lmd_gis.model.plan import Plan
 from lmd_gis.model.project import Project
 from lmd_gis.streets.country import country_at
 
@@ -25,14 +26,17 @@ _SIGNS = {
 }
 
 
+def country_of(day: Project | Plan) -> str:
+    """Empty while no depot or order has coordinates."""
+    shapes = np.concatenate([each.geometry.to_numpy()[:20] for each in (day.depots, day.orders)])
+    return country_at(*places[0].tolist()) if len(places := shapely.get_coordinates(shapes)) else ""
+
+
 def money_sign(project: Project) -> str:
     """Empty unless every route says what its time costs: by default a cost counts minutes, which are no money."""
     if "CostPerUnitTime" not in project.routes or project.routes["CostPerUnitTime"].isna().any():
         return ""
-    places = shapely.get_coordinates(
-        np.concatenate([each.geometry.to_numpy()[:20] for each in (project.depots, project.orders)])
-    )
-    country = country_at(*places[0].tolist()) if len(places) else ""
+    country = country_of(project)
     return next((sign for sign, countries in _SIGNS.items() if country in countries.split()), "")
 
 

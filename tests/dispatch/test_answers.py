@@ -29,7 +29,7 @@ def test_a_detour_is_explained(streets, order, barriers, position, cause):
 
 def test_a_direct_leg_says_so():
     text = lmd_gis.explain(solved(small_day([at(3.5)], streets="block.osm")), "A").text
-    assert "From Depot to A it drives 3 km. No way is much shorter." in text
+    assert "From Depot to A it drives 3 km. That is about the shortest way there." in text
 
 
 def test_lateness_is_weighed_against_what_being_on_time_would_cost():

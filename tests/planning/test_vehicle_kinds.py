@@ -168,7 +168,7 @@ def test_a_detour_is_explained_on_the_vehicles_own_streets():
     _, found = planned(small_day([on("Van", 2.5), on("Bike", 2.5)], [VAN, BIKE], streets))
     by_van, by_bike = (explain_leg(found.prepared, found.schedules[vehicle], 0).text for vehicle in (0, 1))
     assert "Market Street is one-way the other way" in by_van
-    assert by_bike.endswith("No way is much shorter.")
+    assert by_bike.endswith("That is about the shortest way there.")
 
 
 @pytest.mark.parametrize(

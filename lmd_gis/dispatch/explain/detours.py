@@ -62,7 +62,7 @@ def explain_leg(prepared: PreparedDay, schedule: Schedule, position: int) -> Leg
     reach = (distance / TICKS_PER_METER - _NOTICEABLE_METERS) / _NOTICEABLE_SHARE
     way = _shortest_ignoring_rules(network, origin, target, max(reach, 0))
     if way is None:
-        return Leg(f"{text} No way is much shorter.", driven, None)
+        return Leg(f"{text} That is about the shortest way there.", driven, None)
     causes = [
         *_wrong_heading(wording, network, origin, way.backwards[0], "leave"),
         *_street_rules(network, way),

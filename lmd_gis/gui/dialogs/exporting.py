@@ -4,10 +4,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
-from qtpy.QtCore import QLocale
 from qtpy.QtPrintSupport import QPrinter
 from qtpy.QtWidgets import QCheckBox, QComboBox, QDialogButtonBox, QFileDialog, QFormLayout, QLineEdit, QWidget
 
+from lmd_gis.dispatch.money import country_of
 from lmd_gis.drawing.phone.route_page import write_phone_pages
 from lmd_gis.drawing.sheets.driver_sheets import SheetOptions, lay_out_sheets, write_sheets
 from lmd_gis.drawing.sheets.pages import Page
@@ -20,6 +20,7 @@ from lmd_gis.gui.widgets import button, configured, label, row
 from lmd_gis.model.catalogue import ROUTES
 from lmd_gis.model.problems import InputError, Problem, listed
 
+_WITH_LETTER_PAPER = ("US", "CA", "MX", "PR", "PH", "CL", "CO")
 _KINDS = {
     "pdf": "Drivers' sheets (PDF)",
     "html": "Pages for drivers' phones (HTML)",
@@ -74,7 +75,7 @@ class ExportDialog(Form):
         ]:
             self.routes.addItem(listed(chosen, most=3), chosen)
         self.paper.addItems(["A4", "Letter"])
-        self.paper.setCurrentIndex(QLocale().measurementSystem() == QLocale.MeasurementSystem.ImperialUSSystem)
+        self.paper.setCurrentIndex(country_of(plan_view.plan or plan_view.project) in _WITH_LETTER_PAPER)
         self.directions = QCheckBox("With turn-by-turn directions")
         self.one_file = configured(QCheckBox("One file for the day"), checked=True)
         self.hint = label(style="faint")

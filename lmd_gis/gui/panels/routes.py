@@ -122,6 +122,7 @@ class RoutesPanel(QWidget):
             project = plan_view.project
             self.headline.setText(f"{counted(len(project.orders), 'order')}, {counted(len(project.routes), 'vehicle')}")
             self.totals.setText("Not planned yet")
+            self.totals.setToolTip("")
             return
         figures, settings = plan_view.plan.summary, plan_view.settings
         self.headline.setText(
@@ -130,6 +131,9 @@ class RoutesPanel(QWidget):
         )
         self.totals.setText(
             f"{counted(figures['routes_used'], 'route')} · {span_text(figures['total_time'], settings)} · "
-            f"{length_text(figures['total_distance'], settings)}\n"
-            f"Overlap {figures['overlap']:.0%} · time spread {figures['time_spread']:.0%}"
+            f"{length_text(figures['total_distance'], settings)}"
+        )
+        self.totals.setToolTip(
+            f"{figures['overlap']:.0%} of the orders lie in another route's area. Tidiness lowers that.\n"
+            f"The shortest day is {figures['time_spread']:.0%} shorter than the longest. Balance lowers that."
         )

@@ -134,7 +134,7 @@ class HandEdits:
                 orders = counted(len(parking.walks), "order")
                 self.document.apply(f"Stop nearby for {orders}", parking.project)
                 longest = step_length(max(parking.walks.values()), version.project.settings)
-                sentences.append(f"Vans now stop up to {longest} from {orders}.")
+                sentences.append(f"For {orders} the driver now stops nearby, and walks up to {longest}.")
             if lost := len(version.rows_of(asked_in, ORDERS, rows)) - len(parking.walks):
                 sentences.append(f"For {counted(lost, 'order')} no street within a walk can be reached.")
             self.notices.say(" ".join(sentences), "warning" if lost else "info")
