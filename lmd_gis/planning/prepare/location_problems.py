@@ -99,8 +99,8 @@ def _held_far_away(located: LocatedDay) -> Iterator[Problem]:
     if not len(rows := rows[given[rows] > nearest["DistanceToNetworkInMeters"].to_numpy() + _NOTICEABLE_METERS]):
         return
     message = (
-        f"The location fields hold {listed(orders['Name'][rows], most=3)} up to {_away(located, given[rows].max())} from "
-        "the door, though a street is nearer. Empty them unless that is meant."
+        f"The location fields hold {listed(orders['Name'][rows], most=3)} up to {_away(located, given[rows].max())} "
+        "from the door, though a street is nearer. Empty them unless that is meant."
     )
     if any(located.day[table]["active"].any() for table in BARRIERS):
         yield warning(message, ORDERS.name)
