@@ -66,13 +66,15 @@ def read_workbook(path: Path, wanted: Callable[[str], bool]) -> list[Layer]:
 
 
 def _sheets(path: Path, data: bytes, wanted: Callable[[str], bool]) -> dict[str, Sheet]:
+    is_ods = False
     if not data.startswith(_ZIP):
         if xls_marks.is_encrypted(data):
             raise calamine.PasswordError
         marks_of = xls_marks.reader(data)
     else:
         archive = zipfile.ZipFile(io.BytesIO(data))
-        marks_of = (ods_marks if "content.xml" in archive.namelist() else xlsx_marks).reader(archive)
+        is_ods = "content.xml" in archive.namelist()
+        marks_of = (ods_marks if is_ods else xlsx_marks).reader(archive)
     sheets = {}
     with calamine.CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
         for about in book.sheets_metadata:
@@ -83,8 +85,22 @@ def _sheets(path: Path, data: bytes, wanted: Callable[[str], bool]) -> dict[str,
                 if rows * columns > _MOST_CELLS:
                     reach = f"Its sheet {about.name} reaches to row {rows:,} and column {columns:,}."
                     raise file_error(path, f"{reach} Delete the cells that lie far from the table.")
-                sheets[about.name] = _marked(book.get_sheet_by_name(about.name), marks)
+                values, merges = _values(book, about.name, with_merges=not is_ods)
+                marks.sheet.merges += merges
+                sheets[about.name] = _marked(values, marks)
     return sheets
+
+
+def _values(
+    book: calamine.CalamineWorkbook, name: str, with_merges: bool
+) -> tuple[calamine.CalamineSheet, list[Merge]]:
+    """calamine knows no merged cells in an .ods file. New versions must be asked for them, and old ones cannot be."""
+    try:
+        values = book.get_sheet_by_name(name, load_merged_cells=with_merges)
+    except TypeError:
+        values = book.get_sheet_by_name(name)
+    ranges = values.merged_cell_ranges if with_merges else None
+    return values, [Merge(range(a[0], b[0] + 1), range(a[1], b[1] + 1)) for a, b in ranges or ()]
 
 
 def _marked(values: calamine.CalamineSheet, marks: Marks) -> Sheet:
@@ -100,7 +116,6 @@ def _marked(values: calamine.CalamineSheet, marks: Marks) -> Sheet:
         sheet.rows[row] += [None] * (column + 1 - len(sheet.rows[row]))
         sheet.rows[row][column] = text
     width = max(map(len, sheet.rows), default=0)
-    sheet.merges += [Merge(range(a[0], b[0] + 1), range(a[1], b[1] + 1)) for a, b in values.merged_cell_ranges or ()]
     cut = (
         Merge(rows[: max(0, len(sheet.rows) - rows.start)], c[: max(0, width - c.start)]) for rows, c in sheet.merges
     )
