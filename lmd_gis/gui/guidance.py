@@ -216,6 +216,9 @@ class Guidance:
             actions.append(("Show why", partial(self.workspace.show_unassigned, left_out[0])))
         if plan_view.cut_off:
             actions.append(("Stop nearby", partial(self.session.hand_edits.stop_nearby, plan_view.cut_off)))
+        if waits := self._long_waits():
+            sentences.append(waits.text)
+            actions += waits.actions
         actions += self._asking_for_minutes() if former is None else []
         return Notice(" ".join(sentences), "warning" if left_out else "info", tuple(actions))
 

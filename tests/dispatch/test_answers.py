@@ -37,4 +37,4 @@ def test_lateness_is_weighed_against_what_being_on_time_would_cost():
     plan = solved(small_day(orders, [{}, {"FixedCost": 100}]))
     text = lmd_gis.explain(plan, "B").text
     assert "Late by 4 min" in text
-    assert "on time as stop 1 of Van2, but that costs 104.00, and its lateness counts only 40.00" in text
+    assert "on time as stop 1 of Van2, but that costs 104.00, and lateness_cost counts only 40.00" in text

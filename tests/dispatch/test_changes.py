@@ -55,7 +55,7 @@ def test_an_order_that_is_out_has_a_reason_and_a_verified_remedy(order, route, c
     assert reason in plan.orders["Reason"][1]
     offered = find_remedies(planner, prepared, schedules, 1, Progress())
     found = next(each for each in offered if remedy in each.text)
-    assert ("only if it is true" in found.text) == ("Capacity_1" in route or "OutboundDepartTime" in order)
+    assert ("only if it is really so" in found.text) == ("Capacity_1" in route or "OutboundDepartTime" in order)
     assert adopt(found.prepared, found.schedules).plan.routes["BrokenRules"].isna().all()
     assert solved(found.prepared.located.project).summary["unassigned"] == 0
 

@@ -25,7 +25,7 @@ def pinned(van):
         ({"transit": 2.5}, [8, 8], "the goods for B ride for 4 min, over their limit of 2.5 min"),
         ({"second": IN_TIME}, [9, 5], "Only B, the other order of its pair, is at fault: It can go only on Van1"),
         ({"first": IN_TIME, "transit": 30}, [5, 9], "it reaches A at 08:01:30"),
-        ({"routes": [{"MaxTotalDistance": 5}]}, [9, 4], "over its MaxTotalDistance"),
+        ({"routes": [{"MaxTotalDistance": 5}]}, [9, 4], "over its limit of 5 km"),
         ({"routes": [{"Capacity_1": 1}]}, [1, 1], "Needs 2 units"),
         ({"routes": [{"MaxOrderCount": 1}]}, [0, 0], "Its pair can go only on Van1"),
         ({"order_specialties": [{"OrderName": "B", "SpecialtyName": "Cold"}]}, [9, 6], "Needs Cold"),

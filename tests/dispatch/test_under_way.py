@@ -228,7 +228,7 @@ def test_the_longest_ride_outlasts_a_breakdown():
     orders = [at(2.5) | {"PickupQuantity_1": 2}, at(8.5) | {"DeliveryQuantity_1": 2, "TimeWindows": "8-12"}]
     pairs = [{"FirstOrderName": "A", "SecondOrderName": "B", "MaxTransitTime": 10}]
     desk = Desk(small_day(orders, [{}, {"FixedCost": 9}], order_pairs=pairs)).set_clock("08:04")
-    late = desk.tell(broken_down, 0, desk.now + 600).replan().plan.orders.iloc[1]
+    late = desk.tell(broken_down, 0, desk.now + 600, [1]).replan().plan.orders.iloc[1]
     assert (f"{late['TimeWindowEnd']:%H:%M}", round(late["ViolationTime"])) == ("08:12", 10)
 
 

@@ -75,7 +75,7 @@ def test_long_names_overprint_nothing_and_stay_on_the_paper(paper, qapp):
 def test_windows_given_in_utc_are_printed_on_the_driver_s_clock_or_marked(tmp_path):
     orders = [at(2) | {"TimeWindowStart": "08:00", "TimeWindowEnd": "09:00"}, at(3) | {"TimeWindows": "9-11"}]
     plan = solved(small_day(orders, settings={"time_zone_for_time_fields": "utc"}))
-    assert holds_in_turn(printed(plan, tmp_path), "A 10:00–11:00", "B 9-11 UTC")
+    assert holds_in_turn(printed(plan, tmp_path), "10:00–11:00", "B Wait until 11:00 9-11 UTC")
 
 
 def test_a_column_that_was_not_planned_by_is_not_printed_as_the_window(plan, tmp_path):

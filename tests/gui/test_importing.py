@@ -2,6 +2,7 @@
 
 from qtpy.QtTest import QTest
 
+from lmd_gis.model import catalogue
 from tests.support.days import at, small_day
 from tests.support.driving import LEFT
 from tests.support.sheets import cells
@@ -66,7 +67,7 @@ def test_distances_of_doubtful_unit_stay_in_view_and_keep_their_figures_when_it_
     ui.show(small_day([at(2)]))
     ui.drop(tmp_path / "Routes.csv")
     ui.dialog().confirm.click()
-    ui.document.set_cells(ORDERS, {(0, "ServiceTime"): 3})
+    ui.document.set_cells(catalogue.ORDERS, {(0, "ServiceTime"): 3})
     ui.settle()
     assert "usually in miles" in ui.workspace.banner.alarm.text.text()
     ui.tool("settings")

@@ -35,7 +35,7 @@ def test_one_value_goes_to_all_selected_rows_and_a_bad_one_is_listed(block, grid
     assert grid.isVisible()
     assert grid.currentIndex().data() == "lots"
     block.solve()
-    assert block.banner.startswith("Cannot solve. Orders, row 4 (D), DeliveryQuantity_1")
+    assert block.banner.startswith("Cannot solve. Orders, row 4 (D), Load to deliver")
 
 
 def test_codes_have_labels_and_times_a_picker(block, grid, qtbot):

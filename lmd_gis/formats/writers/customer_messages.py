@@ -13,7 +13,7 @@ def _greeting(order: Order) -> str:
 
 def _task(order: Order) -> str:
     # A number that the sheet did not give means nothing to the customer.
-    what = "your order" if is_numbered(order.name) or order.name == order.customer else f"order {order.name}"
+    what = "your order" if is_numbered(order.name) else f"order {order.name}"
     return f"{'collect' if order.is_collection else 'deliver'} {what}"
 
 
