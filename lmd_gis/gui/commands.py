@@ -34,7 +34,7 @@ _DRAWING = (
     (tables.POLYGON_BARRIERS, "Close an area", "A", "vector-polygon"),
     (tables.ZONES, "Zone", "Z", "select-group"),
 )
-_SHORT_TEXTS = {"add layer": "File", "vans": "Vans", tables.POINT_BARRIERS.name: "Closure", "sheets": "Sheets"}
+_SHORT_TEXTS = {"add layer": "Import", "vans": "Vans", tables.POINT_BARRIERS.name: "Closure", "sheets": "Sheets"}
 _FIELD_NAMES = "show field names"
 # About two notches of the wheel.
 _ZOOM_STEP = 1.6

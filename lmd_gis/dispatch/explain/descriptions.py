@@ -48,6 +48,12 @@ def contact_of(plan_view: PlanView, row: int) -> list[str]:
     return [cell_text(plan_view.filled(name)[row]) for name in ("Customer", "Phone", "Note")]
 
 
+def order_title(plan_view: PlanView, row: int) -> str:
+    """With its customer, for a list."""
+    name, customer = title_of(plan_view, ORDERS, row), contact_of(plan_view, row)[0]
+    return name if customer in name else f"{name} · {customer}"
+
+
 def describe(plan_view: PlanView, table: Table, row: int) -> list[str]:
     """A few lines, without the name."""
     if table is ORDERS:
@@ -135,7 +141,7 @@ def _as_read(plan_view: PlanView, row: int, written: str) -> str:
     last = bounds[1] or bounds[0]
     is_another_day = last is not None and last.date() != plan_view.settings.earliest_route_start_date
     read = window_text(*bounds)
-    return f", read as {read}" * (read != written.replace("-", "–")) + (
+    return f", that is {read}" * (read != written.replace("-", "–")) + (
         f" on {last:%a} {last.day} {last:%b}" if last and is_another_day else ""
     )
 

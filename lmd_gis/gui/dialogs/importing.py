@@ -91,6 +91,7 @@ class ImportDialog(Form):
             form.addRow(text, editor)
         form.addRow("Rows", row(self.append, self.replace, None))
         form.addRow("Time per stop", self.minutes_row)
+        form.setRowVisible(self.layer_box, len(layers) > 1)
         self.lay_out(
             form, label("Above each column, choose the field that it holds.", "faint"), self.preview, self.verdict
         )
@@ -187,6 +188,9 @@ class ImportDialog(Form):
         return ReadLayer(frames, notes, settings)
 
     def _check(self) -> None:
+        targets = {box.currentData() for box in self.mappings.values()}
+        has_coordinates = "geometry" in self.layer.frame or not targets.isdisjoint(("Longitude", "Latitude", "WKT"))
+        self.form.setRowVisible(self.crs, has_coordinates or self.table is None or bool(self.crs.text()))
         try:
             frames, notes, settings = self._read(_CHECKED_ROWS)
         except InputError as error:

@@ -7,9 +7,9 @@ from qtpy.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 
 from lmd_gis.dispatch.explain.descriptions import (
     call_title,
-    contact_of,
     describe,
     describe_call,
+    order_title,
     outcome_text,
     pair_text,
     spare_text,
@@ -197,14 +197,13 @@ class StopList(_OfOneRoute):
         painter.setFont(font)
         box = box.adjusted(28, 0, -2 * _BUTTON * live.is_on, 0)
         if is_done:
-            write(painter, self.line(box, 0), title_of(plan_view, ORDERS, item), theme.faint, bold=True)
+            write(painter, self.line(box, 0), order_title(plan_view, item), theme.faint, bold=True)
             text = outcome_text(plan_view, item).capitalize()
             write(painter, self.line(box, 1), text, theme.error if live.has_failed[item] else theme.faint)
             return
         late = plan_view.result(ORDERS, "ViolationTime")[item]
         is_pinned = plan_view.given(ORDERS, "AssignmentRule")[item] in PINNING_RULES
-        name, customer = title_of(plan_view, ORDERS, item), contact_of(plan_view, item)[0]
-        title = " · ".join(filter(None, (name, "pinned" * is_pinned, "" if customer in name else customer)))
+        title = "Pinned · " * is_pinned + order_title(plan_view, item)
         room_for_title = self.line(box, 0).adjusted(0, 0, -45, 0)
         write(painter, room_for_title, title, theme.text, bold=True)
         if pair := pair_text(plan_view, item):

@@ -9,7 +9,7 @@ from qtpy.QtGui import QPainter
 from qtpy.QtWidgets import QFrame, QScrollArea, QWidget
 
 from lmd_gis.dispatch.edit.remedies import Remedy, find_remedies
-from lmd_gis.dispatch.explain.descriptions import pair_text, title_of
+from lmd_gis.dispatch.explain.descriptions import order_title, pair_text, title_of
 from lmd_gis.gui.panels.dragging import Drop, OrderDrag
 from lmd_gis.gui.panels.lists import PaintedList, write
 from lmd_gis.gui.session import Session
@@ -43,7 +43,7 @@ class UnassignedList(PaintedList):
 
     def paint_item(self, painter: QPainter, box: QRect, item: int) -> None:
         plan_view, theme = self.session.derived.plan_view, self.session.theme
-        title = " · ".join(filter(None, (title_of(plan_view, ORDERS, item), pair_text(plan_view, item))))
+        title = " · ".join(filter(None, (order_title(plan_view, item), pair_text(plan_view, item))))
         write(painter, self.line(box, 0), title, theme.error, bold=True)
         write(painter, self.line(box, 1), self.text_of(item), theme.faint)
 
