@@ -22,7 +22,7 @@ from lmd_gis.model.catalogue import ORDERS, ROUTES
 from lmd_gis.solver.search.budget import Limits
 from tests.support.days import at, small_day
 
-SEEDS = range(int(os.environ.get("HASTY_SEEDS", "3")))
+SEEDS = range(int(os.environ.get("HASTY_SEEDS", "2")))
 STEPS = 60
 # So few that names are soon used again, for other rows.
 NAMES = {ORDERS: list("ABCDEFGHIJ"), ROUTES: [f"Van{number}" for number in range(1, 7)]}

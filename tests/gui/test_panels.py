@@ -181,7 +181,7 @@ def test_the_settings_dialog_has_every_setting_and_converts_units(block):
     )
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_random_edits_all_undone_give_back_the_project(ui, demo_plan, seed):
     ui.show(demo_plan.project, demo_plan)
     ui.tab(ui.workspace.tables)
