@@ -98,7 +98,9 @@ class Overlay:
             # Beside a route in front, a name would only cover its numbers.
             if not (self.focus or self.look.alone or self.look.over_speeds or self.is_close):
                 named = [route for route in self.scene.stops if not self._is_hidden[route]]
-                paint_route_labels(self.painter, self.view, self.scene, self.theme, named)
+                paint_route_labels(
+                    self.painter, self.view, self.scene, self.theme, named, [at for at, *_ in self._captions]
+                )
         for at, name, color in self._captions:
             symbols.caption(self.painter, at, name, color, self.theme)
 

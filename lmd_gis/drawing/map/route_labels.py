@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from qtpy.QtCore import QRectF, Qt
+from qtpy.QtCore import QPointF, QRectF, Qt
 from qtpy.QtGui import QFontMetricsF, QPainter
 
 from lmd_gis.drawing.map.scene import Scene
@@ -19,13 +19,17 @@ _HEIGHT, _WIDEST, _ABOVE = 16, 110, 11
 _PLACES_TRIED = 12
 
 
-def paint_route_labels(painter: QPainter, view: Viewport, scene: Scene, theme: Theme, routes: Sequence[int]) -> None:
+def paint_route_labels(
+    painter: QPainter, view: Viewport, scene: Scene, theme: Theme, routes: Sequence[int], captions: Sequence[QPointF]
+) -> None:
+    """They keep clear of each other, of depots and of the `captions`."""
     if len(scene.stops) < 2:
         return
     font = font_of(10, bold=True)
     metrics, pixels = QFontMetricsF(font), view.to_pixels(scene.points[ORDERS].own)
     depots = view.to_pixels(scene.points[DEPOTS].own)
     taken = [QRectF(x - 20, y - 14, 40, 42) for x, y in depots[view.sees(depots)].tolist()]
+    taken += [QRectF(at.x() - 35, at.y() - 7, 70, 14) for at in captions]
     painter.setFont(font)
     for route in routes:
         own = pixels[scene.stops[route]]
