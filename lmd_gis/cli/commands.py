@@ -17,7 +17,7 @@ from lmd_gis.folders import bundled
 from lmd_gis.formats import DRIVER_FORMATS, project_file
 from lmd_gis.formats.readers.whole_day import parse_setting, read_input, settings_in
 from lmd_gis.formats.writers.exports import export_warnings
-from lmd_gis.formats.writers.output_folder import OUTPUT_FILES, check_folder
+from lmd_gis.formats.writers.output_folder import OUTPUT_FILES, check_folder, noting_edited
 from lmd_gis.learning.learned import check_replaceable
 from lmd_gis.learning.learner import learn_speeds
 from lmd_gis.model.catalogue import ORDERS, TABLES
@@ -196,8 +196,9 @@ def _export(arguments: Namespace) -> None:
     is_for_drivers = any(kind in DRIVER_FORMATS for kind in kinds)
     for kind in kinds:
         routes = None if is_for_drivers and kind not in DRIVER_FORMATS else arguments.route
-        files = api.export(plan, arguments.out, kind, routes=routes, **options)
-        report(export_warnings(plan, kind))
+        with noting_edited(arguments.out) as notes:
+            files = api.export(plan, arguments.out, kind, routes=routes, **options)
+        report([*notes, *export_warnings(plan, kind)])
         say(f"Wrote {listed((file.name for file in files), most=4)} to {arguments.out}.")
 
 

@@ -1,8 +1,10 @@
 from datetime import datetime
 
 import geopandas as gpd
+import pytest
 
 import lmd_gis
+from tests.support.days import at, small_day, solved
 
 
 def folder(tmp_path):
@@ -26,3 +28,19 @@ def test_an_exported_geopackage_has_the_routes_colours(demo_plan, tmp_path):
     (path,) = lmd_gis.export(demo_plan, tmp_path, "gpkg")
     styles = gpd.read_file(path, layer="layer_styles").set_index("f_table_name")["styleQML"]
     assert "Chilled van" in styles["Routes"] and "Zones" in styles
+
+
+@pytest.mark.parametrize("kind", ["csv", "shp", "gpkg"])
+def test_an_export_in_miles_loads_again_in_miles(tmp_path, kind):
+    lmd_gis.export(solved(small_day([at(2)], settings={"distance_units": "miles"})), tmp_path, kind)
+    assert lmd_gis.load(tmp_path / "Plan.gpkg" if kind == "gpkg" else tmp_path).settings.distance_units == "miles"
+
+
+def test_an_export_that_was_edited_is_kept_when_it_is_written_again(tmp_path, command):
+    lmd_gis.save(solved(small_day([at(2)])), tmp_path / "day.gpkg")
+    export = ("export", tmp_path / "day.gpkg", "--out", tmp_path / "out", "--format", "shp")
+    assert command(*export) == command(*export) == (0, "")
+    gpd.read_file(tmp_path / "out/Orders.shp").assign(Mine=7).to_file(tmp_path / "out/Orders.shp")
+    assert "had changed since the last export" in command(*export)[1]
+    (kept,) = tmp_path.glob("out/edited */*.shp")
+    assert gpd.read_file(kept)["Mine"].tolist() == [7]

@@ -20,13 +20,21 @@ from lmd_gis.formats.writers.customer_times import write_customer_times
 from lmd_gis.formats.writers.gpx_kml import write_gpx, write_kml
 from lmd_gis.formats.writers.handover import itineraries
 from lmd_gis.formats.writers.navigation import navigation_links
-from lmd_gis.formats.writers.output_folder import copy_learned_speeds, filling, flat, output_settings, written_tables
+from lmd_gis.formats.writers.output_folder import (
+    copy_learned_speeds,
+    filling,
+    flat,
+    has_foreign_settings,
+    output_settings,
+    write_settings,
+    written_tables,
+)
 from lmd_gis.formats.writers.shapefile_limits import cut_text_warnings, fitted
 from lmd_gis.model.catalogue import DIRECTION_LINES
 from lmd_gis.model.fields import Table
 from lmd_gis.model.plan import Plan
 from lmd_gis.model.problems import Problem
-from lmd_gis.model.settings import OPTIONS, Settings, setting_text
+from lmd_gis.model.settings import DEFAULTS, OPTIONS, Settings, setting_text
 
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)
 
@@ -65,8 +73,9 @@ def export_plan(plan: Plan, kind: str, folder: Path, routes: Iterable[str] | Non
         else:
             for table in written_tables(plan):
                 _write_table(table, plan[table], kind, scratch)
-        if kind == "gpkg":
-            _add_styles(plan, scratch / "Plan.gpkg")
+            if kind == "gpkg":
+                _add_styles(plan, scratch / "Plan.gpkg")
+            _add_units(plan.project.settings, kind, scratch, folder)
         return sorted(path.name for path in scratch.iterdir())
 
 
@@ -74,6 +83,21 @@ def export_warnings(plan: Plan, kind: str) -> list[Problem]:
     """What a format loses of the plan."""
     tables = [table for table in written_tables(plan) if kind == "shp" and "geometry" in plan[table]]
     return [problem for table in tables for problem in cut_text_warnings(table, plan[table])]
+
+
+def _add_units(settings: Settings, kind: str, scratch: Path, folder: Path) -> None:
+    """Without them, tables in miles or hours would load again as kilometres or minutes."""
+    units = {
+        name: value for name in ("time_units", "distance_units") if (value := getattr(settings, name)) != DEFAULTS[name]
+    }
+    if units and kind == "gpkg":
+        from lmd_gis.formats.gdal_layers import write_geopackage_layer
+
+        write_geopackage_layer(
+            pd.DataFrame(units.items(), columns=["Setting", "Value"]), scratch / "Plan.gpkg", SETTINGS_SHEET
+        )
+    elif units and not has_foreign_settings(folder):
+        write_settings(settings, scratch)
 
 
 def _add_styles(plan: Plan, path: Path) -> None:

@@ -1,8 +1,12 @@
 """Writing several files into a folder without destroying any that are not ours, and the output folder of a solve."""
 
+import hashlib
 import json
-from collections.abc import Iterator
+import shutil
+import tempfile
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -18,12 +22,14 @@ from lmd_gis.model.fields import Shape, Table
 from lmd_gis.model.learned_speeds import COPY_NAME, SpeedsFile
 from lmd_gis.model.normalising import LATITUDE, LONGITUDE, WKT
 from lmd_gis.model.plan import Plan
-from lmd_gis.model.problems import InputError, listed
+from lmd_gis.model.problems import InputError, Problem, listed, warning
 from lmd_gis.model.settings import Settings, plain_settings
 from lmd_gis.safe_writing import clear_abandoned, replacing_several, write_draft
 
 # Lists what was written into a folder, which is all that a later run may replace.
 MANIFEST = ".lmd-gis-files.json"
+_CHECKSUMS, _EDITED = "checksums", "edited"
+_PLAN = "plan"
 _ALWAYS = (ORDERS, DEPOTS, ROUTES, *RESULT_TABLES)
 
 
@@ -48,13 +54,45 @@ def flat(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     return plain
 
 
-def _own_files(folder: Path) -> dict[str, list[str]]:
+def _manifest(folder: Path) -> dict[str, Any]:
     try:
-        listing = dict(json.loads((folder / MANIFEST).read_text("utf-8")))
-        # Only plain names: the list must not point outside its folder.
-        return {kind: [name for name in names if Path(name).name == name] for kind, names in listing.items()}
+        return dict(json.loads((folder / MANIFEST).read_text("utf-8")))
     except (OSError, ValueError, TypeError):
         return {}
+
+
+def _own_files(folder: Path) -> dict[str, list[str]]:
+    listing = {kind: names for kind, names in _manifest(folder).items() if kind != _CHECKSUMS}
+    try:
+        # Only plain names: the list must not point outside its folder.
+        return {kind: [name for name in names if Path(name).name == name] for kind, names in listing.items()}
+    except TypeError:
+        return {}
+
+
+def _checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha1").hexdigest()
+
+
+def _keep_edited(folder: Path, names: set[str], checksums: Mapping[str, str]) -> None:
+    """Copy aside the files that were changed since they were written, each with its sidecars."""
+    present = [folder / name for name in names if (folder / name).is_file()]
+    if stems := {path.stem for path in present if path.name in checksums and _checksum(path) != checksums[path.name]}:
+        aside = Path(tempfile.mkdtemp(prefix=f"{_EDITED} {date.today()} ", dir=folder))
+        shutil.copymode(folder, aside)
+        for path in (path for path in present if path.stem in stems):
+            shutil.copy2(path, aside)
+
+
+@contextmanager
+def noting_edited(folder: Path) -> Iterator[list[Problem]]:
+    """Yield a list that afterwards tells of the edited files that an export has put aside."""
+    notes, before = list[Problem](), set(folder.glob(f"{_EDITED} *"))
+    yield notes
+    for aside in set(folder.glob(f"{_EDITED} *")) - before:
+        names = listed(sorted(path.name for path in aside.iterdir()), most=3)
+        notes.append(warning(f"{names} had changed since the last export, so that version is kept in {aside}."))
 
 
 def check_folder(folder: Path, names: list[str]) -> None:
@@ -84,7 +122,12 @@ def filling(folder: Path, kind: str) -> Iterator[Path]:
         listing = _own_files(folder)
         others = {name for other, its_names in listing.items() if other != kind for name in its_names}
         outdated += [name for name in listing.get(kind, []) if name not in others]
-        write_draft(scratch / MANIFEST, json.dumps(listing | {kind: names}))
+        checksums = found if isinstance(found := _manifest(folder).get(_CHECKSUMS), dict) else {}
+        # A plan's own folder is meant to be edited and solved again.
+        if kind != _PLAN:
+            _keep_edited(folder, {*names, *outdated}, checksums)
+        checksums |= {name: _checksum(scratch / name) for name in names}
+        write_draft(scratch / MANIFEST, json.dumps(listing | {kind: names, _CHECKSUMS: checksums}))
 
 
 def _file_name(table: Table) -> str:
@@ -96,7 +139,7 @@ OUTPUT_FILES = [*map(_file_name, (*TABLES, *RESULT_TABLES)), "Routes.geojson", "
 
 def write_output_folder(plan: Plan, folder: Path) -> None:
     """With the zones, specialties and settings too, so that the folder loads again as an input."""
-    with filling(folder, "plan") as scratch:
+    with filling(folder, _PLAN) as scratch:
         for table in written_tables(plan):
             path = scratch / _file_name(table)
             if path.suffix == ".csv":
@@ -105,8 +148,18 @@ def write_output_folder(plan: Plan, folder: Path) -> None:
                 write_geojson(plan[table], path)
         write_geojson(plan.routes[plan.routes.geometry.notna()], scratch / "Routes.geojson")
         write_draft(scratch / "summary.json", json.dumps(plan.summary, indent=2, ensure_ascii=False) + "\n")
-        write_draft(scratch / "settings.toml", tomli_w.dumps(output_settings(plan.project.settings)))
-        copy_learned_speeds(plan.project.settings, scratch)
+        write_settings(plan.project.settings, scratch)
+
+
+def write_settings(settings: Settings, folder: Path) -> None:
+    write_draft(folder / "settings.toml", tomli_w.dumps(output_settings(settings)))
+    copy_learned_speeds(settings, folder)
+
+
+def has_foreign_settings(folder: Path) -> bool:
+    return (folder / "settings.toml").exists() and not any(
+        "settings.toml" in own for own in _own_files(folder).values()
+    )
 
 
 def output_settings(settings: Settings) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from qtpy.QtPrintSupport import QPrinter
 
 from lmd_gis.drawing.sheets.pages import Page
 from lmd_gis.drawing.sheets.printing import destination_of, print_pages
+from lmd_gis.formats.writers.output_folder import noting_edited
 from lmd_gis.gui.choosing import Chooser
 from lmd_gis.gui.dialogs.exporting import ExportDialog, Exported, LayOut
 from lmd_gis.gui.files.stages import as_stage, failure_text
@@ -64,7 +65,12 @@ class _Errands:
         self.document, self.notices = exporting.document, exporting.notices
 
     def export(self, work: Callable[[], Exported], folder: Path) -> None:
-        self.write(self.origin, "Exporting", work, partial(self._report_files, folder))
+        def write() -> Exported:
+            with noting_edited(folder) as notes:
+                exported = work()
+            return exported._replace(warnings=[*notes, *exported.warnings])
+
+        self.write(self.origin, "Exporting", write, partial(self._report_files, folder))
 
     def preview(self, work: LayOut, done: Callable[[list[Page]], None], failed: Callable[[str], None]) -> None:
         self.write(self.origin, "Drawing the sheets", work, done, failed)
