@@ -15,7 +15,7 @@ from lmd_gis.model.fields import Table, header_key
 from lmd_gis.model.normalising import empty_table, tidy_table
 from lmd_gis.model.problems import Problem
 from lmd_gis.model.settings import SECONDS_IN, Settings
-from lmd_gis.model.shapefile_names import looks_cut, restore_names, restored_warning
+from lmd_gis.model.shapefile_names import looks_cut, restore_names, restored_warnings
 from lmd_gis.model.stated_spans import StatedSpan, keep_spans
 
 _HOW_TO_READ = ("guess_columns", "columns")
@@ -92,7 +92,7 @@ class Project:
         if not looks_cut(table, frame):
             return frame
         names = restore_names(list(table.columns.values()), frame)
-        object.__setattr__(self, "_notes", (*self._notes, restored_warning(table, names)))
+        object.__setattr__(self, "_notes", (*self._notes, *restored_warnings(table, names)))
         return frame.rename(columns=names)
 
     def _read_columns(self, frames: dict[Table, pd.DataFrame]) -> dict[Table, pd.DataFrame]:

@@ -7,12 +7,13 @@ from itertools import permutations
 import pandas as pd
 
 from lmd_gis.model.fields import Field, Kind, Table, header_key
-from lmd_gis.model.problems import Problem, warning
+from lmd_gis.model.problems import Alarm, Problem, warning
 from lmd_gis.model.values.cells import Notation, read_column
 from lmd_gis.model.values.time_ranges import is_window
 
 NAME_LENGTH = 10
 _CLASHED = re.compile(r"(.{8})(?:_(\d)|(\d\d))")
+_EASILY_MISTAKEN = (("TimeWindowStart", "TimeWindowEnd"), ("CostPerUnitTime", "CostPerUnitDistance"))
 
 
 def looks_cut(table: Table, frame: pd.DataFrame) -> bool:
@@ -23,9 +24,19 @@ def looks_cut(table: Table, frame: pd.DataFrame) -> bool:
     return bool(headers & broken) and max(map(len, headers)) <= NAME_LENGTH
 
 
-def restored_warning(table: Table, names: dict[str, str]) -> Problem:
+def restored_warnings(table: Table, names: dict[str, str]) -> list[Problem]:
+    """One for all, and an alarm for each name that stands alone and may as well mean another field."""
     pairs = ", ".join(f"{cut} as {whole}" for cut, whole in names.items())
-    return warning(f"Its field names were cut short. They were read as: {pairs}.", table.name)
+    found = [warning(f"Its field names were cut short. They were read as: {pairs}.", table.name)]
+    for cut, whole in names.items():
+        rivals = next((group for group in _EASILY_MISTAKEN if whole in group), ())
+        if rivals and len(set(rivals) & set(names.values())) == 1:
+            other = next(name for name in rivals if name != whole)
+            message = (
+                f'The cut name "{cut}" was read as {whole}, but may mean {other}. If so, choose that when importing it'
+            )
+            found.append(Alarm(f"{message}, or name it in the setting columns.", table.name))
+    return found
 
 
 def clash_groups(fields: list[Field]) -> dict[str, list[Field]]:

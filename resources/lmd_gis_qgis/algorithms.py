@@ -44,7 +44,7 @@ _FIGURES = {"ASSIGNED": "Orders served", "UNASSIGNED": "Orders left out", "TOTAL
 _PROJECT = "OUTPUT_PROJECT"
 _HELP = (
     "The tables and their fields are those of ArcGIS's Last Mile Delivery analysis. Orders and depots may be points in "
-    "any CRS, or tables with coordinates or addresses. Zones, barriers and the other tables are under Advanced "
+    "any CRS, or tables with coordinates or addresses. The less usual tables are under Advanced "
     "Parameters. A setting that is given here overrides the settings file."
 )
 

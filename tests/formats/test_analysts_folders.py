@@ -17,11 +17,11 @@ def test_the_routes_date_tells_the_day_from_the_month(tmp_path):
     assert lmd_gis.load(folder(tmp_path)).orders["TimeWindowStart"][0] == datetime(2027, 1, 5, 8)
 
 
-def test_a_layer_that_seems_to_close_streets_is_not_passed_over_in_silence(tmp_path):
-    for name in ("closed_area", "bridge_work", "parks"):
+def test_a_layer_that_may_close_streets_is_not_passed_over_in_silence(tmp_path):
+    for name in ("closed_area", "parade", "DirectionLines"):
         (tmp_path / f"{name}.geojson").write_text("{}")
     named = {each.table for each in lmd_gis.check(lmd_gis.load(folder(tmp_path))) if "closes streets" in each.message}
-    assert named == {"closed_area.geojson", "bridge_work.geojson"}
+    assert named == {"closed_area.geojson", "parade.geojson"}
 
 
 def test_an_exported_geopackage_has_the_routes_colours(demo_plan, tmp_path):
@@ -44,3 +44,25 @@ def test_an_export_that_was_edited_is_kept_when_it_is_written_again(tmp_path, co
     assert "had changed since the last export" in command(*export)[1]
     (kept,) = tmp_path.glob("out/edited */*.shp")
     assert gpd.read_file(kept)["Mine"].tolist() == [7]
+
+
+def alarms(folder, **settings):
+    return " ".join(each.message for each in lmd_gis.check(lmd_gis.load(folder, **settings)) if isinstance(each, Alarm))
+
+
+def test_a_distance_with_no_unit_is_questioned_in_a_country_of_miles(tmp_path):
+    (tmp_path / "Routes.csv").write_text("Name,MaxTotalDistance\nVan,25\n")
+    for place, is_questioned in (("-73.74,40.72", True), ("6.08,50.77", False)):
+        (tmp_path / "Orders.csv").write_text(f"Name,Longitude,Latitude\nA,{place}\n")
+        assert ("usually in miles" in alarms(tmp_path)) == is_questioned
+        assert not alarms(tmp_path, distance_units="kilometers")
+
+
+def test_a_cut_name_that_may_mean_either_end_of_a_window_is_questioned_and_can_be_settled(tmp_path):
+    gpd.GeoDataFrame({"Name": ["A"], "TimeWindow": "11:00"}, geometry=gpd.points_from_xy([8], [50]), crs=4326).to_file(
+        tmp_path / "Orders.shp"
+    )
+    assert "may mean TimeWindowEnd" in alarms(tmp_path)
+    columns = {"Orders": {"TimeWindow": "TimeWindowEnd"}}
+    assert not alarms(tmp_path, columns=columns)
+    assert str(lmd_gis.load(tmp_path, columns=columns).orders["TimeWindowEnd"][0]) == "11:00:00"

@@ -153,7 +153,9 @@ def apply_reading(layer: Layer, reading: Reading, project: Project, replaces: bo
     if reading.crs and "geometry" in frame and hasattr(frame, "set_crs"):
         frame = frame.set_crs(settings.crs, allow_override=True)
     layers = {each: Layer(each.name, made) for each, made in reader.frames.items() if each is not table}
-    frames, notes = interpret({table: replace(layer, frame=frame, notation=notation), **layers}, settings)
+    frames, notes = interpret(
+        {table: replace(layer, frame=frame, notation=notation), **layers}, settings, reader.others
+    )
     return ReadLayer(frames, [*notes, *reader.notes], reader.settings)
 
 

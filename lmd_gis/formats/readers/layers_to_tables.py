@@ -8,7 +8,12 @@ import pandas as pd
 from lmd_gis.formats import dbf_nulls
 from lmd_gis.formats.layer import Layer
 from lmd_gis.formats.readers import older_arcgis_tables
-from lmd_gis.formats.readers.arcgis_units import come_from_arcgis, unit_warnings
+from lmd_gis.formats.readers.arcgis_units import (
+    SIGNS_SAY_MILES,
+    come_from_arcgis,
+    lie_where_signs_are_in_miles,
+    unit_warnings,
+)
 from lmd_gis.model.catalogue import ORDERS, ROUTES, OrderRule
 from lmd_gis.model.columns.reading import DayReader
 from lmd_gis.model.columns.rows import TOTAL
@@ -16,7 +21,7 @@ from lmd_gis.model.fields import Kind, Table
 from lmd_gis.model.normalising import LONGITUDE, tidy_table, with_proper_headers
 from lmd_gis.model.problems import Problem, listed, warning
 from lmd_gis.model.settings import DEFAULTS, Settings
-from lmd_gis.model.shapefile_names import looks_cut, restore_names, restored_warning
+from lmd_gis.model.shapefile_names import looks_cut, restore_names, restored_warnings
 from lmd_gis.model.stated_spans import with_spans_as_given
 from lmd_gis.model.values.cells import Notation, cell_text, read_column
 
@@ -47,8 +52,9 @@ def interpret(
     is_older, frames = holds_older_tables(layers), {}
     for table, layer in layers.items():
         frame = dbf_nulls.without_false_dates(layer.frame) if layer.is_dbf else layer.frame
-        if names := cut_names_of(table, layer, is_older):
-            notes.append(restored_warning(table, names))
+        chosen = (settings.columns or {}).get(table.name, {})
+        if names := {cut: whole for cut, whole in cut_names_of(table, layer, is_older).items() if cut not in chosen}:
+            notes += restored_warnings(table, names)
         frames[table] = frame = with_proper_headers(table, frame.rename(columns=names))
         if _ends_in_totals(table, frame):
             frames[table] = frame.iloc[:-1]
@@ -68,7 +74,10 @@ def interpret(
         frames[table] = reader.marked(with_spans_as_given(table, tidy, frame))
     if not states_distance_units and settings.distance_units == DEFAULTS["distance_units"]:
         doubts = unit_warnings(frames, settings)
-        notes += doubts if doubts and (is_older or come_from_arcgis(layers.values())) else []
+        if doubts and (is_older or come_from_arcgis(layers.values())):
+            notes += doubts
+        elif doubts and lie_where_signs_are_in_miles([*frames.values(), *(others or {}).values()]):
+            notes += unit_warnings(frames, settings, SIGNS_SAY_MILES)
     orders = frames.get(ORDERS, pd.DataFrame())
     if (
         not is_older

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from lmd_gis.formats.layer import table_named
 from lmd_gis.formats.readers.any_file import SUFFIXES
-from lmd_gis.model.catalogue import TABLES
+from lmd_gis.model.catalogue import RESULT_TABLES, TABLES
 from lmd_gis.model.fields import Table, header_key
 from lmd_gis.model.problems import Problem, warning
 
@@ -21,7 +21,7 @@ _LEAST_LIKENESS = 0.8
 # Tables and maps in forms that are not read, or are only the sidecars of a shapefile that is missing.
 _UNREAD_SUFFIXES = ("", ".numbers", ".xlsb", ".xml", ".shx", ".parquet", ".gz", ".7z", ".rar", ".dat", ".fods")
 _SHAPE_SUFFIXES = (".shp", ".geojson", ".kml", ".kmz")
-_OF_A_BARRIER = re.compile("barrier|clos(ed|ure)|flood|works?(?![a-z])|block|sperr|baustelle", re.IGNORECASE)
+_RESULTS = {table.name for table in RESULT_TABLES}
 
 
 def _nearly(name: str) -> str | None:
@@ -51,7 +51,7 @@ def passed_over_files(folder: Path, read: Collection[Table]) -> list[Problem]:
             notes.append(warning(message, path.name))
         elif meant and not table and suffix in SUFFIXES and not _is_sidecar(path):
             notes.append(_not_read(path.name, meant))
-        elif not table and suffix in _SHAPE_SUFFIXES and _OF_A_BARRIER.search(path.stem):
+        elif not table and suffix in _SHAPE_SUFFIXES and path.stem not in _RESULTS:
             notes.append(warning(f"It was not read. If it closes streets, name it {_NAMES['barriers']}.", path.name))
     return notes
 

@@ -55,6 +55,7 @@ _KEEP = "(keep as it is)"
 class ImportDialog(Form):
     def __init__(self, parent: QWidget, canvas: Canvas, path: Path, layers: list[Layer]) -> None:
         super().__init__(parent, f"Add {path.name}", "Add")
+        self.path = path
         self.canvas, self.document, self.layers = canvas, canvas.session.document, layers
         self.layer_box = QComboBox()
         self.table_box = QComboBox()
@@ -231,8 +232,9 @@ class ImportDialog(Form):
                 raise InputError(broken)
             if self.form.isRowVisible(self.minutes_row) and self.minutes.text().strip():
                 settings = with_minutes_per_stop(settings, self.minutes.text())
-            # An alarm outlasts this dialog, until the settings answer it.
-            kept = tuple(dict.fromkeys([*project._notes, *(note for note in notes if isinstance(note, Alarm))]))
+            # An alarm outlasts this dialog. A note that this file was not read does not.
+            former = (note for note in project._notes if note.table != self.path.name)
+            kept = tuple(dict.fromkeys([*former, *(note for note in notes if isinstance(note, Alarm))]))
             project = project.replace(_notes=kept, **({"settings": settings} if settings != project.settings else {}))
             replaced = [each for each in frames if self.replace.isChecked() or not len(project[each])]
             for each, frame in frames.items():
