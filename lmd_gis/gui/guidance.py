@@ -193,7 +193,7 @@ class Guidance:
                 parts = [f"{counted(len(moved), 'order') if moved else 'no order'} moved to another route"]
                 parts += [f"{len(names):,} {word}" for names, word in ((added, "added"), (dropped, "dropped")) if names]
                 sentences = [f"Re-planned: {listed(parts)}."]
-                sentences += [f"The stops of {listed(reordered, most=3)} come in a new turn."] * bool(reordered)
+                sentences += [f"The stops of {listed(reordered, most=3)} come in a new order."] * bool(reordered)
                 if changed := [rows[name] for name in (*moved, *added, *dropped) if name in rows]:
                     actions.append(("Select them", partial(self.document.select, ORDERS, changed)))
                 if len(added) == 1 and added[0] in rows:

@@ -4,6 +4,7 @@ import geopandas as gpd
 import pytest
 
 import lmd_gis
+from lmd_gis.model.problems import Alarm
 from tests.support.days import at, small_day, solved
 
 

@@ -94,7 +94,7 @@ def test_a_replan_names_the_routes_whose_stops_change_their_turn(ui):
     ui.show(plan.project, plan)
     ui.document.set_cells(ORDERS, {(0, "TimeWindowEnd"): None, (1, "TimeWindowEnd"): "08:05"})
     ui.solve("replan")
-    assert "no order moved to another route. The stops of Van1 come in a new turn." in ui.banner
+    assert "no order moved to another route. The stops of Van1 come in a new order." in ui.banner
 
 
 def test_a_closure_is_named_after_its_street(ui):

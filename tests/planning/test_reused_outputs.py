@@ -6,6 +6,6 @@ from tests.support.days import at, small_day, solved
 def test_an_order_that_was_moved_in_an_output_is_not_served_at_its_old_place_without_a_word():
     plan = solved(small_day([at(2), at(3)], settings={"default_service_time": 1}))
     assert not lmd_gis.check(plan.project.replace(orders=plan.orders))
-    moved = plan.orders.set_geometry(small_day([at(2), at(3.3)]).orders.geometry)
+    moved = plan.orders.set_geometry(small_day([at(2), at(3.03)]).orders.geometry)
     (alarm,) = lmd_gis.check(plan.project.replace(orders=moved))
-    assert isinstance(alarm, Alarm) and "hold B up to 301 m from the door" in alarm.message and alarm.cure.rows == (1,)
+    assert isinstance(alarm, Alarm) and "hold B up to 36 m from the door" in alarm.message and alarm.cure.rows == (1,)

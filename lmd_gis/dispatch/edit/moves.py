@@ -10,6 +10,7 @@ import numpy as np
 from lmd_gis.model.catalogue import ORDERS
 from lmd_gis.model.plan import Plan, stops_by_route
 from lmd_gis.model.problems import listed
+from lmd_gis.model.settings import METERS_IN
 from lmd_gis.planning.planner import Solved
 from lmd_gis.planning.prepare.solver_input import PreparedDay
 from lmd_gis.planning.reasons.rule_table import in_words
@@ -202,12 +203,13 @@ def compare(before: Plan, after: Plan) -> Difference:
 
     old, new = routes_of(before), routes_of(after)
     old_turns = in_turn(old)
+    former_unit, unit = (METERS_IN[plan.project.settings.distance_units] for plan in (before, after))
     remaining = set(after.orders["Name"])
     return Difference(
         [name for name, route in new.items() if old.get(name, route) != route],
         [name for name in new if name not in old],
         [name for name in old if name not in new and name in remaining],
         (before.summary["total_cost"], after.summary["total_cost"]),
-        (before.summary["total_distance"], after.summary["total_distance"]),
+        (before.summary["total_distance"] * former_unit / unit, after.summary["total_distance"]),
         [route for route, names in in_turn(new).items() if names != old_turns[route]],
     )

@@ -33,7 +33,7 @@ class MomentEdit(QLineEdit):
     def __init__(self, field: Field, color: str, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.field = field
-        self.setPlaceholderText({Kind.DATE: "2026-06-01", Kind.CLOCK: "08:00"}.get(field.kind, "14:30"))
+        self.setPlaceholderText("yyyy-mm-dd" if field.kind is Kind.DATE else "hh:mm")
         picture = icon("calendar" if field.kind is Kind.DATE else "clock-outline", color)
         self.addAction(picture, QLineEdit.ActionPosition.TrailingPosition).triggered.connect(self.pick)
 

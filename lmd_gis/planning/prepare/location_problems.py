@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from lmd_gis.model.catalogue import BARRIERS, DEPOTS, LOCATION, ORDERS, POINT_BARRIERS, Curb, Status
+from lmd_gis.model.editing import column_of
 from lmd_gis.model.fields import Table
 from lmd_gis.model.problems import Alarm, Cure, Problem, listed, warning
 from lmd_gis.model.settings import IMPERIAL_UNITS, METERS_IN
@@ -20,6 +22,7 @@ _FAR_METERS = 20_000
 MOST_MEASURED = 50
 # About as far as the next street.
 _NOTICEABLE_METERS = 50
+_SAME_PLACE_METERS = 2
 
 
 def street_problems(located: LocatedDay, fleet: LocatedDay | None = None) -> Iterator[Problem]:
@@ -92,11 +95,10 @@ def _held_far_away(located: LocatedDay) -> Iterator[Problem]:
     if not len(rows):
         return
     given = located.locations[ORDERS]["DistanceToNetworkInMeters"].to_numpy()
-    free = orders.iloc[rows := rows[given[rows] > _NOTICEABLE_METERS]].assign(
-        **{field.name: np.nan for field in LOCATION}
-    )
+    least = _least_telling_detours(located.project.orders, given)
+    free = orders.iloc[rows := rows[given[rows] > least[rows]]].assign(**{field.name: np.nan for field in LOCATION})
     nearest = location_fields(located.locator.network, free, located.locator.locate(free, for_stopping=True))
-    if not len(rows := rows[given[rows] > nearest["DistanceToNetworkInMeters"].to_numpy() + _NOTICEABLE_METERS]):
+    if not len(rows := rows[given[rows] > nearest["DistanceToNetworkInMeters"].to_numpy() + least[rows]]):
         return
     message = (
         f"The location fields hold {listed(orders['Name'][rows], most=3)} up to {_away(located, given[rows].max())} "
@@ -107,6 +109,15 @@ def _held_far_away(located: LocatedDay) -> Iterator[Problem]:
     else:
         cure = Cure("Stop at the nearest street", tuple(rows.tolist()), tuple(field.name for field in LOCATION), None)
         yield Alarm(message, ORDERS.name, cure=cure)
+
+
+def _least_telling_detours(orders: pd.DataFrame, meters: np.ndarray) -> np.ndarray:
+    """[row]. An output's own columns tell which of its rows were displaced then, or have been moved since."""
+    status, former = (
+        pd.to_numeric(column_of(orders, name), errors="coerce") for name in ("Status", "DistanceToNetworkInMeters")
+    )
+    has_changed = (status == Status.MOVED_OFF_A_CLOSED_STREET) | (np.abs(former - meters) > _SAME_PLACE_METERS)
+    return np.where(has_changed, _SAME_PLACE_METERS, np.where(np.isnan(former), _NOTICEABLE_METERS, np.inf))
 
 
 def _away(located: LocatedDay, meters: float) -> str:
