@@ -159,3 +159,18 @@ def test_times_that_were_likely_meant_for_another_date_raise_an_alarm(starts, wr
         if isinstance(p, Alarm)
     ]
     assert alarm in " ".join(alarms) if alarm else not alarms
+
+
+@pytest.mark.parametrize("written", ["4-6", "23:30-01:00", "bis 24:00", "22:30-23:00", "before 6"])
+def test_a_nights_windows_mean_the_same_when_its_evening_van_stays_at_home(written):
+    early = {"EarliestStartTime": "2026-06-02 02:30"}
+    with_it, without = (
+        checked("22:00", {"TimeWindows": written}, routes=[evening, early]) for evening in ({}, {"AssignmentRule": 2})
+    )
+    assert windows(with_it) == windows(without)
+
+
+@pytest.mark.parametrize(("starts", "others"), [("22:00", []), ("00:15", [{"EarliestStartTime": "2026-06-02 02:30"}])])
+def test_a_van_that_is_put_off_past_midnight_raises_the_alarm_though_no_other_leaves_that_evening(starts, others):
+    day = checked(starts, {}, routes=[{"EarliestStartTime": "00:15"}, *others])
+    assert [problem.cure.value for problem in day.problems if isinstance(problem, Alarm)] == [date(2026, 6, 2)]

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from lmd_gis.model.catalogue import ROUTES
+from lmd_gis.model.catalogue import ROUTES, RouteRule
 from lmd_gis.model.editing import column_of, set_cells
 from lmd_gis.model.fields import Table
 from lmd_gis.model.project import Project
@@ -45,9 +45,12 @@ def with_starts_following(project: Project, former: date | None) -> Project:
         dated = {row: cell for row, cell in enumerate(column_of(project.routes, name)) if isinstance(cell, date)}
         later = [row for row, cell in dated.items() if cell.toordinal() == former.toordinal() + 1]
         cells |= {(row, name): dated[row] + (present - former) for row in later}
-    # Where all routes have that date, it is the plan's date that is being corrected to theirs.
-    is_some = 0 < len({row for row, _ in cells}) < len(project.routes)
-    return set_cells(project, ROUTES, cells) if is_some else project
+    # Where all that drive have that date, it may be the plan's date that is being corrected to theirs.
+    driving = {
+        row for row, rule in enumerate(column_of(project.routes, "AssignmentRule")) if rule != RouteRule.EXCLUDED
+    }
+    is_corrected = (present - former).days == 1 and driving <= {row for row, _ in cells}
+    return set_cells(project, ROUTES, cells) if cells and not is_corrected else project
 
 
 def _moved(value: Any, days: int, zone: str) -> Any:

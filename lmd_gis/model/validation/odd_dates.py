@@ -31,7 +31,15 @@ def date_alarms(routes: TableCheck, orders: TableCheck, day: WorkingDay) -> Iter
 
 
 def _a_night_early(routes: TableCheck, starts: dict[int, datetime], day: WorkingDay) -> Iterator[Alarm]:
-    evening = [start for start in starts.values() if start.date() == day.plan_date and start.hour >= _EVENING]
+    if day.plan_date is None:
+        return
+    following, usual = day.plan_date + timedelta(days=1), routes.settings.earliest_route_start_time
+    is_night = (usual is not None and usual.hour >= _EVENING) or any(
+        start.hour >= _EVENING
+        if start.date() == day.plan_date
+        else start.date() == following and start.hour < _SMALL_HOURS
+        for start in starts.values()
+    )
     early = [
         row
         for row, start in starts.items()
@@ -39,11 +47,11 @@ def _a_night_early(routes: TableCheck, starts: dict[int, datetime], day: Working
         and routes["EarliestStartDate"][row] is None
         and not isinstance(routes["EarliestStartTime"][row], datetime)
     ]
-    if evening and early:
-        first, following = starts[early[0]], evening[0].date() + timedelta(days=1)
+    if is_night and early:
+        first = starts[early[0]]
         message = (
             f"{listed(routes['Name'][early], most=3)} would start on the morning of {first:%Y-%m-%d} at {first:%H:%M}, "
-            f"long before the routes of that evening. For the same night, set EarliestStartDate to {following}."
+            f"which is the night before. For this night, set EarliestStartDate to {following}."
         )
         yield Alarm(
             message, routes.table.name, cure=Cure("Start that night", tuple(early), ("EarliestStartDate",), following)
@@ -64,7 +72,9 @@ def _on_another_date(
             f"{listed(routes['Name'][odd], most=3)} would start on {starts[odd[0]]:%Y-%m-%d}, but windows with no date "
             f"fall on {day.plan_date}. Correct EarliestStartDate, or earliest_route_start_date."
         )
-        yield Alarm(message, routes.table.name)
+        is_by_field = not any(isinstance(routes["EarliestStartTime"][row], datetime) for row in odd)
+        cure = Cure(f"Start on {day.plan_date}", tuple(odd), ("EarliestStartDate",), None)
+        yield Alarm(message, routes.table.name, cure=cure if is_by_field else None)
 
 
 def _missed_windows(orders: TableCheck, day: WorkingDay) -> Iterator[Alarm]:
@@ -82,6 +92,7 @@ def _missed_windows(orders: TableCheck, day: WorkingDay) -> Iterator[Alarm]:
             message = (
                 f"The routes {routes_do} {limit:%Y-%m-%d at %H:%M}, but the window of {counted(len(rows), 'order')} "
                 f"{'is on another day' if is_another_day else window_does}, as in row {rows[0] + 1} "
+                f"({orders['Name'][rows[0]]}) "
                 f"on {moment:%Y-%m-%d at %H:%M}. Correct the windows, or "
                 f"{'earliest_route_start_date' if is_another_day else 'the hours of the routes'}."
             )

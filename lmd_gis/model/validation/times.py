@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import partial
 from typing import Any
 
@@ -23,7 +23,7 @@ from lmd_gis.model.validation.unfilled import report_unfilled
 from lmd_gis.model.validation.windows import resolve_order_windows, resolve_window_fields
 from lmd_gis.model.validation.working_day import WorkingDay
 from lmd_gis.model.values.cells import cell_text
-from lmd_gis.model.values.time_zones import instant, zone_names
+from lmd_gis.model.values.time_zones import instant, local_time, zone_names
 
 
 def resolve_times(checks: dict[Table, TableCheck], settings: Settings, home_zone: str) -> tuple[WorkingDay, str]:
@@ -134,7 +134,15 @@ def _working_day(routes: TableCheck, days: list[date | None]) -> WorkingDay:
     if np.isnan(ends).all():
         return WorkingDay(np.nan, np.nan, plan_date, "UTC")
     earliest = int(np.nanargmin(routes["start"]))
-    return WorkingDay(float(routes["start"][earliest]), float(np.nanmax(ends)), plan_date, _clocks(routes)[earliest])
+    first, zone = float(routes["start"][earliest]), _clocks(routes)[earliest]
+    return WorkingDay(first, float(np.nanmax(ends)), plan_date, zone, _evening_before(first, zone, routes.settings))
+
+
+def _evening_before(first: float, zone: str, settings: Settings) -> float:
+    day, clock, begins = settings.earliest_route_start_date, settings.earliest_route_start_time, local_time(first, zone)
+    if day and clock and clock.hour >= 12 and begins.hour < 12 and begins.date() == day + timedelta(days=1):
+        return instant(clock, day, zone)
+    return np.nan
 
 
 def _resolve_goods_times(orders: TableCheck, day: WorkingDay) -> None:

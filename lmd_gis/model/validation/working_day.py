@@ -21,6 +21,8 @@ class WorkingDay:
     last: float
     plan_date: date | None
     zone: str
+    # The settings' start, if that is the evening before all routes'. The night begins then, whoever drives.
+    evening: float = math.nan
     # Of a day that is under way. Neither changes what a time with no date means.
     now: float = math.nan
     later_last: float = math.nan  # for routes that started late, or have yet to
@@ -30,11 +32,16 @@ class WorkingDay:
         """From when until when routes may still be out."""
         return max(self.first, self.now), max(self.last, self.later_last)
 
+    @property
+    def begins(self) -> float:
+        """For reading times with no date."""
+        return min(self.first, self.evening)
+
     @cached_property
     def is_night_shift(self) -> bool:
         if math.isnan(self.last):
             return False
-        begins = local_time(self.first, self.zone)
+        begins = local_time(self.begins, self.zone)
         return begins.hour >= 12 and self.last > instant(END_OF_DAY, begins.date(), self.zone) + 1
 
     def moment(self, value: When | None, zone: str, is_end: bool = False, days_later: int = 0) -> float:
@@ -78,14 +85,14 @@ class WorkingDay:
         if self._means_afternoon(written, zone):
             return self.window(*written.in_the_afternoon()[:2], zone, True), True
         span = self.window(written.start, written.end, zone, True)
-        if not (span[0] > self.last or span[1] < self.first):
+        if not (span[0] > self.last or span[1] < self.begins):
             return span, False
         meant = written.at_night() if written.spans_noon else written
         others = [self.window(meant.start, meant.end, zone, True)]
         if isinstance(meant.start, time) and isinstance(meant.end, time) and meant.end < meant.start:
             # To routes that start after midnight, a window that passes it has opened the evening before.
             others.append((self.moment(meant.start, zone, days_later=-1), self.moment(meant.end, zone)))
-        fitting = [other for other in others if other[0] <= self.last and other[1] > self.first]
+        fitting = [other for other in others if other[0] <= self.last and other[1] > self.begins]
         return (fitting[0], True) if fitting else (span, False)
 
     def _means_afternoon(self, written: TimeRange, zone: str) -> bool:
@@ -94,12 +101,12 @@ class WorkingDay:
             return False
         later = written.in_the_afternoon()
         if written.end is None:
-            return written.starts_at_dawn and self.single_moment(written.start, zone) < self.first
-        overlaps = not self.moment(later.start, zone) > self.last and self.moment(later.end, zone, True) > self.first
-        return self._rough(written.end, True, zone) <= self.first and overlaps
+            return written.starts_at_dawn and self.single_moment(written.start, zone) < self.begins
+        overlaps = not self.moment(later.start, zone) > self.last and self.moment(later.end, zone, True) > self.begins
+        return self._rough(written.end, True, zone) <= self.begins and overlaps
 
     def _is_before_first(self, value: When, zone: str, is_end: bool) -> bool:
-        return self._rough(value, is_end, zone) < self.first
+        return self._rough(value, is_end, zone) < self.begins
 
     def _rough(self, value: When, is_end: bool, zone: str) -> float:
         """For comparing. A time that the clocks skip today may be meant for tomorrow, so it is no error yet."""
