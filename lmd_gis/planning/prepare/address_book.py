@@ -1,7 +1,8 @@
 """Filling orders in from the address book."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import datetime, time
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,10 @@ import shapely
 from lmd_gis.model.addresses import address_texts
 from lmd_gis.model.catalogue import ADDRESS_BOOK, ORDERS
 from lmd_gis.model.editing import GEOMETRY, column_of, set_cells
-from lmd_gis.model.problems import Problem, listed
+from lmd_gis.model.problems import Alarm, Cure, Problem, listed
 from lmd_gis.model.project import Project
 from lmd_gis.model.values.cells import Notation, cell_text, is_null, read_column
-from lmd_gis.model.values.time_ranges import is_window
+from lmd_gis.model.values.time_ranges import is_window, parse_ranges
 from lmd_gis.streets.addresses.sameness import AddressList
 from lmd_gis.streets.addresses.spelling import spelled_key, words_of
 
@@ -63,7 +64,34 @@ def look_up(project: Project, as_mapped: Mapping[int, str] | None = None) -> Loo
             rows = listed((entry + 1 for entry in decided), most=4)
             message = f"Rows {rows} of AddressBook all fit it, so none is used. Make its Customer the Name of just one."
             problems.append(Problem(message, ORDERS.name, row + 1, "Customer", column_of(orders, "Name")[row], False))
-    return Lookup(entries, tuple(problems))
+    return Lookup(entries, (*problems, *_outside_known_hours(project, entries)))
+
+
+def _outside_known_hours(project: Project, entries: Mapping[int, int]) -> Iterator[Alarm]:
+    """An order's own window counts, but yesterday's correction must not vanish behind today's sheet in silence."""
+    hours, orders = column_of(project.address_book, "TimeWindows"), project._for_planning(ORDERS)
+    ranges, starts, ends = (column_of(orders, name) for name in WINDOW_FIELDS)
+    rows = []
+    for row, entry in entries.items():
+        known = _clock_spans(hours[entry])
+        is_bounded = not (is_null(starts[row]) and is_null(ends[row]))
+        own = [_clock_span(starts[row], ends[row])] if is_bounded else _clock_spans(ranges[row])
+        if known and not all(any(opens <= start and end <= shuts for opens, shuts in known) for start, end in own):
+            rows.append(row)
+    if rows:
+        names = listed(column_of(orders, "Name")[rows], most=3)
+        message = f"The window of {names} goes beyond the hours in the address book, and is used in their place."
+        yield Alarm(message, ORDERS.name, cure=Cure("Use the book's hours", tuple(rows), WINDOW_FIELDS, None))
+
+
+def _clock_spans(text: Any) -> list[tuple[time, time]]:
+    is_readable = isinstance(text, str) and is_window(text)
+    return [_clock_span(*each[:2]) for each in parse_ranges(text, day_first=True)] if is_readable else []
+
+
+def _clock_span(start: Any, end: Any) -> tuple[time, time]:
+    first, last = (time(each.hour, each.minute) if isinstance(each, datetime | time) else None for each in (start, end))
+    return first or time.min, last if last and last != time.min else time.max
 
 
 def filled_in(project: Project, entries: Mapping[int, int]) -> Project:
