@@ -55,7 +55,7 @@ def test_an_order_is_shown_with_its_customer_and_its_window_as_read(ui):
     ui.document.select(ORDERS, [0])
     ui.tab(inspector := ui.workspace.inspector)
     assert inspector.title.text() == "Order 1 (Corner Shop)"
-    assert "Window 11.30-1, that is 23:30–01:00 on Tue 2 Jun" in inspector.story.text()
+    assert "Window 11.30-1, that is 23:30–01:00\n" in inspector.story.text()
 
 
 def test_the_next_day_can_do_without_what_is_still_owed(remedy_offered, tmp_path):

@@ -138,11 +138,11 @@ def _as_read(plan_view: PlanView, row: int, written: str) -> str:
     """Of a window in words, or on another date than the plan's."""
     if not (bounds := plan_view.window_bounds(row)) or ";" in written:
         return ""
-    last = bounds[1] or bounds[0]
-    is_another_day = last is not None and last.date() != plan_view.settings.earliest_route_start_date
+    first = bounds[0] or bounds[1]
+    is_another_day = first is not None and first.date() != plan_view.settings.earliest_route_start_date
     read = window_text(*bounds)
     return f", that is {read}" * (read != written.replace("-", "–")) + (
-        f" on {last:%a} {last.day} {last:%b}" if last and is_another_day else ""
+        f" on {first:%a} {first.day} {first:%b}" if first and is_another_day else ""
     )
 
 

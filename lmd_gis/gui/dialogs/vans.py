@@ -9,7 +9,7 @@ from lmd_gis.gui.entries import read_entry
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import configured, tip, vehicle_icon
 from lmd_gis.model.catalogue import DEPOTS, MOST_ROUTES, ROUTES
-from lmd_gis.model.editing import add_rows, free_names
+from lmd_gis.model.editing import add_rows, column_of, free_names
 from lmd_gis.model.problems import counted
 from lmd_gis.model.settings import title_with_unit
 
@@ -73,6 +73,8 @@ class VansDialog(Form):
         for name, editor in self.editors.items():
             cells[name] = read_entry(self.fields[name][0], ROUTES.inputs[name], editor.text(), project.settings)
         names = free_names(project, ROUTES, self.count.value(), self.stem.text().strip() or self._usual_stem)
+        is_own_name = self.stem.text().strip() not in ("", self._usual_stem, *column_of(project.routes, "Name"))
+        names = [self.stem.text().strip()] if is_own_name and len(names) == 1 else names
         added = self.reloading.added_to(add_rows(project, ROUTES, [{"Name": name} | cells for name in names]), names)
         self.document.apply(f"Add {counted(len(names), ROUTES.noun)}", added)
         self.document.select(ROUTES, range(len(project.routes), len(added.routes)))

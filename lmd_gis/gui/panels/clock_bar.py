@@ -50,6 +50,8 @@ class ClockBar(QWidget):
     def _refresh(self) -> None:
         clock, color = self.clock, self.session.theme.text
         date = date_of(self.session.document.project)
+        if clock.day and clock.now is not None:
+            date = local_time(clock.now, clock.day.time_zone).date()
         self.date.setText("" if not date else f"{date:%a} {date.day} {date:%b}" if clock.is_on else date_text(date))
         self.start.setVisible(not clock.is_on)
         self.start.setEnabled(bool(clock.day and clock.day.working_day))

@@ -109,13 +109,16 @@ class UnassignedPanel(QWidget):
         ):
             return []
         match = located.matches.get(ORDERS, {}).get(order) if located else None
+        houses = [candidate.house for candidate in (match.candidates if match else ())]
+        labels = [house.label for house in houses]
         cards = [
             _card(
-                house.label,
+                house.label + f" (place {labels[: at + 1].count(house.label)} of {alike})" * (alike > 1),
                 ("Show", partial(self.place_shown.emit, (house.x, house.y))),
                 ("Use this", partial(self._settle, order, house)),
             )
-            for house in (candidate.house for candidate in (match.candidates if match else ()))
+            for at, house in enumerate(houses)
+            for alike in [labels.count(house.label)]
         ]
         return [*cards, button("Place it on the map", lambda: self.place_wanted.emit(order))]
 
