@@ -35,10 +35,14 @@ from lmd_gis.solver.search.budget import Limits
 from lmd_gis.solver.search.outer_loop import Snapshot, find_routes
 from lmd_gis.solver.search.rules.vehicle_state import with_ways_home
 from lmd_gis.solver.search.tasks import Score
+from lmd_gis.solver.what_if import arrange
 
 COMPILING = "Compiling the solver, once for this installation (about half a minute)"
 # Each thread takes a strip of the map, and thinner strips part too many neighbours.
 _MOST_THREADS = 8
+
+# Of a route's objective. For less, nobody phones a driver to change the round.
+_LEAST_GAIN_UNDER_WAY = 0.02
 
 
 class Draft(NamedTuple):
@@ -144,6 +148,7 @@ class Planner:
         schedules = {route.vehicle: evaluate(prepared.instance, route) for route in routes}
         if broken := [found for schedule in schedules.values() for found in schedule.violations]:
             raise RuntimeError(f"The search returned a plan that breaks a rule, which is a bug in lmd-gis: {broken[0]}")
+        schedules |= _not_worth_a_call(prepared, schedules, start) if previous else {}
         plan = build_plan(prepared, schedules, previous)
         seconds = {stage: self.stages.seconds[stage] for stage in ("streets", "locate", "matrix", "search")}
         seconds["total"] = time.perf_counter() - began
@@ -176,6 +181,20 @@ def _rooted(instance: Instance, sequences: Mapping[int, Sequence[int]]) -> Insta
     is_held = orders["goods"] >= 0
     orders["level"] = np.unique(orders["level"] + len(orders) * is_held, return_inverse=True)[1]
     return replace(instance, orders=orders, is_replan=any(sequences.values()))
+
+
+def _not_worth_a_call(
+    prepared: PreparedDay, schedules: Mapping[int, Schedule], former: Mapping[int, Sequence[int]]
+) -> dict[int, Schedule]:
+    """The former schedules of the vehicles that are out, where a new turn for the same orders gains next to nothing."""
+    kept = {}
+    for vehicle in prepared.histories.keys() & schedules.keys() & former.keys():
+        new, old = schedules[vehicle], former[vehicle]
+        if list(new.route.sequence) != list(old) and set(new.route.orders) == {item for item in old if item >= 0}:
+            as_it_was = arrange(prepared.instance, vehicle, old)
+            if not as_it_was.violations and as_it_was.objective <= new.objective * (1 + _LEAST_GAIN_UNDER_WAY):
+                kept[vehicle] = as_it_was
+    return kept
 
 
 def _draft(prepared: PreparedDay, snapshot: Snapshot) -> Draft:

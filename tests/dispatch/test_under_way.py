@@ -232,6 +232,19 @@ def test_the_longest_ride_outlasts_a_breakdown():
     assert (f"{late['TimeWindowEnd']:%H:%M}", round(late["ViolationTime"])) == ("08:12", 10)
 
 
+@pytest.mark.parametrize(("fixed_cost", "is_kept"), [(1000, True), (0, False)])
+def test_a_driver_who_is_out_gets_a_new_turn_only_for_a_gain_worth_a_call(fixed_cost, is_kept):
+    pinned = [
+        at(km) | {"RouteName": "Van1", "AssignmentRule": 1, "Sequence": n} for n, km in enumerate((2, 5, 3, 4), 1)
+    ]
+    desk = Desk(small_day(pinned, [{"FixedCost": fixed_cost}]))
+    before = desk.plan.orders["Sequence"].tolist()
+    desk.set_clock("08:01")
+    freed = set_cells(desk.project, ORDERS, {(row, "AssignmentRule"): None for row in range(4)})
+    after = lmd_gis.solve(freed, previous=desk.plan, iterations=2000, threads=1).orders["Sequence"].tolist()
+    assert (after == before) == is_kept
+
+
 def test_the_users_own_outcomes_are_kept_and_the_clock_comes_off_again():
     desk = three_stops(last={"outcome": "quoted"})
     before = content(desk.project.routes)
