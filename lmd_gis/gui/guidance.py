@@ -20,6 +20,8 @@ from lmd_gis.model.settings import OPTIONS
 
 # As far apart as the costs of short searches on one day can be.
 _CHANCE = 0.03
+# A rush order, or the two ends of a rush job.
+_MOST_ARRIVALS = 2
 
 
 class Guidance:
@@ -191,16 +193,20 @@ class Guidance:
             rows = {name: row for row, name in enumerate(plan_view.names(ORDERS))}
             if is_replan:
                 parts = [f"{counted(len(moved), 'order') if moved else 'no order'} moved to another route"]
-                parts += [f"{len(names):,} {word}" for names, word in ((added, "added"), (dropped, "dropped")) if names]
+                parts += [
+                    f"{len(names):,} {word}"
+                    for names, word in ((added, "given a route"), (dropped, "dropped"))
+                    if names
+                ]
                 sentences = [f"Re-planned: {listed(parts)}."]
                 sentences += [f"The stops of {listed(reordered, most=3)} come in a new order."] * bool(reordered)
                 if changed := [rows[name] for name in (*moved, *added, *dropped) if name in rows]:
                     actions.append(("Select them", partial(self.document.select, ORDERS, changed)))
-                if len(added) == 1 and added[0] in rows:
+                for name in (name for name in added if name in rows and len(added) <= _MOST_ARRIVALS):
                     route, arrival = (
-                        plan_view.result(ORDERS, name)[rows[added[0]]] for name in ("RouteName", "ArriveTime")
+                        plan_view.result(ORDERS, field)[rows[name]] for field in ("RouteName", "ArriveTime")
                     )
-                    sentences.append(f"{route} reaches {added[0]} at {clock_text(arrival)}.")
+                    sentences.append(f"{route} reaches {name} at {clock_text(arrival)}.")
             before, after = (length_text(value, plan_view.settings) for value in distances)
             if not is_replan and former.summary["assigned"] != figures["assigned"]:
                 sentences.append(f"The plan before served {former.summary['assigned']:,}.")
@@ -211,6 +217,8 @@ class Guidance:
             # What was already out is no news.
             known = set(former.orders["Name"][former.orders["Assigned"] != 1])
             left_out = sorted(left_out, key=lambda row: plan_view.names(ORDERS)[row] in known)
+        if plan_view.late:
+            sentences.append(f"{counted(len(plan_view.late), 'order')} will be late.")
         if left_out:
             sentences.append(f"{counted(len(left_out), 'order')} could not be served.")
             actions.append(("Show why", partial(self.workspace.show_unassigned, left_out[0])))
@@ -220,7 +228,7 @@ class Guidance:
             sentences.append(waits.text)
             actions += waits.actions
         actions += self._asking_for_minutes() if former is None else []
-        return Notice(" ".join(sentences), "warning" if left_out else "info", tuple(actions))
+        return Notice(" ".join(sentences), "warning" if left_out or plan_view.late else "info", tuple(actions))
 
 
 def _newly_cut_off(plan_view: PlanView, former: Plan) -> list[int]:

@@ -39,7 +39,8 @@ def fill_selection_menu(menu: QMenu, workspace: Workspace) -> None:
         _add_showing(menu, workspace.canvas.layers, set(selection.rows))
     if selection.rows:
         menu.addSeparator()
-        _add(menu, f"Delete {counted(len(selection.rows), selection.table.noun)}", session.deleting.delete_selection)
+        count = len(session.derived.plan_view.with_partners(selection.of(ORDERS)) or selection.rows)
+        _add(menu, f"Delete {counted(count, selection.table.noun)}", session.deleting.delete_selection)
 
 
 def _add(menu: QMenu, text: str, action: Callable[[], object], enabled: bool = True) -> None:
@@ -67,6 +68,7 @@ def _add_reports(menu: QMenu, workspace: Workspace) -> None:
         for minutes in _MINUTES:
             _add(late, f"{minutes} min", partial(reporting.running_late, route, minutes))
             _add(waiting, f"{minutes} min", partial(reporting.not_left_yet, route, minutes))
+        _add(menu, "Send out again", partial(reporting.send_out_again, route), bool(plan_view.live.is_finished[route]))
         _add(menu, "Is standing at…", partial(workspace.place_vehicle, route))
         _add(
             menu,

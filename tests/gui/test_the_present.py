@@ -187,3 +187,12 @@ def test_a_rush_job_from_one_address_to_another_is_added_as_a_pair(ui, demo_plan
     assert (pickup.Address, pickup.PickupQuantity_1, delivery.DeliveryQuantity_1) == ("Bulevardi 7", 2, 2)
     assert pickup.RouteName == delivery.RouteName and pickup.Sequence < delivery.Sequence
     assert ui.document.project.order_pairs["MaxTransitTime"].iloc[-1] == 40
+
+
+def test_a_van_that_is_back_can_be_sent_out_again(block):
+    block.set_clock("11:00")
+    block.document.select(ROUTES, [0])
+    block.open_menu()
+    block.choose("Send out again")
+    assert block.session.derived.plan_view.live.is_finished.tolist() == [False, True]
+    assert block.document.project.route_renewals["RouteName"].tolist() == ["Van1"]

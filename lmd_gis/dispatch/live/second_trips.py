@@ -9,7 +9,9 @@ from lmd_gis.kernels.legs import TICKS_PER_SECOND
 from lmd_gis.model.catalogue import ORDERS, ROUTE_RENEWALS, ROUTES
 from lmd_gis.model.editing import add_rows
 from lmd_gis.model.for_today import for_today
+from lmd_gis.model.problems import InputError
 from lmd_gis.model.project import Project
+from lmd_gis.planning.planner import Solved
 from lmd_gis.planning.prepare.solver_input import PreparedDay
 from lmd_gis.solver.evaluator.schedule import Schedule
 
@@ -43,6 +45,16 @@ def with_reloads(project: Project, prepared: PreparedDay, vehicles: list[int]) -
         span = prepared.span((reloading_seconds(route) or GUESSED_SECONDS) * TICKS_PER_SECOND)
         rows.append({"RouteName": route["Name"], "DepotName": route["StartDepotName"], "ServiceTime": span})
     return for_today(project, add_rows(project, ROUTE_RENEWALS, rows)) if rows else project
+
+
+def sent_out_again(solved: Solved, route: int) -> Project:
+    """For a row of Routes that has finished. Raises `InputError`."""
+    prepared = solved.prepared
+    vehicles = np.flatnonzero((prepared.route_rows == route) & may_go_out_again(prepared)).tolist()
+    if not vehicles or prepared.day.now is None:
+        raise InputError("Only a vehicle with a depot, whose day has ended as planned, can go out again.")
+    send_out_again(ledger := Ledger(prepared, prepared.day.now), solved.schedules[vehicles[0]])
+    return with_reloads(ledger.project(), prepared, vehicles)
 
 
 def send_out_again(ledger: Ledger, schedule: Schedule) -> None:

@@ -26,9 +26,9 @@ class BreakdownDialog(Form):
         super().__init__(parent, f"{name} has broken down", "End its day and re-plan")
         self.session, self.route, self.asked_in = session, route, session.document.version
         self.goods = QListWidget()
-        deadlines = ride_deadlines(solved, rows)
+        ends = self.day[ORDERS]["TimeWindowEnd"][rows].dropna().to_dict() | ride_deadlines(solved, rows)
         for order in rows:
-            due = order in deadlines and f"longest ride ends {local_time(deadlines[order], self.day.time_zone):%H:%M}"
+            due = order in ends and f"due by {local_time(ends[order], self.day.time_zone):%H:%M}"
             parts = (
                 title_of(plan_view, ORDERS, order),
                 due or "",
@@ -44,6 +44,8 @@ class BreakdownDialog(Form):
         self.back.setText(f"{local_time((self.day.now or 0) + _USUAL_SECONDS, self.day.time_zone):%H:%M}")
         self.fetching = QComboBox()
         at_work, finished = could_fetch(solved, route)
+        if finished:
+            self.fetching.addItem("any vehicle, also one that is back already", [*at_work, *finished])
         if at_work:
             self.fetching.addItem("any vehicle that is still at work", at_work)
         for other in finished:

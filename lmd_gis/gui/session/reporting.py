@@ -9,6 +9,7 @@ from lmd_gis.dispatch.live import reports
 from lmd_gis.dispatch.live.breakdown import broken_down
 from lmd_gis.dispatch.live.clock import project_at, reports_of
 from lmd_gis.dispatch.live.reports import Report
+from lmd_gis.dispatch.live.second_trips import sent_out_again
 from lmd_gis.formats.readers.outcomes import Outcomes
 from lmd_gis.gui.session.change_queue import Change, ChangeQueue
 from lmd_gis.gui.session.clock import Clock
@@ -55,6 +56,9 @@ class Reporting:
 
     def not_left_yet(self, route: int, minutes: float) -> None:
         self._about(route, f"leaves in {minutes:g} min", partial(reports.not_left_yet, seconds=60 * minutes))
+
+    def send_out_again(self, route: int) -> None:
+        self._about(route, "is free for more orders", sent_out_again)
 
     def broken_down(self, route: int, goods_back: float | None, fetching: list[int]) -> None:
         change = partial(broken_down, goods_back=goods_back, fetching=fetching)
