@@ -177,7 +177,7 @@ def in_everyday_words(text: str, settings: Settings, table: Table | None = None)
             return f"“{words}: {field.codes[int(code)]}”"
         return f"“{words}”{code or ''}"
 
-    return _NAME_IN_TEXT.sub(title, text)
+    return re.sub(r"\broute renewal(s?)\b", r"permission\1 to reload", _NAME_IN_TEXT.sub(title, text))
 
 
 def problem_in_everyday_words(problem: Problem, settings: Settings) -> Problem:

@@ -29,7 +29,7 @@ def sequences_in(prepared: PreparedDay, plan: Plan) -> dict[int, list[int]]:
 
 
 def renumbered(routes: Iterable[Route], former: PreparedDay, prepared: PreparedDay) -> dict[int, list[int]]:
-    """In a day that differs only in its orders' pins, which may have taken some out."""
+    """In a day with the same routes and renewals, in which some orders may be out."""
     orders = {row: index for index, row in enumerate(prepared.order_rows.tolist())}
     items = {
         route.vehicle: [item if item < 0 else orders.get(former.order_rows[item]) for item in route.sequence]

@@ -5,6 +5,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
+import lmd_gis
 from lmd_gis.planning.planner import Planner
 from lmd_gis.streets.network.conditions import Truth
 from lmd_gis.streets.network.hours.clock import Clock
@@ -218,3 +219,16 @@ def test_conditions_on_the_morning_of_may_day(term, country, truth):
     morning = datetime(2026, 5, 1, 8, tzinfo=ZoneInfo("Europe/Berlin")).timestamp()
     clock = Clock((morning, morning + 3600), "Europe/Berlin", country, 8.0, 50.0)
     assert [judge(term) for _, judge in clock.periods([term])] == [truth]
+
+
+def test_an_order_that_its_streets_hours_keep_out_is_offered_a_stop_nearby():
+    orders = [at(1.2) | {"TimeWindowStart": "09:00"}, at(0.6) | {"ServiceTime": 200, "AnchorRule": 1, "Priority": 5}]
+    plan = solved(small_day(orders, streets=one_street(for_deliveries("06:00-10:00"))))
+    remedy = lmd_gis.explain(plan, "A").remedies[0]
+    assert "if it stops 200 m away" in remedy.text and remedy.plan.summary["unassigned"] == 0
+
+
+def test_a_remedy_says_whom_it_makes_late():
+    order = at(1.3) | {"TimeWindowEnd": "08:00:30", "DeliveryQuantity_1": 5}
+    plan = solved(small_day([order], [{"Capacity_1": 1}], streets=one_street(for_deliveries("09:00-18:00"))))
+    assert any("A would be 1 h 00 late." in remedy.text for remedy in lmd_gis.explain(plan, "A").remedies)

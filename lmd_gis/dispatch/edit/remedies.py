@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lmd_gis.dispatch.edit.moves import schedule_all, with_partners, without_orders
-from lmd_gis.dispatch.edit.stop_nearby import park_nearby
+from lmd_gis.dispatch.edit.stop_nearby import Parking, park_nearby
 from lmd_gis.dispatch.live.ledger import Ledger
 from lmd_gis.dispatch.live.second_trips import (
     GUESSED_SECONDS,
@@ -20,8 +20,9 @@ from lmd_gis.dispatch.live.second_trips import (
     with_reloads,
 )
 from lmd_gis.dispatch.money import money_sign, money_text
-from lmd_gis.dispatch.texts import step_length
-from lmd_gis.model.catalogue import ROUTES
+from lmd_gis.dispatch.texts import span_text, step_length
+from lmd_gis.kernels.legs import TICKS_PER_SECOND
+from lmd_gis.model.catalogue import ORDERS, ROUTES
 from lmd_gis.model.for_today import for_today
 from lmd_gis.model.problems import listed
 from lmd_gis.planning.planner import Planner
@@ -30,7 +31,8 @@ from lmd_gis.planning.reasons.breach import Breach
 from lmd_gis.planning.reasons.rule_table import RULES
 from lmd_gis.planning.reasons.unassigned import is_reached
 from lmd_gis.planning.reasons.wording import Wording
-from lmd_gis.planning.sequences import carried_over
+from lmd_gis.planning.report.route_rows import lateness_at
+from lmd_gis.planning.sequences import carried_over, renumbered
 from lmd_gis.progress import Progress
 from lmd_gis.solver.evaluator.schedule import Schedule, evaluate
 from lmd_gis.solver.evaluator.violations import Rule
@@ -59,19 +61,47 @@ def find_remedies(
 ) -> list[Remedy]:
     if row not in prepared.order_rows or not len(prepared.route_rows):
         return []
-    order, first_change = int(np.flatnonzero(prepared.order_rows == row)[0]), []
-    vehicles = np.arange(len(prepared.route_rows))
+    order, vehicles = int(np.flatnonzero(prepared.order_rows == row)[0]), np.arange(len(prepared.route_rows))
     if not is_reached(prepared.instance, order, vehicles):
-        project, walks = park_nearby(prepared, [row], progress)
-        if row not in walks:
-            return []
-        prepared = planner.prepare(project, progress, for_search=False)
-        if row not in prepared.order_rows:
-            return []
-        schedules = schedule_all(
-            prepared, {vehicle: schedule.route.sequence for vehicle, schedule in schedules.items()}
-        )
-        first_change = [f"if it stops {step_length(walks[row], project.settings)} away"]
+        return _parked(planner, prepared, schedules, row, park_nearby(prepared, [row], progress), progress)
+    rows = prepared.order_rows[with_partners(prepared.instance, [order])].tolist()
+    bound = [each for each in rows if any(kind.hours_note(ORDERS, each).cause for kind in prepared.located.kinds)]
+    nearby = []
+    if bound:
+        parking = park_nearby(prepared, bound, progress, avoids_hours=True)
+        nearby = _parked(planner, prepared, schedules, row, parking, progress)[:1]
+    found = [*nearby, *_remedies(planner, prepared, schedules, order, [], progress)]
+    return sorted(found, key=attrgetter("alters_a_fact"))[:_MOST_REMEDIES]
+
+
+def _parked(
+    planner: Planner,
+    former: PreparedDay,
+    schedules: dict[int, Schedule],
+    row: int,
+    parking: Parking,
+    progress: Progress,
+) -> list[Remedy]:
+    """Those that begin with stopping nearby."""
+    if not parking.walks:
+        return []
+    prepared = planner.prepare(parking.project, progress, for_search=False)
+    if row not in prepared.order_rows:
+        return []
+    schedules = schedule_all(prepared, renumbered((each.route for each in schedules.values()), former, prepared))
+    phrase = f"if it stops {step_length(max(parking.walks.values()), parking.project.settings)} away"
+    return _remedies(planner, prepared, schedules, prepared.order_rows.tolist().index(row), [phrase], progress)
+
+
+def _remedies(
+    planner: Planner,
+    prepared: PreparedDay,
+    schedules: dict[int, Schedule],
+    order: int,
+    first_change: list[str],
+    progress: Progress,
+) -> list[Remedy]:
+    vehicles = np.arange(len(prepared.route_rows))
     cost = sum(schedule.cost for schedule in schedules.values())
     schedules = without_orders(prepared.instance, schedules, with_partners(prepared.instance, [order]))
     trials = closest_insertions(prepared.instance, schedules, order, vehicles, _TRIALS)[:_MOST_TRIED]
@@ -160,8 +190,21 @@ class _Finder:
             prepared.route_names[vehicle],
             money_text(added, money_sign(prepared.located.project), is_change=True),
         )
-        text = f"{name} could take it {listed(phrases) or 'as things are'} (cost {price})."
+        text = f"{name} could take it {listed(phrases) or 'as things are'} (cost {price}).{self._lateness(prepared, trial)}"
         return Remedy(f"{text} {_ONLY_IF_TRUE}" if alters_a_fact else text, prepared, schedules, alters_a_fact)
+
+    def _lateness(self, prepared: PreparedDay, trial: Schedule) -> str:
+        """A sentence on the orders of its route that would be later than they are, or ""."""
+        vehicle = trial.route.vehicle
+        before = self.schedules[vehicle].services if vehicle in self.schedules else ()
+        were = {each.activity.row: lateness_at(self.prepared.instance, vehicle, each) for each in before}
+        late = {each.activity.row: lateness_at(prepared.instance, vehicle, each) for each in trial.services}
+        worse = [order for order, ticks in late.items() if ticks > were.get(order, 0) + TICKS_PER_SECOND]
+        if not worse:
+            return ""
+        worst = span_text(prepared.span(max(late[order] for order in worse)), prepared.day.settings)
+        names = listed((prepared.order_names[order] for order in worse), most=3)
+        return f" {names} would be {'up to ' * (len(worse) > 1)}{worst} late."
 
 
 def _with_phrase(phrases: list[str], new: str) -> list[str]:

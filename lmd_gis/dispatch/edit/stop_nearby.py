@@ -29,17 +29,22 @@ class Parking(NamedTuple):
     walks: dict[int, float]  # by row of Orders: the metres from its new place to the order
 
 
-def park_nearby(prepared: PreparedDay, rows: Sequence[int], progress: Progress) -> Parking:
-    """Give each order the nearest place that a vehicle can drive to and from, if one is within a walk."""
+def park_nearby(prepared: PreparedDay, rows: Sequence[int], progress: Progress, avoids_hours: bool = False) -> Parking:
+    """Give each order the nearest place that a vehicle can drive to and from, if one is within a walk.
+
+    `avoids_hours` keeps off the streets that are open only at times.
+    """
     located = prepared.located
     orders = located.day[ORDERS].iloc[list(rows)]
     pinned_to = orders["RouteName"].where(orders["AssignmentRule"].isin(PINNING_RULES))
     options = []
     for profile, kind in enumerate(located.kinds):
         names = kind.day[ROUTES]["Name"][located.route_kinds == profile]
+        if avoids_hours and not any(kind.hours_note(ORDERS, row).cause for row in rows):
+            continue
         own, network = orders[pinned_to.isna() | pinned_to.isin(names)], kind.roadway.network
         locator = Locator(network, min(kind.locator.tolerance, _LONGEST_WALK_METERS), kind.locator.keeps_left)
-        places = locator.snap(own, partial(_nearest_reachable, prepared, profile, progress))
+        places = locator.snap(own, partial(_nearest_reachable, prepared, profile, avoids_hours, progress))
         options.append(location_fields(network, own, places).set_axis(own.index)[places["edge"] >= 0])
     found = pd.concat(options).sort_values("DistanceToNetworkInMeters", kind="stable")
     found = found[~found.index.duplicated()].sort_index()
@@ -49,7 +54,7 @@ def park_nearby(prepared: PreparedDay, rows: Sequence[int], progress: Progress) 
 
 
 def _nearest_reachable(
-    prepared: PreparedDay, profile: int, progress: Progress, edges: np.ndarray, points: np.ndarray
+    prepared: PreparedDay, profile: int, avoids_hours: bool, progress: Progress, edges: np.ndarray, points: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """A `locating.Nearest`."""
     roadway = prepared.located.kinds[profile].roadway
@@ -58,6 +63,8 @@ def _nearest_reachable(
     poses["piece"], poses["offset"], poses["heading"] = pieces, roadway.span[pieces].mean(axis=1), EITHER_HEADING
     is_open = roadway.open.copy()
     is_open[pieces] &= _on_a_round_trip(prepared, profile, poses, progress)[:, None]
+    if avoids_hours:
+        is_open &= ~roadway.network.hours[roadway.edge].any(axis=1, keepdims=True)
     inset = np.minimum(_INSET_METERS, np.diff(roadway.span) / 2)
     return replace(roadway, open=is_open, span=roadway.span + inset * [1, -1]).nearest_open(edges, points)
 

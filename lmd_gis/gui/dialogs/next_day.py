@@ -20,8 +20,8 @@ from lmd_gis.gui.widgets import button, configured, label, row
 from lmd_gis.model.problems import InputError
 from lmd_gis.model.project import Project
 
-_WEEKDAY = r"(?:mon|tues|wednes|thurs|fri|satur|sun)day"
-_NAMES_A_DAY = re.compile(rf"\d{{4}}-\d\d-\d\d(?: \(\d+\))?|\b{_WEEKDAY}\b|^untitled$", re.IGNORECASE)
+_WEEKDAY = r"(?:mon|tues|wednes|thurs|fri|satur|sun)day|mon|tues?|wed|thu(?:rs?)?|fri"
+_NAMES_A_DAY = re.compile(rf"\d{{4}}-\d\d-\d\d(?: \(\d+\))?|\b(?:{_WEEKDAY})\b|^untitled$", re.IGNORECASE)
 
 
 class Wanted(NamedTuple):

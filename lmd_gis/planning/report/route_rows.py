@@ -15,6 +15,7 @@ from lmd_gis.model.values.time_zones import local_time
 from lmd_gis.planning.prepare.solver_input import PreparedDay
 from lmd_gis.planning.report.numbering import Numbers, numbered
 from lmd_gis.solver.evaluator.schedule import Schedule, Visit
+from lmd_gis.solver.instance import Instance
 from lmd_gis.solver.route import ActivityKind, BreakPlace
 from lmd_gis.streets.network.locating import LEFT, RIGHT
 
@@ -117,12 +118,7 @@ class RouteRows:
         }
 
     def _lateness(self, visit: Visit) -> float:
-        """A street that opens only after an order's window makes it late, however early the vehicle waits outside."""
-        activity, times = visit.activity, visit.times
-        if activity.kind is not ActivityKind.SERVICE:
-            return times.late
-        window = self.prepared.instance.for_vehicle(self.vehicle).windows[activity.row, activity.window]
-        return max(times.late, float(window["opens"] - window["due"]))
+        return lateness_at(self.prepared.instance, self.vehicle, visit)
 
     def totals(self) -> Row:
         prepared, schedule, orders = self.prepared, self.schedule, self.day[ORDERS]
@@ -220,3 +216,11 @@ class RouteRows:
     def _has_driven_on(self) -> bool:
         """Whether it is no longer at its last finished order."""
         return self.prepared.histories[self.vehicle].last_leg[1] > 0
+
+
+def lateness_at(instance: Instance, vehicle: int, visit: Visit) -> float:
+    """A street that opens only after an order's window makes it late, however early the vehicle waits outside."""
+    if visit.activity.kind is not ActivityKind.SERVICE:
+        return visit.times.late
+    window = instance.for_vehicle(vehicle).windows[visit.activity.row, visit.activity.window]
+    return max(visit.times.late, float(window["opens"] - window["due"]))
