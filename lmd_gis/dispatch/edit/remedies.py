@@ -186,11 +186,9 @@ class _Finder:
         schedules = {other: self._again(schedule, prepared) for other, schedule in self.schedules.items()}
         schedules[vehicle] = trial
         added = sum(each.cost for each in schedules.values()) - self.cost
-        name, price = (
-            prepared.route_names[vehicle],
-            money_text(added, money_sign(prepared.located.project), is_change=True),
-        )
-        text = f"{name} could take it {listed(phrases) or 'as things are'} (cost {price}).{self._lateness(prepared, trial)}"
+        price = money_text(added, money_sign(prepared.located.project), is_change=True)
+        text = f"{prepared.route_names[vehicle]} could take it {listed(phrases) or 'as things are'} (cost {price})."
+        text += self._lateness(prepared, trial)
         return Remedy(f"{text} {_ONLY_IF_TRUE}" if alters_a_fact else text, prepared, schedules, alters_a_fact)
 
     def _lateness(self, prepared: PreparedDay, trial: Schedule) -> str:
