@@ -1,14 +1,11 @@
 """What a dispatcher calls each field, and which fields belong together."""
 
 import re
-from collections.abc import Callable
-from dataclasses import replace
 
 from lmd_gis.model import column_targets as parts
-from lmd_gis.model.catalogue import ADDRESS_BOOK, BREAKS, DEPOTS, ORDERS, ROUTES, TABLE_NAMED, TABLES
+from lmd_gis.model.catalogue import ADDRESS_BOOK, BREAKS, DEPOTS, ORDERS, ROUTES
 from lmd_gis.model.fields import Field, Table
-from lmd_gis.model.problems import Problem
-from lmd_gis.model.settings import OPTIONS, Settings, quantity_name, with_unit
+from lmd_gis.model.settings import Settings, quantity_name, with_unit
 
 # By group. A field that is not listed comes under the last, with its name spelt out.
 _GROUPS = {
@@ -121,19 +118,6 @@ _PART_TITLES = {
     parts.LONGEST_RIDE: "Longest ride",
     parts.SHIFT_END: "End of the shift",
 }
-# What is in quotes is the user's own, and stays. So does a name of one word, which reads well enough.
-_NAME_IN_TEXT = re.compile(r'"[^"]*"|(?<![\w./-])(?P<name>[A-Za-z][a-z]+[A-Z_]\w+)(?![/-]|\.\w)(?P<code> \d\b)?')
-_NUMBERED = re.compile(r"\bOrder \d+\b(?! \()")
-
-
-def is_numbered(name: object) -> bool:
-    """Whether an order has a name that was made up for it, and that nobody knows it by."""
-    return isinstance(name, str) and bool(_NUMBERED.fullmatch(name))
-
-
-def with_customers(text: str, customer_of: Callable[[str], str]) -> str:
-    """As in "Order 17 (Corner Shop)"."""
-    return _NUMBERED.sub(lambda name: f"{name[0]} ({who})" if (who := customer_of(name[0])) else name[0], text)
 
 
 def _stem(field: Field) -> tuple[str, str]:
@@ -159,35 +143,6 @@ def everyday_name(table: Table, field: Field, settings: Settings) -> str:
         return title if len(title.split()[0]) <= 2 else title[0].upper() + title[1:]
     spelt_out = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", field.name).capitalize()
     return _IN_ONE_TABLE.get((table, field.name), _WORDS.get(field.name, spelt_out))
-
-
-def in_everyday_words(text: str, settings: Settings, table: Table | None = None) -> str:
-    """A message with the titles that the window shows, for the names of fields and settings. `table` is its subject."""
-
-    def title(found: re.Match[str]) -> str:
-        name, code = found["name"], found["code"]
-        if name in OPTIONS:
-            return f"“{OPTIONS[name].label}”{code or ''}"
-        owner = next((each for each in (table, *TABLES) if each and name in each.columns | each.live_fields), None)
-        if owner is None:
-            return found[0]
-        field = (owner.columns | owner.live_fields)[name]
-        words = everyday_name(owner, field, settings)
-        if code and field.codes and int(code) in field.codes:
-            return f"“{words}: {field.codes[int(code)]}”"
-        return f"“{words}”{code or ''}"
-
-    return re.sub(r"\broute renewal(s?)\b", r"permission\1 to reload", _NAME_IN_TEXT.sub(title, text))
-
-
-def problem_in_everyday_words(problem: Problem, settings: Settings) -> Problem:
-    table, field = TABLE_NAMED.get(problem.table or ""), problem.field
-    if table and field in (fields := table.columns | table.live_fields):
-        field = everyday_name(table, fields[field], settings)
-    elif problem.table == "Settings" and field in OPTIONS:
-        field = OPTIONS[field].label
-    message = in_everyday_words(problem.message, settings, table)
-    return replace(problem, message=message, table=table.title if table else problem.table, field=field)
 
 
 def target_title(table: Table, target: str, settings: Settings | None) -> str:

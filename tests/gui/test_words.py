@@ -5,7 +5,8 @@ from qtpy.QtTest import QTest
 from lmd_gis.gui.manual import Manual
 from lmd_gis.model.catalogue import ORDERS, ROUTES, TABLES
 from lmd_gis.model.column_targets import targets_of
-from lmd_gis.model.everyday_words import everyday_title, in_everyday_words, target_title
+from lmd_gis.model.everyday_messages import in_everyday_words
+from lmd_gis.model.everyday_words import everyday_title, target_title
 from lmd_gis.model.settings import Settings
 
 

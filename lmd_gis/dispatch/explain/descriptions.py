@@ -26,7 +26,7 @@ from lmd_gis.model.catalogue import (
     Status,
 )
 from lmd_gis.model.depot_calls import DepotCall
-from lmd_gis.model.everyday_words import with_customers
+from lmd_gis.model.everyday_messages import with_customers
 from lmd_gis.model.fields import Kind, Table
 from lmd_gis.model.problems import counted, listed
 from lmd_gis.model.settings import amount_text, si_factor, unit_symbol

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from lmd_gis.formats.writers.arrival_ranges import ArrivalRange
 from lmd_gis.formats.writers.itinerary import Order
-from lmd_gis.model.everyday_words import is_numbered
+from lmd_gis.model.everyday_messages import is_numbered
 
 
 def _greeting(order: Order) -> str:

@@ -19,7 +19,7 @@ from lmd_gis.gui.session.notices import Notices
 from lmd_gis.gui.session.reporting import Reporting
 from lmd_gis.gui.session.solving import Solving
 from lmd_gis.gui.worker_lanes import Lane
-from lmd_gis.model.everyday_words import in_everyday_words, is_numbered, problem_in_everyday_words, with_customers
+from lmd_gis.model.everyday_messages import in_everyday_words, is_numbered, problem_in_everyday_words, with_customers
 from lmd_gis.model.fields import Table
 from lmd_gis.model.problems import Problem
 from lmd_gis.planning.planner import Planner

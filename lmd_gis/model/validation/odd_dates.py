@@ -14,9 +14,8 @@ from lmd_gis.model.validation.windows import END, RANGES, START
 from lmd_gis.model.validation.working_day import WorkingDay
 from lmd_gis.model.values.time_zones import local_time
 
-# A start before the first hour may belong to the night of one from the second hour on.
-_SMALL_HOURS, _EVENING = 6, 18
-_NOON = 12
+# Hours of the clock: when the small hours end, and when an evening begins and is late.
+_SMALL_HOURS, _NOON, _EVENING, _LATE_EVENING = 6, 12, 18, 20
 
 
 def date_alarms(routes: TableCheck, orders: TableCheck, day: WorkingDay) -> Iterator[Alarm]:
@@ -104,7 +103,7 @@ def _due_the_evening_after(orders: TableCheck, day: WorkingDay) -> Iterator[Alar
     first, last = (local_time(moment, day.zone) for moment in (day.first, day.last))
     if first.hour >= _SMALL_HOURS // 2 or last.date() != first.date() or last.hour >= _NOON:
         return
-    evening = first.replace(hour=_EVENING + 2, minute=0).timestamp()
+    evening = first.replace(hour=_LATE_EVENING, minute=0).timestamp()
     if len(rows := np.flatnonzero(np.isnan(orders[START]) & (orders[END] >= evening) & ~orders["excluded"])):
         message = (
             f"The window of {listed(orders['Name'][rows], most=3)} ends in the evening after these routes, so any time "
