@@ -1,9 +1,9 @@
-import geopandas as gpd
 import pytest
 from qtpy.QtCore import QTimer
 from qtpy.QtTest import QTest
 
 import lmd_gis
+from lmd_gis.formats.geopackage import connect
 from lmd_gis.gui.files import recovery
 from lmd_gis.gui.start import StartScreen
 from lmd_gis.model.catalogue import DEPOTS, ORDERS, POINT_BARRIERS
@@ -165,8 +165,9 @@ def test_saving_asks_before_it_loses_what_another_program_has_edited(block, tmp_
     block.keys("Ctrl+S")
     block.settle()
     assert not questions
-    gpd.read_file(path, layer="Orders").assign(ServiceTime=45).to_file(path, layer="Orders")
+    with connect(path, writable=True) as database:
+        database.execute("UPDATE Routes SET Capacity_1 = 45")
     block.keys("Ctrl+S")
     block.settle()
     assert "Another program has edited" in questions[0]
-    assert set(lmd_gis.load(path).orders["ServiceTime"]) == {45}
+    assert set(lmd_gis.load(path).routes["Capacity_1"]) == {45}

@@ -3,7 +3,7 @@
 `docs/project-files.md` describes the format.
 """
 
-from lmd_gis.formats.project_file.contents import PLAN_TABLES, SUFFIX, is_project_file, last_changes
+from lmd_gis.formats.project_file.contents import PLAN_TABLES, SUFFIX, is_project_file, stored_tables_digest
 from lmd_gis.formats.project_file.opening import Saved, read_project, read_with_plan
 from lmd_gis.formats.project_file.saving import check_replaceable, write_project
 
@@ -13,8 +13,8 @@ __all__ = [
     "Saved",
     "check_replaceable",
     "is_project_file",
-    "last_changes",
     "read_project",
     "read_with_plan",
+    "stored_tables_digest",
     "write_project",
 ]

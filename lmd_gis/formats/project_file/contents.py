@@ -172,11 +172,13 @@ def input_digest(project: Project) -> str:
     return digest.hexdigest()
 
 
-def last_changes(path: Path) -> list[tuple[str, str]] | None:
-    """When each input table was written, as every GIS notes it. The file's own date changes when QGIS opens it."""
+def stored_tables_digest(path: Path) -> bytes | None:
+    """Of the input tables' cells. The file's date changes when QGIS opens it, and an edit in SQL leaves no note."""
+    digest = hashlib.sha256()
     try:
         with connect(path) as database:
-            layers = database.execute("SELECT table_name, last_change FROM gpkg_contents ORDER BY 1").fetchall()
+            for name in sorted(name for name in table_names(database) if name.rstrip("_") in TABLE_NAMED):
+                digest.update(repr((name, database.execute(f"SELECT * FROM {quoted(name)}").fetchall())).encode())
     except sqlite3.Error:
         return None
-    return [(name, changed) for name, changed in layers if name.rstrip("_") in TABLE_NAMED]
+    return digest.digest()

@@ -68,7 +68,7 @@ class Opening:
         def read() -> _Found:
             title = path.resolve().stem
             if project_file.is_project_file(path):
-                day = OpenDay(title, path, last_changes=project_file.last_changes(path))
+                day = OpenDay(title, path, file_digest=project_file.stored_tables_digest(path))
                 return _Found(day, *project_file.read_project(path))
             return _Found(OpenDay(title), read_day(path))
 

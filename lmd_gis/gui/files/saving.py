@@ -70,12 +70,12 @@ class Saving(QObject):
         day, stage, former = version.day, f"Saving {path.name}", _file_of(version.day)
         project = self.session.derived.with_streets(version)
 
-        def write() -> object:
+        def write() -> bytes | None:
             whole = project
             if project.streets is None and project.settings.streets and Path(project.settings.streets).is_file():
                 whole = project.replace(streets=self.session.planner.stages.streets(project, Progress()))
             project_file.write_project(path, whole, version.plan, former)
-            return project_file.last_changes(path)
+            return project_file.stored_tables_digest(path)
 
         def fail(error: BaseException) -> None:
             day.saving_to.remove(path)
@@ -86,10 +86,10 @@ class Saving(QObject):
             Request(version, Needs.NOTHING, as_stage(stage, write), partial(self._mark_saved, version, path), fail)
         )
 
-    def _mark_saved(self, version: Version, path: Path, last_changes: object) -> None:
+    def _mark_saved(self, version: Version, path: Path, file_digest: bytes | None) -> None:
         day, present = version.day, self.document.day
         day.saving_to.remove(path)
-        day.saved, day.path, day.title, day.last_changes = version, path, path.stem, last_changes
+        day.saved, day.path, day.title, day.file_digest = version, path, path.stem, file_digest
         if present is day:
             self.session.notices.dismiss(*self._failures)
             self._failures.clear()
@@ -101,9 +101,9 @@ class Saving(QObject):
 
 
 def _was_edited_elsewhere(day: OpenDay) -> bool:
-    if day.path is None or day.saving_to or day.last_changes is None:
+    if day.path is None or day.saving_to or day.file_digest is None:
         return False
-    return project_file.last_changes(day.path) not in (None, day.last_changes)
+    return project_file.stored_tables_digest(day.path) not in (None, day.file_digest)
 
 
 def _file_of(day: OpenDay) -> Path | None:

@@ -29,8 +29,8 @@ class OpenDay:
     title: str
     path: Path | None = None
     saved: "Version | None" = None
-    # The file's `last_changes` as it was read or written.
-    last_changes: object = None
+    # Of the file's tables, as they were read or written.
+    file_digest: bytes | None = None
     # Where each save that has not ended is writing, the latest last.
     saving_to: list[Path] = field(default_factory=list)
 
