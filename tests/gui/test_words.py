@@ -119,3 +119,14 @@ def test_a_new_day_counts_distances_as_its_country_does_unless_it_may_hold_some(
         ui.document.add_named(ROUTES, MaxTotalDistance=50)
     ui.drop(tmp_path / "town.osm")
     assert ui.document.project.settings.distance_units == unit
+
+
+def test_typing_on_a_heading_in_details_changes_no_field(block):
+    block.document.set_cells(ORDERS, {(0, "TimeWindowStart"): "08:00"})
+    block.document.select(ORDERS, [0])
+    block.tab(block.workspace.inspector)
+    view, before = block.workspace.inspector.view, block.document.project
+    view.setCurrentIndex(view.model().index(0, 0))
+    QTest.keyClicks(view, "00")
+    assert view.currentIndex().row() == 0 and view.state() != view.State.EditingState
+    assert block.document.project is before

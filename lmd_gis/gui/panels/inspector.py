@@ -107,12 +107,17 @@ def _in_groups(columns: list[Column]) -> list[Column]:
     return [each for title, own in groups.items() if own for each in (Column(_HEADING, title, is_result=True), *own)]
 
 
+class _FieldsView(QTableView):
+    def keyboardSearch(self, search: str) -> None:
+        """Typing on a heading would jump to a field that starts so, and the next key would overwrite it."""
+
+
 class Inspector(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
         self.fields = _Fields(session, self)
-        self.view = QTableView()
+        self.view = _FieldsView()
         self.title = label(style="heading")
         self.story = label()
         self.everything = QCheckBox("All fields")
