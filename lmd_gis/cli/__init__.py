@@ -21,7 +21,12 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
 
 def _add_overrides(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--streets", type=Path, metavar="FILE", help="an .osm.pbf, .osm or .graphml file")
-    parser.add_argument("--settings", type=Path, metavar="FILE.toml", help="override settings with those of a file")
+    parser.add_argument(
+        "--settings",
+        type=Path,
+        metavar="FILE",
+        help="take the settings of a .toml or a project",
+    )
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="override a setting")
 
 

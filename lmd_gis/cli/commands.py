@@ -15,7 +15,7 @@ from lmd_gis.desktop import qgis_plugin
 from lmd_gis.desktop.shortcut import add_shortcut, remove_shortcut, shortcut_path
 from lmd_gis.folders import bundled
 from lmd_gis.formats import DRIVER_FORMATS, project_file
-from lmd_gis.formats.readers.whole_day import parse_setting, read_input, settings_in
+from lmd_gis.formats.readers.whole_day import parse_setting, read_input, read_like_project, settings_in
 from lmd_gis.formats.writers.exports import export_warnings
 from lmd_gis.formats.writers.output_folder import OUTPUT_FILES, check_folder, noting_edited
 from lmd_gis.learning.learned import check_replaceable
@@ -63,10 +63,6 @@ def run(arguments: Namespace) -> int:
 
 def _overrides(arguments: Namespace) -> dict[str, Any]:
     overrides: dict[str, Any] = {}
-    if getattr(arguments, "settings", None):
-        overrides, notes = settings_in(arguments.settings)
-        raise_errors(notes)
-        report(notes)
     for pair in getattr(arguments, "set", []):
         key, equals, value = pair.partition("=")
         if not equals:
@@ -78,7 +74,15 @@ def _overrides(arguments: Namespace) -> dict[str, Any]:
 
 
 def _read(path: Path, arguments: Namespace) -> Project:
-    return read_input(path, _overrides(arguments))
+    overrides, file = _overrides(arguments), getattr(arguments, "settings", None)
+    if file is None:
+        return read_input(path, overrides)
+    if project_file.is_project_file(file):
+        return read_like_project(path, file, overrides)
+    given, notes = settings_in(file)
+    raise_errors(notes)
+    report(notes)
+    return read_input(path, given | overrides)
 
 
 def _check(arguments: Namespace) -> None:

@@ -21,14 +21,17 @@ from qgis.core import (
 )
 
 from . import command
-from .layers import TABLES, write_table
+from .layers import TABLES, project_file_of, write_table
 from .results import Results, apply_style
 from .settings import advanced, number, setting_arguments, setting_parameters, text_of
 
 _TYPES = QgsProcessing.SourceType
 _FILES = {
-    "STREETS": ("Street file, unless the settings name one", "Streets (*.pbf *.osm *.gz *.bz2 *.graphml)"),
-    "SETTINGS": ("Settings file", "Settings (*.toml)"),
+    "STREETS": (
+        "Street file, unless the settings bring one",
+        "Streets (*.pbf *.osm *.gz *.bz2 *.graphml)",
+    ),
+    "SETTINGS": ("Settings file, or a project to take them from", "Settings (*.toml *.gpkg)"),
 }
 _SEARCH = {
     "TIME_LIMIT": "Seconds to search, else by size",
@@ -45,7 +48,8 @@ _PROJECT = "OUTPUT_PROJECT"
 _HELP = (
     "The tables and their fields are those of ArcGIS's Last Mile Delivery analysis. Orders and depots may be points in "
     "any CRS, or tables with coordinates or addresses. The less usual tables are under Advanced "
-    "Parameters. A setting that is given here overrides the settings file."
+    "Parameters. A setting that is given here overrides the settings file. Layers of a saved project bring its "
+    "settings and streets."
 )
 
 
@@ -70,18 +74,19 @@ class _OnLayers(QgsProcessingAlgorithm):
         for parameter in setting_parameters():
             self.addParameter(parameter)
 
-    def _storage(self, parameters: dict[str, Any], name: str, context: Any) -> str:
+    def _layer(self, parameters: dict[str, Any], name: str, context: Any) -> Any:
         given = parameters[name]
         given = given.source if isinstance(given, QgsProcessingFeatureSourceDefinition) else given
-        layer = self.parameterAsVectorLayer({name: given}, name, context)
-        return "" if layer is None else layer.storageType()
+        return self.parameterAsVectorLayer({name: given}, name, context)
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         """On QGIS's own thread, where alone its layers may be asked."""
-        self.sources = []
+        self.sources, self.home = [], ""
         for table in TABLES:
             if (source := self.parameterAsSource(parameters, table.parameter, context)) is not None:
-                self.sources.append((table, source, self._storage(parameters, table.parameter, context)))
+                layer = self._layer(parameters, table.parameter, context)
+                self.sources.append((table, source, "" if layer is None else layer.storageType()))
+                self.home = self.home or project_file_of(layer)
             elif parameters.get(table.parameter):
                 raise QgsProcessingException(self.invalidSourceError(parameters, table.parameter))
         return True
@@ -93,6 +98,9 @@ class _OnLayers(QgsProcessingAlgorithm):
         for table, source, storage in self.sources:
             write_table(table, source, storage, folder, context, feedback)
         files = {name: self.parameterAsFile(parameters, name, context) for name in _FILES}
+        if self.home and not files["SETTINGS"]:
+            files["SETTINGS"] = self.home
+            feedback.pushInfo(f"The settings and streets are those of {self.home}, unless they are given here.")
         options = [f"--{name.lower()}={path}" for name, path in files.items() if path]
         return [str(folder), *options, *setting_arguments(self, parameters, context)]
 
@@ -109,7 +117,7 @@ class Solve(_OnLayers):
         return "Plan delivery routes"
 
     def shortHelpString(self) -> str:
-        return f"Plans which vehicle serves which orders, and in what turn, on OpenStreetMap streets.\n{_HELP}"
+        return f"Plans which vehicle serves which orders, and in what order, on OpenStreetMap streets.\n{_HELP}"
 
     def initAlgorithm(self, config: Any = None) -> None:
         super().initAlgorithm(config)

@@ -63,6 +63,14 @@ def likely_layers(project: Any) -> dict[str, Any]:
     return {table.parameter: named[table.name.casefold()] for table in TABLES if table.name.casefold() in named}
 
 
+def project_file_of(layer: Any) -> str:
+    """The path of the saved project that a layer is part of. Empty if there is none."""
+    if layer is None or layer.storageType() != "GPKG":
+        return ""
+    path = layer.source().split("|")[0]
+    return path if QgsVectorLayer(f"{path}|layername=lmd_gis").isValid() else ""
+
+
 def _cell(value: Any, storage: str) -> Any:
     """Times go as text, since GDAL would store one on the clock as one in UTC. It also reads Esri's so."""
     if not isinstance(value, (QDateTime, QTime)):

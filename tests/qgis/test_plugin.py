@@ -17,6 +17,7 @@ from lmd_gis.formats.gdal_layers import write_shapefile
 from lmd_gis.model.catalogue import TABLES
 from lmd_gis.model.route_colors import ROUTE_COLORS
 from lmd_gis.model.settings import OPTIONS
+from tests.support.days import at, small_day, solved
 
 DEMO = bundled("data", "demo")
 # Debian's script of that name passes an option that the program refuses.
@@ -89,3 +90,12 @@ def test_open_layers_selections_models_messages_and_cancelling(in_qgis, tmp_path
     assert found["is_chosen"] and found["tables"] == [table.name for table in TABLES]
     assert set(found["settings"]) <= set(OPTIONS)
     assert all(choices == list(OPTIONS[name].choices) for name, choices in found["choices"].items())
+
+
+def test_the_layers_of_a_saved_project_bring_its_settings_and_streets(in_qgis, tmp_path):
+    project = small_day([at(2), at(4)], [{}], settings={"travel_mode": "bike", "distance_units": "miles"})
+    lmd_gis.save(project, saved := tmp_path / "saved.gpkg")
+    layers = [f"--{name.upper()}={saved}|layername={name}" for name in ("Orders", "Depots", "Routes")]
+    in_qgis(QGIS_PROCESS, "run", "lmdgis:solve", *layers, "--ITERATIONS=10", f"--OUTPUT_PROJECT={tmp_path}/day.gpkg")
+    figures = ["TotalTime", "TotalDistance"]
+    assert lmd_gis.load_plan(tmp_path / "day.gpkg").routes[figures].equals(solved(project).routes[figures])

@@ -23,7 +23,7 @@ from lmd_gis.formats.readers.typed_settings import (
 )
 from lmd_gis.model.catalogue import ORDERS, ROUTES, TABLES
 from lmd_gis.model.fields import Table, header_key
-from lmd_gis.model.problems import InputError, Problem, listed, warning
+from lmd_gis.model.problems import Alarm, InputError, Problem, listed, warning
 from lmd_gis.model.project import Project
 from lmd_gis.model.settings import plain_settings, read_settings
 from lmd_gis.model.values.cells import is_null
@@ -60,6 +60,19 @@ def settings_in(file: Path) -> tuple[dict[str, Any], list[Problem]]:
     given, doubts = read_settings_file(file)
     given, refused = _with_files_found(given, file.parent)
     return given, [*doubts, *refused]
+
+
+def read_like_project(path: Path, model: Path, overrides: Mapping[str, Any]) -> Project:
+    """An input with the settings and the streets of a project file."""
+    saved = read_project(model).project
+    project = read_input(path, plain_settings(saved.settings) | dict(overrides))
+    notes = [
+        Alarm(f"{model.name} also has {table.name}, which was not given. The plan does not keep to it.", table.name)
+        for table in TABLES
+        if len(saved[table]) and not len(project[table])
+    ]
+    streets = None if project.settings.streets else saved.streets or project.streets
+    return project.replace(streets=streets, _notes=(*project._notes, *notes))
 
 
 def _with_files_found(given: Mapping[str, Any], folder: Path) -> tuple[dict[str, Any], list[Problem]]:
