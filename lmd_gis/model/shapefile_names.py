@@ -12,7 +12,7 @@ from lmd_gis.model.values.cells import Notation, read_column
 from lmd_gis.model.values.time_ranges import is_window
 
 NAME_LENGTH = 10
-_CLASHED = re.compile(r"(.{8})(?:_(\d)|(\d\d))")
+_CLASHED = re.compile(r".{8}[_\d]\d")
 _EASILY_MISTAKEN = (("TimeWindowStart", "TimeWindowEnd"), ("CostPerUnitTime", "CostPerUnitDistance"))
 
 
@@ -32,10 +32,12 @@ def restored_warnings(table: Table, names: dict[str, str]) -> list[Problem]:
         rivals = next((group for group in _EASILY_MISTAKEN if whole in group), ())
         if rivals and len(set(rivals) & set(names.values())) == 1:
             other = next(name for name in rivals if name != whole)
-            message = (
-                f'The cut name "{cut}" was read as {whole}, but may mean {other}. If so, choose that when importing it'
-            )
-            found.append(Alarm(f"{message}, or name it in the setting columns.", table.name))
+        elif _place(cut) and whole[:NAME_LENGTH].casefold() not in map(str.casefold, names):
+            other = "another field"
+        else:
+            continue
+        remedy = "If so, choose that when importing it, or name it in the setting columns."
+        found.append(Alarm(f'The cut name "{cut}" was read as {whole}, but may mean {other}. {remedy}', table.name))
     return found
 
 
@@ -53,16 +55,41 @@ def restore_names(fields: list[Field], frame: pd.DataFrame) -> dict[str, str]:
     whole = {header_key(field.name) for field in fields}
     headers = [header for header in map(str, frame.columns) if header_key(header) not in whole]
     restored: dict[str, str] = {}
-    for stem, group in clash_groups(fields).items():
+    groups = clash_groups(fields)
+    # A name of the user's own, such as DeliveryDa, may have caused a clash as well.
+    own_stems = {h[:8].casefold() for h in headers if len(h) == NAME_LENGTH and _place(h) is None} - {
+        stem[:8] for stem in groups if stem in map(str.casefold, headers)
+    }
+    for stem, group in groups.items():
         members = [header for header in headers if header.casefold() == stem]
-        if members and len(group) > 1:
-            clashes = [h for h in headers if (match := _CLASHED.fullmatch(h)) and match[1].casefold() == stem[:8]]
-            members += sorted(clashes, key=lambda header: int(header[8:].lstrip("_")))[: len(group) - 1]
-        if members:
-            choices = permutations(group, len(members)) if len(group) <= 3 else [tuple(group[: len(members)])]
-            best = min(choices, key=lambda choice: _misfit(frame, list(zip(choice, members, strict=True))))
-            restored |= {header: field.name for header, field in zip(members, best, strict=True)}
+        clashes = [h for h in headers if _place(h) is not None and h[:8].casefold() == stem[:8] and h not in restored]
+        clashes.sort(key=lambda header: _place(header) or 0)
+        if members or stem[:8] not in own_stems:
+            restored |= _best_reading(frame, group, members, clashes[: len(group) - 1])
     return restored
+
+
+def _place(header: str) -> int | None:
+    """The number that a name was given because it clashed with others."""
+    return int(header[8:].lstrip("_")) if _CLASHED.fullmatch(header) else None
+
+
+def _best_reading(frame: pd.DataFrame, group: list[Field], first: list[str], clashes: list[str]) -> dict[str, str]:
+    """A column may have been deleted since the names were cut, and the others then keep their places."""
+    places = [0] * len(first) + [_place(header) or 0 for header in clashes]
+    if len(set(places)) < len(places) or max(places, default=0) >= len(group):
+        if not first:
+            return {}
+        places = list(range(len(places)))
+    members, in_order = first + clashes, tuple(group[place] for place in places)
+    choices = [in_order, *(permutations(group, len(members)) if len(group) <= 3 else ())]
+    misfit, best = min(
+        ((_misfit(frame, list(zip(choice, members, strict=True))), choice) for choice in choices),
+        key=lambda scored: scored[0],
+    )
+    if misfit >= 1 and not first:
+        return {}
+    return {header: field.name for header, field in zip(members, best, strict=True)}
 
 
 def _misfit(frame: pd.DataFrame, pairs: list[tuple[Field, str]]) -> float:

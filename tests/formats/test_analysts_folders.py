@@ -1,10 +1,14 @@
 from datetime import datetime
 
 import geopandas as gpd
+import pandas as pd
 import pytest
 
 import lmd_gis
+from lmd_gis.formats.readers.whole_day import read_like_project
+from lmd_gis.model.catalogue import ORDERS, ROUTES
 from lmd_gis.model.problems import Alarm
+from lmd_gis.model.shapefile_names import restore_names, restored_warnings
 from tests.support.days import at, small_day, solved
 
 
@@ -67,3 +71,50 @@ def test_a_cut_name_that_may_mean_either_end_of_a_window_is_questioned_and_can_b
     columns = {"Orders": {"TimeWindow": "TimeWindowEnd"}}
     assert not alarms(tmp_path, columns=columns)
     assert str(lmd_gis.load(tmp_path, columns=columns).orders["TimeWindowEnd"][0]) == "11:00:00"
+
+
+def test_tables_planned_like_a_project_are_told_what_they_lack(tmp_path):
+    barrier = gpd.GeoDataFrame(geometry=gpd.points_from_xy([0], [0]), crs=4326)
+    lmd_gis.save(
+        small_day([at(2)], [{}], settings={"travel_mode": "bike"}).replace(point_barriers=barrier),
+        tmp_path / "model.gpkg",
+    )
+    (day := tmp_path / "day").mkdir()
+    (day / "Orders.csv").write_text("Name\nA\n")
+    project = read_like_project(day, tmp_path / "model.gpkg", {"tidiness": 0.25})
+    assert (project.settings.travel_mode, project.settings.tidiness) == ("bike", 0.25) and project.streets
+    assert any("also has PointBarriers" in each.message for each in lmd_gis.check(project))
+
+
+@pytest.mark.parametrize(
+    ("table", "cut", "whole"),
+    [
+        (ORDERS, {"TimeWind_1": "12:00"}, {"TimeWind_1": "TimeWindowEnd"}),
+        (ORDERS, {"Delivery_1": 3}, {"Delivery_1": "DeliveryQuantity_2"}),
+        (
+            ORDERS,
+            {"DeliveryQu": 1, "Delivery_2": 3},
+            {"DeliveryQu": "DeliveryQuantity_1", "Delivery_2": "DeliveryQuantity_3"},
+        ),
+        (ROUTES, {"CostPerU_1": 0.4}, {"CostPerU_1": "CostPerUnitDistance"}),
+        (ORDERS, {"DeliveryDa": 5, "Delivery_1": 3}, {}),
+        (ORDERS, {"Delivery_1": "by the back door"}, {}),
+    ],
+)
+def test_a_numbered_name_keeps_its_place_when_another_was_deleted(table, cut, whole):
+    assert restore_names(list(table.columns.values()), pd.DataFrame([cut])) == whole
+    assert any(isinstance(each, Alarm) for each in restored_warnings(table, whole)) == (len(whole) == 1)
+
+
+@pytest.mark.parametrize(
+    ("route", "field"),
+    [
+        ({"MaxOrderCount": 0}, "MaxOrderCount"),
+        ({"MaxTotalDistance": 0}, "MaxTotalDistance"),
+        ({"OvertimeStartTime": 60, "CostPerUnitOvertime": 0}, "CostPerUnitOvertime"),
+        ({"CostPerUnitOvertime": 0}, None),
+    ],
+)
+def test_a_zero_that_idles_a_route_or_frees_its_overtime_is_an_alarm(route, field):
+    alarms = [each for each in lmd_gis.check(small_day([at(2)], [{}, route])) if isinstance(each, Alarm)]
+    assert [(alarm.cure.rows, *alarm.cure.fields) for alarm in alarms] == ([((1,), field)] if field else [])
