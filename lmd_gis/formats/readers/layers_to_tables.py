@@ -117,5 +117,5 @@ def _warn_of_dates(table: Table, frame: pd.DataFrame) -> list[Problem]:
         for name, cells in texts.items()
         if len(cells) and cells.str.fullmatch(r"\d{4}-\d\d-\d\d( 00:00:00)?").all()
     ]
-    message = f"A shapefile's date field holds no time of day, so {listed(bare)} mean midnight. Store times as text."
+    message = f"A shapefile's date field has lost the time of day of {listed(bare)}. Store times as text."
     return [warning(message, table.name)] if bare else []

@@ -9,7 +9,7 @@ from lmd_gis.formats.layer import table_named
 from lmd_gis.formats.readers.any_file import SUFFIXES
 from lmd_gis.model.catalogue import RESULT_TABLES, TABLES
 from lmd_gis.model.fields import Table, header_key
-from lmd_gis.model.problems import Problem, warning
+from lmd_gis.model.problems import Alarm, Problem, warning
 
 SETTINGS_FILE = "settings.toml"
 SETTINGS_SHEET = "Settings"
@@ -52,7 +52,8 @@ def passed_over_files(folder: Path, read: Collection[Table]) -> list[Problem]:
         elif meant and not table and suffix in SUFFIXES and not _is_sidecar(path):
             notes.append(_not_read(path.name, meant))
         elif not table and suffix in _SHAPE_SUFFIXES and path.stem not in _RESULTS:
-            notes.append(warning(f"It was not read. If it closes streets, name it {_NAMES['barriers']}.", path.name))
+            message = f"{path.name} was not read. If it closes streets, import it, or name it {_NAMES['barriers']}."
+            notes.append(Alarm(message, path.name))
     return notes
 
 

@@ -174,7 +174,8 @@ class TableCheck:
             return f"The position {bounds[row, 0]:.10g}, {bounds[row, 1]:.10g} is no longitude and latitude. {remedy}"
 
         if self.frame.crs is None and outside.any():
-            self.problems.append(Problem(complaint(int(outside.argmax())), self.table.name))
+            self.problems.append(Problem(message := complaint(int(outside.argmax())), self.table.name))
+            self.columns["fault"][~shapely.is_missing(shapes)] = message
             return ~shapely.is_missing(shapes)
         self.report(outside, None, complaint)
         return outside
