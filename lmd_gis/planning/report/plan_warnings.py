@@ -1,15 +1,26 @@
 """The warnings that only show once the routes are known."""
 
+from itertools import pairwise
+
+import numpy as np
+
 from lmd_gis.model.catalogue import ORDERS
 from lmd_gis.model.problems import Problem, listed, warning
 from lmd_gis.planning.prepare.kinds import of_fleet
-from lmd_gis.planning.report.route_paths import RoutePaths
+from lmd_gis.planning.report.route_paths import KindPaths, RoutePaths
 from lmd_gis.solver.route import ActivityKind
+from lmd_gis.streets.geometry import meters_between, widened
+
+# A leg is a long way round if it is this many times the straight line, and this many metres more.
+_LONG_WAY_RATIO, _LONG_WAY_METERS = 4, 2000
+_EDGE_METERS = 500
+# A file with fewer points was drawn by hand, and was not cut from a larger one.
+_FEWEST_POINTS_IF_CUT = 2000
 
 
 def plan_warnings(route_paths: RoutePaths) -> list[Problem]:
     """With those of the located day first."""
-    return [*_of_own_vehicles(route_paths), *_turning_round(route_paths)]
+    return [*_of_own_vehicles(route_paths), *_turning_round(route_paths), *_long_ways_at_the_edge(route_paths)]
 
 
 def _of_own_vehicles(route_paths: RoutePaths) -> list[Problem]:
@@ -41,3 +52,35 @@ def _turning_round(route_paths: RoutePaths) -> list[Problem]:
     ]
     message = f"u_turns is nowhere, yet vehicles turn round at {listed(names)}. CurbApproach 3 prevents that."
     return [warning(message, ORDERS.name, "CurbApproach")] if names else []
+
+
+def _long_ways_at_the_edge(route_paths: RoutePaths) -> list[Problem]:
+    names = [route_paths.prepared.order_names[row] for kind in route_paths.kinds for row in _far_round_the_edge(kind)]
+    message = (
+        f"The routes go a long way round at {listed(dict.fromkeys(names), most=3)}, near the edge of the street file. "
+        "A shorter way may lie outside it: use a file that covers more."
+    )
+    return [warning(message, ORDERS.name)] if names else []
+
+
+def _far_round_the_edge(kind: KindPaths) -> list[int]:
+    """The rows of the orders at the ends of such legs."""
+    network = kind.located.roadway.network
+    if len(network.coordinates) < _FEWEST_POINTS_IF_CUT or not len((stretches := kind.stretches).path):
+        return []
+    # Streets that cross the edge of a cut are kept whole, and stick out of it.
+    box = np.quantile(network.coordinates, [0.002, 0.998], axis=0).ravel().tolist()
+    west, south, east, north = widened((box[0], box[1], box[2], box[3]), -_EDGE_METERS)
+    legs, firsts, counts = np.unique(stretches.path, return_index=True, return_counts=True)
+    lasts = firsts + counts - 1
+    starts = network.position(stretches.edge[firsts], stretches.begin[firsts])
+    ends = network.position(stretches.edge[lasts], stretches.end[lasts])
+    driven, straight = np.add.reduceat(np.abs(stretches.end - stretches.begin), firsts), meters_between(starts, ends)
+    is_long = driven > np.maximum(_LONG_WAY_RATIO * straight, straight + _LONG_WAY_METERS)
+    stops = [pair for route in kind.routes for pair in pairwise(route.stops)]
+    return [
+        stop.row
+        for index in np.flatnonzero(is_long).tolist()
+        for stop, (x, y) in zip(stops[legs[index]], (starts[index], ends[index]), strict=True)
+        if stop.kind is ActivityKind.SERVICE and not (west < x < east and south < y < north)
+    ]
