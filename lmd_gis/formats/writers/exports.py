@@ -101,8 +101,10 @@ def _add_units(settings: Settings, kind: str, scratch: Path, folder: Path) -> No
 
 
 def _add_styles(plan: Plan, path: Path) -> None:
+    from lmd_gis.formats.gdal_layers import failing_as_os_error
+
     looks = {table.name: look_of(LayerEntry(Role.PLAN, table.name), plan) for table in written_tables(plan)}
-    with connect(path, writable=True) as database:
+    with failing_as_os_error(path), connect(path, writable=True) as database:
         write_styles(database, {name: qml for name, qml in looks.items() if qml})
 
 
