@@ -267,7 +267,7 @@ def test_the_van_stops_near_an_order_that_is_cut_off_until_told_otherwise(ui):
     assert "This cuts off 2 orders" in ui.banner
     ui.press("Stop nearby", ui.workspace.banner)
     ui.settle()
-    assert "from 1 order. For 1 order no street within a walk can be reached." in ui.banner
+    assert "up to 200 m. For 1 order no street within a walk can be reached." in ui.banner
     assert ui.session.derived.plan_view.unassigned == [2]
     ui.click(at(5.5), button=Qt.MouseButton.RightButton)
     ui.choose("Stop at the nearest street again")

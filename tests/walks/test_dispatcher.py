@@ -63,7 +63,7 @@ def close_a_street(ui):
     assert "This cuts off 6 orders" in ui.banner
     ui.press("Stop nearby", ui.workspace.banner)
     ui.settle()
-    assert "from 6 orders" in ui.banner
+    assert "For 6 orders the driver now stops nearby" in ui.banner
     assert "The same stops would now cost" in ui.banner
     ui.press("Re-plan", ui.workspace.banner)
     ui.settle()
