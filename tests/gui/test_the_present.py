@@ -179,13 +179,14 @@ def test_a_rush_job_from_one_address_to_another_is_added_as_a_pair(ui, demo_plan
     dialog = ui.dialog()
     dialog.paired.click()
     entries = {dialog.address: "Sofiankatu 4", dialog.origin: "Bulevardi 7", dialog.ride: "40", dialog.now: "08:30"}
-    for editor, text in (entries | {dialog.editors["DeliveryQuantity_1"]: "2"}).items():
+    for editor, text in (entries | {dialog.editors["DeliveryQuantity_1"]: "2", dialog.ready: "10:15"}).items():
         editor.setText(text)
     dialog.confirm.click()
     ui.settle()
     delivery, pickup = ui.document.plan.orders.iloc[-2:].itertuples()
     assert (pickup.Address, pickup.PickupQuantity_1, delivery.DeliveryQuantity_1) == ("Bulevardi 7", 2, 2)
     assert pickup.RouteName == delivery.RouteName and pickup.Sequence < delivery.Sequence
+    assert f"{pickup.DepartTime:%H:%M}" >= "10:15" and str(pickup.TimeWindowStart).startswith("10:15")
     assert ui.document.project.order_pairs["MaxTransitTime"].iloc[-1] == 40
 
 

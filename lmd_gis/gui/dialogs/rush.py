@@ -23,6 +23,7 @@ from lmd_gis.planning.planner import Solved
 Row = dict[str, Any]
 _LABELS = {"TimeWindowEnd": "Be there by", "ServiceTime": "Time at the stop", "Customer": "Customer", "Phone": "Phone"}
 _RIDE, _RIDE_TITLE = ORDER_PAIRS.inputs["MaxTransitTime"], "Longest ride"
+_READY, _READY_TITLE = ORDERS.inputs["TimeWindowStart"], "Ready at"
 
 
 class RushDialog(Form):
@@ -40,6 +41,8 @@ class RushDialog(Form):
         self.on_the_way = QRadioButton("It is a pickup, so a van that is out can call")
         self.paired = QRadioButton("Its goods are collected at another address")
         self.origin, self.ride = QLineEdit(), QLineEdit(placeholderText="no limit")
+        self.ready = MomentEdit(_READY, color)
+        self.ready.setPlaceholderText("now")
         self.titles = _LABELS | {
             f"DeliveryQuantity_{n}": title for n, title in quantity_titles("Load", project).items()
         }
@@ -57,6 +60,7 @@ class RushDialog(Form):
         form.addRow(column(self.from_depot, self.on_the_way, self.paired, margin=4))
         for title, editor in (
             ("Collect at", self.origin),
+            (_READY_TITLE, self.ready),
             (title_with_unit(_RIDE_TITLE, _RIDE, project.settings), self.ride),
         ):
             form.addRow(title, editor)
@@ -103,6 +107,8 @@ class RushDialog(Form):
         pickup |= {"Name": f"{cells['Name']} pickup", "Address": origin}
         if pickup["Name"] in self.session.derived.plan_view.names(ORDERS):
             raise InputError(f"There is an order {pickup['Name']} already. Give this one another name.")
+        if (ready := read_entry(_READY_TITLE, _READY, self.ready.text(), project.settings)) is not None:
+            pickup[_READY.name] = ready
         ride = read_entry(_RIDE_TITLE, _RIDE, self.ride.text(), project.settings)
         return [cells, pickup], [{"FirstOrderName": pickup["Name"], "SecondOrderName": cells["Name"], _RIDE.name: ride}]
 
