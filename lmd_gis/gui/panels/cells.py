@@ -11,6 +11,7 @@ from qtpy.QtWidgets import (
 
 from lmd_gis.drawing.theme import faded
 from lmd_gis.gui.session import Session
+from lmd_gis.gui.session.typed_in import write_typed
 from lmd_gis.gui.widgets import tip
 from lmd_gis.model.catalogue import ADDRESS_BOOK, ORDERS
 from lmd_gis.model.everyday_words import everyday_title
@@ -156,7 +157,7 @@ class CellModel(QAbstractTableModel):
                 values = self.values(column)
                 cells |= {(row, column.field.name): text for row in rows if typed_text(values[row]) != text}
         if cells:
-            self.session.document.set_cells(self.table, cells)
+            write_typed(self.session, self.table, cells)
 
 
 def typed_text(value: Any) -> str:

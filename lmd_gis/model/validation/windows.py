@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from lmd_gis.model.day import ANY_TIME, Window
-from lmd_gis.model.problems import counted, warning
+from lmd_gis.model.problems import Alarm, Problem, counted, warning
 from lmd_gis.model.validation.one_table import TableCheck
 from lmd_gis.model.validation.working_day import WorkingDay
 from lmd_gis.model.values.dates import detect_day_first
@@ -96,7 +96,14 @@ def resolve_ranges(check: TableCheck, day: WorkingDay, clocks: list[str]) -> dic
         else:
             found[row] = _merged(spans)
             fitted += [row] * any(were_moved)
-    _warn(check, overruled, RANGES, f"It is not used where {START} or {END} is filled in too", "Keep one of the two.")
+    _warn(
+        check,
+        overruled,
+        RANGES,
+        f"It is not used where {START} or {END} is filled in too",
+        "Keep one of the two.",
+        Alarm,
+    )
     _warn(
         check,
         fitted,
@@ -118,8 +125,10 @@ def _merged(spans: Iterable[Span]) -> list[Span]:
     return merged
 
 
-def _warn(check: TableCheck, rows: list[int], field: str, finding: str, remedy: str) -> None:
+def _warn(
+    check: TableCheck, rows: list[int], field: str, finding: str, remedy: str, kind: type[Problem] = Problem
+) -> None:
     if rows:
         example = f'as "{check.text(rows[0], field)}" in row {rows[0] + 1}'
         message = f"{finding}: for {counted(len(rows), check.table.noun)}, such {example}. {remedy}"
-        check.problems.append(warning(message, check.table.name, field))
+        check.problems.append(kind(message, check.table.name, field=field, is_error=False))

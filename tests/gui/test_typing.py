@@ -1,0 +1,43 @@
+from datetime import time
+
+import pytest
+
+from lmd_gis.gui.session.typed_in import write_typed
+from lmd_gis.model.catalogue import ORDERS
+from lmd_gis.model.editing import column_of
+from tests.support.days import at, small_day
+
+FIELDS = ("TimeWindowStart", "TimeWindowEnd", "TimeWindows")
+NIGHT = {"earliest_route_start_time": "22:00"}
+
+
+def type_in(ui, row, field, text):
+    ui.settle()
+    write_typed(ui.session, ORDERS, {(row, field): text})
+    ui.settle()
+    return ui.document.project.orders
+
+
+@pytest.mark.parametrize(
+    ("given", "settings", "typed", "expected"),
+    [
+        ({"TimeWindows": "before 11"}, {}, ("TimeWindowStart", "9:00"), [time(9), time(11), None]),
+        ({"TimeWindows": "1-3"}, {}, ("TimeWindowEnd", "14:00"), [time(13), time(14), None]),
+        ({"TimeWindows": "0:30-5:30"}, NIGHT, ("TimeWindowEnd", "3:00"), [time(0, 30), time(3), None]),
+        ({"TimeWindowEnd": "10:00"}, {}, ("TimeWindows", "13-14"), [None, None, "13-14"]),
+    ],
+)
+def test_typing_a_part_of_a_window_keeps_the_rest(ui, given, settings, typed, expected):
+    ui.show(small_day([at(2) | given], settings=settings))
+    orders = type_in(ui, 0, *typed)
+    assert [column_of(orders, name)[0] for name in FIELDS] == expected
+
+
+def test_another_address_moves_an_order_that_was_placed_by_hand(ui, demo):
+    ui.show(demo.replace(orders=demo.orders.head(2).assign(Address="Sofiankatu 4")))
+    old = demo.orders.geometry[0]
+    assert type_in(ui, 0, "Address", "Sofiankatu 4, Helsinki").geometry[0] == old
+    assert type_in(ui, 0, "Address", "Bulevardi 7").geometry[0] is None
+    assert ui.session.derived.located.matches[ORDERS][0].point
+    ui.press("Keep the old place")
+    assert ui.document.project.orders[["Address", "geometry"]].iloc[0].tolist() == ["Bulevardi 7", old]
