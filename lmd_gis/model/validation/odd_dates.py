@@ -15,7 +15,7 @@ from lmd_gis.model.validation.working_day import WorkingDay
 from lmd_gis.model.values.time_zones import local_time
 
 # Hours of the clock: when the small hours end, and when an evening begins and is late.
-_SMALL_HOURS, _NOON, _EVENING, _LATE_EVENING = 6, 12, 18, 20
+SMALL_HOURS, _NOON, EVENING, _LATE_EVENING = 6, 12, 18, 20
 
 
 def date_alarms(routes: TableCheck, orders: TableCheck, day: WorkingDay) -> Iterator[Alarm]:
@@ -27,22 +27,23 @@ def date_alarms(routes: TableCheck, orders: TableCheck, day: WorkingDay) -> Iter
     yield from _on_another_date(routes, orders, starts, day)
     yield from _missed_windows(orders, day)
     yield from _due_the_evening_after(orders, day)
+    yield from _open_long_before(orders, day)
 
 
 def _a_night_early(routes: TableCheck, starts: dict[int, datetime], day: WorkingDay) -> Iterator[Alarm]:
     if day.plan_date is None:
         return
     following, usual = day.plan_date + timedelta(days=1), routes.settings.earliest_route_start_time
-    is_night = (usual is not None and usual.hour >= _EVENING) or any(
-        start.hour >= _EVENING
+    is_night = (usual is not None and usual.hour >= EVENING) or any(
+        start.hour >= EVENING
         if start.date() == day.plan_date
-        else start.date() == following and start.hour < _SMALL_HOURS
+        else start.date() == following and start.hour < SMALL_HOURS
         for start in starts.values()
     )
     early = [
         row
         for row, start in starts.items()
-        if start.hour < _SMALL_HOURS
+        if start.hour < SMALL_HOURS
         and routes["EarliestStartDate"][row] is None
         and not isinstance(routes["EarliestStartTime"][row], datetime)
     ]
@@ -101,7 +102,7 @@ def _missed_windows(orders: TableCheck, day: WorkingDay) -> Iterator[Alarm]:
 def _due_the_evening_after(orders: TableCheck, day: WorkingDay) -> Iterator[Alarm]:
     """To a round that starts at 00:15, "before midnight" is no limit at all, and was surely meant as one."""
     first, last = (local_time(moment, day.zone) for moment in (day.first, day.last))
-    if first.hour >= _SMALL_HOURS // 2 or last.date() != first.date() or last.hour >= _NOON:
+    if first.hour >= SMALL_HOURS // 2 or last.date() != first.date() or last.hour >= _NOON:
         return
     evening = first.replace(hour=_LATE_EVENING, minute=0).timestamp()
     if len(rows := np.flatnonzero(np.isnan(orders[START]) & (orders[END] >= evening) & ~orders["excluded"])):
@@ -110,3 +111,28 @@ def _due_the_evening_after(orders: TableCheck, day: WorkingDay) -> Iterator[Alar
             "counts as on time. If it means the evening before, start the routes before midnight."
         )
         yield Alarm(message, orders.table.name)
+
+
+def _open_long_before(orders: TableCheck, day: WorkingDay) -> Iterator[Alarm]:
+    """To a night round, "from 8" is no limit at all, and nor is "from 2:30" to one by day."""
+    begins = local_time(day.begins, day.zone)
+    if not day.is_night_shift and begins.hour < SMALL_HOURS:
+        return
+    hours = (1, _NOON if day.is_night_shift else SMALL_HOURS - 1)
+    first, last = (begins.replace(hour=hour, minute=0, second=0).timestamp() for hour in hours)
+    if len(rows := np.flatnonzero(np.isnan(orders[END]) & ~orders["excluded"] & _within(orders[START], first, last))):
+        opens = local_time(orders[START][rows[0]], day.zone)
+        remedy = (
+            "If it means the morning after, give it an end or that date."
+            if day.is_night_shift
+            else f"If it means the afternoon, write {opens + timedelta(hours=12):%H:%M}."
+        )
+        message = (
+            f"The window of {listed(orders['Name'][rows], most=3)} opens at {opens:%H:%M}, before these routes start, "
+            f"so any time counts as on time. {remedy}"
+        )
+        yield Alarm(message, orders.table.name)
+
+
+def _within(moments: np.ndarray, first: float, last: float) -> np.ndarray:
+    return (moments >= first) & (moments < last)

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import partial
 from typing import Any
 
@@ -16,7 +16,7 @@ from lmd_gis.model.problems import Problem, listed
 from lmd_gis.model.settings import Settings
 from lmd_gis.model.validation.barrier_times import resolve_barrier_times
 from lmd_gis.model.validation.depot_hours import resolve_depot_hours
-from lmd_gis.model.validation.odd_dates import date_alarms
+from lmd_gis.model.validation.odd_dates import EVENING, SMALL_HOURS, date_alarms
 from lmd_gis.model.validation.one_table import TableCheck
 from lmd_gis.model.validation.present import start_from_now
 from lmd_gis.model.validation.unfilled import report_unfilled
@@ -140,9 +140,12 @@ def _working_day(routes: TableCheck, days: list[date | None]) -> WorkingDay:
 
 def _evening_before(first: float, zone: str, settings: Settings) -> float:
     day, clock, begins = settings.earliest_route_start_date, settings.earliest_route_start_time, local_time(first, zone)
-    if day and clock and clock.hour >= 12 and begins.hour < 12 and begins.date() == day + timedelta(days=1):
+    if day is None or begins.date() != day + timedelta(days=1):
+        return np.nan
+    if clock and clock.hour >= 12 and begins.hour < 12:
         return instant(clock, day, zone)
-    return np.nan
+    # The evening's route may be the one that was just excluded.
+    return instant(time(EVENING), day, zone) if begins.hour < SMALL_HOURS else np.nan
 
 
 def _resolve_goods_times(orders: TableCheck, day: WorkingDay) -> None:

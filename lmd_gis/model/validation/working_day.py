@@ -21,7 +21,7 @@ class WorkingDay:
     last: float
     plan_date: date | None
     zone: str
-    # The settings' start, if that is the evening before all routes'. The night begins then, whoever drives.
+    # The evening of the plan's date, if all routes start the morning after. The night begins then, whoever drives.
     evening: float = math.nan
     # Of a day that is under way. Neither changes what a time with no date means.
     now: float = math.nan

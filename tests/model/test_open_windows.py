@@ -1,0 +1,31 @@
+import pytest
+
+import lmd_gis
+from lmd_gis.model.problems import Alarm
+from tests.support.days import at, small_day, solved
+
+NIGHT = {"earliest_route_start_time": "21:30"}
+
+
+@pytest.mark.parametrize(
+    ("window", "settings", "hint"),
+    [
+        ({"TimeWindows": "ab 8 Uhr"}, NIGHT, "the morning after"),
+        ({"TimeWindows": "ab 5 Uhr"}, NIGHT, None),
+        ({"TimeWindowStart": "20:00"}, NIGHT, None),
+        ({"TimeWindowStart": "2:30"}, {}, "write 14:30"),
+        ({"TimeWindowStart": "6:00"}, {}, None),
+    ],
+)
+def test_an_opening_that_limits_nothing_and_was_likely_meant_to(window, settings, hint):
+    alarms = [each for each in lmd_gis.check(small_day([at(2) | window], settings=settings)) if isinstance(each, Alarm)]
+    assert [hint in alarm.message for alarm in alarms] == ([True] if hint else [])
+
+
+def test_the_mornings_windows_stay_when_the_evenings_route_is_excluded():
+    routes = [
+        {"EarliestStartTime": "21:30", "AssignmentRule": 2},
+        {"EarliestStartTime": "02:30", "EarliestStartDate": "2026-06-02"},
+    ]
+    order = solved(small_day([at(2) | {"TimeWindows": "4:00-5:30"}], routes)).orders.iloc[0]
+    assert (f"{order['DepartTime']:%d %H}", order["ViolationTime"]) == ("02 04", 0)
