@@ -7,7 +7,9 @@ from lmd_gis.model.column_targets import ORDER_STATUS, STOP_TYPE
 from lmd_gis.model.columns.contents import Column, says_yes
 from lmd_gis.model.columns.headers import parse_header
 
-_CANCELLED = re.compile(r"(order |wc-)?(cancell?ed|void(ed)?|refunded|deleted|storniert|storno|abgesagt)\b.*|cancel")
+_CANCELLED = re.compile(
+    r"(order |wc-)?(cancell?ed|void(ed)?|refunded|deleted|storniert|storno|abgesagt|abbestellt)\b.*|cancel"
+)
 _FETCHED = re.compile(
     r".*(local[ _]pick|(store|shop|customer|self)[ -](pick|collect)|pick ?up (in|at) (store|shop)|click ?(&|and|\+)"
     r"|will[ -]call|selbstabhol|abholer).*"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 
+import numpy as np
 import pandas as pd
 
 from lmd_gis.model.catalogue import ADDRESS, DEPOTS, ORDERS, ROUTES, OrderRule
@@ -13,7 +14,7 @@ from lmd_gis.model.columns.headers import AS_GIVEN, Party, is_set_aside, words_o
 from lmd_gis.model.columns.measures import may_count_goods, measure_in, measure_named
 from lmd_gis.model.fields import Table
 from lmd_gis.model.normalising import WKT, find_column, live_columns
-from lmd_gis.model.problems import Problem, counted, listed, warning
+from lmd_gis.model.problems import Alarm, Cure, Problem, counted, listed, warning
 from lmd_gis.model.settings import Settings
 from lmd_gis.model.values.cells import fits_no_value
 
@@ -35,7 +36,10 @@ _TIME_IN_WORDS = re.compile(
     r"|\d\s?([ap]m|uhr)\b|\d:\d\d|\b(mornings?|afternoons?|[ap]m only|(vor|nach)mittags?)\b"
 )
 _OF_NOTES = re.compile("note|comment|instruc|remark|bemerk|anmerk|hinweis|notiz|kommentar")
-_CALLED_OFF = re.compile(r"\b(cancell?ed|do not deliver|no delivery|storniert|nicht liefern|keine lieferung)\b")
+_CALLED_OFF = re.compile(
+    r"\b(cancell?ed|called off|do not deliver|no delivery|storniert|storno|abbestellt|abgesagt|entfällt|fällt aus"
+    r"|nicht liefern|keine lieferung)\b"
+)
 _SPECIAL = (
     "fridge|refrig|chill|frozen|cold|cool|kuehl|crane|hiab|moffett|forklift|stapler|kran|taillift|liftgate|hebebuehne"
     "|skill|hazard|^adr$|gefahrgut|twoman|2man|equipment|features|requirements?$|capabilit"
@@ -237,5 +241,11 @@ def _said_in_words(frame: pd.DataFrame, guesses: Mapping[str, str]) -> list[Prob
             found = {cell for cell in set(cells) if test(cell.strip().casefold())}
             if texts := [cell for cell in cells if cell in found]:
                 message = f'It says "{texts[0][:60]}" or the like for {counted(len(texts), "order")}. {remedy}'
-                problems.append(warning(message, ORDERS.name, name))
+                rows = tuple(np.flatnonzero(applies & frame[name].isin(found)).tolist())
+                cure = Cure("Leave them out", rows, ("AssignmentRule",), int(OrderRule.UNASSIGN))
+                problems.append(
+                    Alarm(message, ORDERS.name, field=name, cure=cure)
+                    if remedy is still_planned
+                    else warning(message, ORDERS.name, name)
+                )
     return problems
