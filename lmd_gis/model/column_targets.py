@@ -11,14 +11,15 @@ ORDER_STATUS, STOP_TYPE = "OrderStatus", "StopType"
 DEPOT, SHIFT, SHIFT_END = "Depot", "Shift", "ShiftEnd"
 # A row with the first of these is a job from one address to another. Each is a field of its pickup.
 PICKUP_ADDRESS, LONGEST_RIDE = "PickupAddress", "LongestRide"
+PICKUP_START, PICKUP_END, PICKUP_WINDOWS = "PickupWindowStart", "PickupWindowEnd", "PickupWindows"
 OF_THE_PICKUP = {
     PICKUP_ADDRESS: "Address",
     "PickupPostcode": "Postcode",
     "PickupCity": "City",
     "PickupCustomer": "Customer",
-    "PickupWindowStart": "TimeWindowStart",
-    "PickupWindowEnd": "TimeWindowEnd",
-    "PickupWindows": "TimeWindows",
+    PICKUP_START: "TimeWindowStart",
+    PICKUP_END: "TimeWindowEnd",
+    PICKUP_WINDOWS: "TimeWindows",
 }
 
 # Each part, in the words of a message.

@@ -1,7 +1,11 @@
+from datetime import time
+
 import pandas as pd
 import pytest
 
+import lmd_gis
 from lmd_gis import Project, Settings
+from lmd_gis.model.problems import Alarm
 
 
 def read(rows, **more):
@@ -61,3 +65,22 @@ def test_one_pickup_address_for_all_or_no_other_address_makes_no_pairs():
     from_the_depot = [{"Name": name, "Pickup address": "1 Dock Road", "Address": "2 Mill Road"} for name in "AB"]
     collections = [{"Name": name, "Pickup address": f"{n} High Street"} for n, name in enumerate("AB", 1)]
     assert not len(read(from_the_depot).order_pairs) and not len(read(collections).order_pairs)
+
+
+def test_a_couriers_sheet_with_bare_hours_and_jobs_from_the_base(tmp_path):
+    (tmp_path / "Orders.csv").write_text(
+        "Job,Collect from,Ready at,Deliver to,Deliver by\n"
+        "301,,14:00,Via Vigevano 18,17:00\n"
+        "302,Via Solferino 25,3.15,Via Washington 50,5.30\n"
+        "303,Via Farini 30,9:00,Viale Papiniano 44,ASAP\n"
+        "304,Base,2:30,Via della Spiga 15,16:00\n"
+        "305,Via Savona 35,after 2,Corso Garibaldi 50,16:00\n"
+    )
+    (tmp_path / "Routes.csv").write_text("Name\nBike\n")
+    (tmp_path / "settings.toml").write_text("guess_columns = true")
+    project = lmd_gis.load(tmp_path)
+    orders = project.orders.set_index("Name")
+    assert project.order_pairs["SecondOrderName"].tolist() == ["302", "303", "305"]
+    assert orders["InboundArriveTime"].dropna().to_dict() == {"301": time(14), "304": time(14, 30)}
+    assert orders["TimeWindows"].tail(3).tolist() == ["after 3.15", "after 9:00", "after 2"]
+    assert [each.field for each in project._notes if isinstance(each, Alarm)] == ["Deliver by"]

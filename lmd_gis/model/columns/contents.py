@@ -27,7 +27,9 @@ _NUMBER = re.compile(r"[+-]?\d[\d.,' ]*|[.,]\d+")
 _ROUGHLY = re.compile(r"^(ca\.?|c\.|approx\.?|about|etwa|max\.?|~|x) ?", re.IGNORECASE)
 _STREET = re.compile(
     r"\d+\w?,? .*\b(st|street|rd|road|ave?|avenue|lane|ln|drive|dr|close|way|court|ct|place|pl|blvd|crescent|terrace)\b"
-    r"|(stra(ss|ß)e|str\.?|weg|gasse|platz|allee|ring|damm|ufer|graben|markt|straat|laan|katu) ?\d",
+    r"|(stra(ss|ß)e|str\.?|weg|gasse|platz|allee|ring|damm|ufer|graben|markt|straat|laan|katu) ?\d"
+    r"|^(via|viale|corso|piazza|piazzale|largo|calle|carrer|avenida|plaza|paseo|rua|praça|travessa) \D+\d"
+    r"|^\d+\w?,? (rue|boulevard|bd|chemin|impasse|quai|allée) ",
     re.IGNORECASE,
 )
 _CLOCK_TEXT = r"\d\d?([:.]\d\d)?( ?([ap]m|uhr))?"

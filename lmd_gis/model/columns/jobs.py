@@ -1,23 +1,37 @@
 """Reading a courier's list, which has a row for each job from one address to another."""
 
+import re
+from collections.abc import Collection
 from itertools import count
 from typing import Any
 
 import pandas as pd
 
 from lmd_gis.model.catalogue import QUANTITIES
-from lmd_gis.model.column_targets import LONGEST_RIDE, OF_THE_PICKUP, PICKUP_ADDRESS
+from lmd_gis.model.column_targets import LONGEST_RIDE, OF_THE_PICKUP, PICKUP_ADDRESS, PICKUP_START
 from lmd_gis.model.columns.sheet import Sheet
-from lmd_gis.model.values.cells import is_null
+from lmd_gis.model.columns.times import opening_in, read_pickup_windows
+from lmd_gis.model.values.cells import cell_text, is_null
 from lmd_gis.model.values.units import SECONDS_BY_WORD
 
+_INBOUND = "InboundArriveTime"
+_HOME = re.compile(r"(the |our )?(base|depot|hub|warehouse|yard|hq|lager|zentrale)", re.IGNORECASE)
 _OF_BOTH_ENDS = ("Customer", "Phone", "Note", "ServiceTime", "Priority", "AssignmentRule", "RouteName")
 
 
-def split_jobs(sheet: Sheet) -> tuple[list[dict[str, Any]], pd.DataFrame]:
+def split_jobs(sheet: Sheet, depots: Collection[str]) -> tuple[list[dict[str, Any]], pd.DataFrame]:
     """A row of Orders for each pickup, and the rows of OrderPairs. The sheet's own rows stay the deliveries."""
+    if not any(part in sheet for part in (*OF_THE_PICKUP, LONGEST_RIDE)):
+        return [], pd.DataFrame()
     names, pickups, pairs = sheet.texts("Name"), [], []
-    rows = [row for row, address in enumerate(sheet.texts(PICKUP_ADDRESS)) if address and names[row]]
+    origins, own_places = sheet.texts(PICKUP_ADDRESS), {text.casefold() for text in depots}
+    at_home = [row for row, text in enumerate(origins) if text.casefold() in own_places or _HOME.fullmatch(text)]
+    rows = [row for row, text in enumerate(origins) if text and names[row] and row not in at_home]
+    if at_home:
+        sheet.remark(PICKUP_ADDRESS, f"The goods of {sheet.naming(at_home)} are loaded at the depot.")
+    if PICKUP_ADDRESS in sheet:
+        _wait_at_the_depot(sheet, [row for row, text in enumerate(origins) if not text or row in at_home])
+    read_pickup_windows(sheet)
     taken, loads = set(names), _carry_loads_through(sheet, rows)
     shared, own = ({name: sheet.get(name) for name in group} for group in (_OF_BOTH_ENDS, OF_THE_PICKUP))
     rides = _rides(sheet)
@@ -31,9 +45,22 @@ def split_jobs(sheet: Sheet) -> tuple[list[dict[str, Any]], pd.DataFrame]:
     if rows:
         sheet.remark(PICKUP_ADDRESS, f"A pickup there is added for {sheet.naming(rows)}, and paired with the delivery.")
     for part in (part for part in (*OF_THE_PICKUP, LONGEST_RIDE) if part in sheet):
-        if unused := sorted({row for row, text in enumerate(sheet.texts(part)) if text}.difference(rows)):
-            sheet.remark(part, f"It is not used for {sheet.naming(unused)}, for want of a Name or a pickup's address.")
+        is_needless = OF_THE_PICKUP.get(part, "").startswith(("Address", "Postcode", "City", "Customer"))
+        filled = {row for row, text in enumerate(sheet.texts(part)) if text}
+        if unused := sorted(filled.difference(rows, at_home if is_needless else ())):
+            sheet.alarm(part, f"It is not used for {sheet.naming(unused)}, for want of a Name or a pickup's address.")
     return pickups, pd.DataFrame(pairs, dtype=object)
+
+
+def _wait_at_the_depot(sheet: Sheet, rows: list[int]) -> None:
+    """When a job from the depot is ready becomes its InboundArriveTime."""
+    ready, inbound = list(sheet.get(PICKUP_START)), list(sheet.get(_INBOUND))
+    if not (clocks := {row: clock for row in rows if is_null(inbound[row]) and (clock := opening_in(ready[row]))}):
+        return
+    sheet.put(_INBOUND, (clocks.get(row, cell) for row, cell in enumerate(inbound)))
+    sheet.put(PICKUP_START, (None if row in clocks else cell for row, cell in enumerate(ready)))
+    example = f"as {cell_text(next(iter(clocks.values())))[:5]} for the first"
+    sheet.remark(PICKUP_START, f"It is read as the {_INBOUND} of {sheet.naming(clocks)} from the depot, {example}.")
 
 
 def _carry_loads_through(sheet: Sheet, rows: list[int]) -> dict[str, list[Any]]:

@@ -82,6 +82,11 @@ class DayReader:
     def _table(self, table: Table) -> pd.DataFrame:
         return self.frames.get(table, self.others.get(table, pd.DataFrame()))
 
+    def _depots(self) -> list[str]:
+        """Their names and addresses."""
+        depots = prepared(DEPOTS, self._table(DEPOTS))
+        return [text for name in ("Name", "Address") for text in depots.get(name, ()) if isinstance(text, str) and text]
+
     def _in_use(self, orders: pd.DataFrame) -> list[int]:
         names = ((n, find_column(orders, f"{kind}Quantity_{n}")) for n in QUANTITIES for kind in ("Delivery", "Pickup"))
         return sorted({n for n, name in names if name and orders[name].notna().any()})
@@ -143,7 +148,7 @@ class DayReader:
                 sheet.remark(
                     header, f'The plan has a result of this name, so the column is kept as "{header}{AS_GIVEN}".'
                 )
-        pickups, pairs = split_jobs(sheet) if table is ORDERS else ([], None)
+        pickups, pairs = split_jobs(sheet, self._depots()) if table is ORDERS else ([], None)
         self.frames[table] = sheet.finished()
         if pickups:
             self.frames[ORDERS] = pd.concat(

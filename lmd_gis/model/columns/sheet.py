@@ -10,7 +10,7 @@ from lmd_gis.model.column_targets import MAY_REPEAT, PARTS, UNUSED
 from lmd_gis.model.columns.contents import Column, text_of
 from lmd_gis.model.columns.headers import AS_GIVEN
 from lmd_gis.model.fields import Table, header_key
-from lmd_gis.model.problems import Problem, counted, listed, warning
+from lmd_gis.model.problems import Alarm, Problem, counted, listed, warning
 from lmd_gis.model.settings import Settings
 from lmd_gis.model.values.cells import Notation, cell_text, is_null
 
@@ -37,6 +37,7 @@ class Sheet:
         self.changed: set[str] = set()
         self.remarks: dict[str, list[str]] = {}
         self.notes: list[Problem] = []
+        self._alarming: set[str] = set()
 
     def __contains__(self, target: str) -> bool:
         return target in self.cells
@@ -78,6 +79,11 @@ class Sheet:
         """Add to the warning on the column that was read as the target."""
         self.remarks.setdefault(self.headers.get(target, target), []).append(sentence)
 
+    def alarm(self, target: str, sentence: str) -> None:
+        """A remark on something that was asked for, and that the plan will not keep to."""
+        self.remark(target, sentence)
+        self._alarming.add(self.headers.get(target, target))
+
     def explain(self, target: str, sentence: str) -> None:
         """A remark that is only worth making of a guess."""
         if self.headers.get(target) in self.guesses:
@@ -94,7 +100,7 @@ class Sheet:
 
     def warnings(self) -> list[Problem]:
         """One for each column that was guessed, or that needed more than reading."""
-        found = []
+        found: list[Problem] = []
         for header in self.frame.columns:
             sentences = self.remarks.get(header, [])
             if (target := self.guesses.get(header)) is not None:
@@ -102,7 +108,9 @@ class Sheet:
                     f"Read as {PARTS.get(target, target)}." if target else "Set aside and not used.",
                     *sentences,
                 ]
-            if sentences:
+            if header in self._alarming:
+                found.append(Alarm(" ".join(sentences), self.table.name, field=header))
+            elif sentences:
                 found.append(warning(" ".join(sentences), self.table.name, header))
         return found + self.notes
 

@@ -94,6 +94,30 @@ def read_windows(sheet: Sheet) -> None:
         _put_windows(sheet, guessed[0], texts, day_first)
 
 
+def opening_in(cell: Any) -> time | None:
+    """The clock time of "14:00" or "after 2". Bare hours up to the dawn are in the afternoon."""
+    text = _bound_text(cell)
+    found = (ranges_in(f"after {text}") or ranges_in(text)) if text else None
+    if not found or len(found) > 1 or found[0].end is not None:
+        return None
+    start = (found[0].in_the_afternoon() if found[0].starts_at_dawn else found[0]).start
+    return start if isinstance(start, time) else None
+
+
+def read_pickup_windows(sheet: Sheet) -> None:
+    """As text wherever the hours are bare, so that "2:30" may mean the afternoon as it does for the delivery."""
+    ends, day_first = (part.PICKUP_START, part.PICKUP_END), _day_first(sheet)
+    cells = list(zip(*map(sheet.get, ends), strict=True))
+    if any(_needs_a_range(start, end, day_first) for start, end in set(cells)):
+        ranges = (_readable_range(_bound_text(start), _bound_text(end), day_first) for start, end in cells)
+        texts = [own or given for own, given in zip(ranges, sheet.texts(part.PICKUP_WINDOWS), strict=True)]
+        source = next(target for target in ends if target in sheet)
+        sheet.headers.setdefault(part.PICKUP_WINDOWS, sheet.headers[source])
+        for target in ends:
+            sheet.drop(target)
+        _put_windows(sheet, source, texts, day_first, part.PICKUP_WINDOWS)
+
+
 def _readable_range(start: str, end: str, day_first: bool | None) -> str:
     """A word such as "open" at one end leaves the other in force."""
     for ends in ((start, end), [text if is_clock(text) else "" for text in (start, end)]):
@@ -102,13 +126,13 @@ def _readable_range(start: str, end: str, day_first: bool | None) -> str:
     return " - ".join(filter(None, (start, end)))
 
 
-def _put_windows(sheet: Sheet, source: str, texts: list[str], day_first: bool | None) -> None:
+def _put_windows(sheet: Sheet, source: str, texts: list[str], day_first: bool | None, into: str = _WINDOWS) -> None:
     unread = {text for text in set(texts) if text and "/" not in text and ranges_in(text, day_first) is None}
-    sheet.put(_WINDOWS, (None if text in unread else text for text in texts))
+    sheet.put(into, (None if text in unread else text for text in texts))
     if unread:
         rows = [row for row, text in enumerate(texts) if text in unread]
         words = listed((f'"{text}"' for text in sorted(unread)), "or", 4)
-        sheet.remark(source, f"No time can be told from {words}, so there is no window for {sheet.naming(rows)}.")
+        sheet.alarm(source, f"No time can be told from {words}, so there is no window for {sheet.naming(rows)}.")
 
 
 def read_dates(sheet: Sheet, day: date | None, may_choose_day: bool) -> date | None:

@@ -347,18 +347,21 @@ JOB_TERMS = [
         part.PICKUP_ADDRESS,
         f"({_COLLECT}|from|von)(from|at|bei)?({_ADDRESS}|{_STREET}|location|ort|stelle)?",
         # One address for all is the depot's.
-        lambda column: _holds_addresses(column) and (len(column.distinct) > 1 or len(column.cells) == 1),
+        lambda column: (
+            (_holds_addresses(column) or column.share(is_street) >= 0.5)
+            and (len(column.distinct) > 1 or len(column.cells) == 1)
+        ),
     ),
     Term("PickupPostcode", f"({_COLLECT}|from|von){_POSTCODE}", _anything),
     Term("PickupCity", f"({_COLLECT}|from|von){_CITY}", Column.holds_words),
     Term("PickupCustomer", f"{_COLLECT}(name|contact|{_FIRM})|(sender|absender)(name)?", Column.holds_words),
-    Term("PickupWindowEnd", f"{_COLLECT}{_bound(_UNTIL)}|{_UNTIL}{_COLLECT}{_CLOCK}", _holds_only_clocks),
+    Term(part.PICKUP_END, f"{_COLLECT}{_bound(_UNTIL)}|{_UNTIL}{_COLLECT}{_CLOCK}", _holds_only_clocks),
     Term(
-        "PickupWindowStart",
-        f"{_COLLECT}({_bound(_FROM)}|{_CLOCK})|{_FROM}{_COLLECT}{_CLOCK}|ready(at|from)?",
-        _holds_only_clocks,
+        part.PICKUP_START,
+        f"{_COLLECT}({_bound(_FROM)}|{_CLOCK})|{_FROM}{_COLLECT}{_CLOCK}|ready(at|from|time)?",
+        Column.holds_clocks,
     ),
-    Term("PickupWindows", f"{_COLLECT}.*", _holds_ranges),
+    Term(part.PICKUP_WINDOWS, f"{_COLLECT}.*", _holds_ranges),
     Term(part.LONGEST_RIDE, _RIDE, Column.holds_spans),
 ]
 _PAIRS = [
