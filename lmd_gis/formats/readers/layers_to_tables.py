@@ -19,7 +19,7 @@ from lmd_gis.model.columns.reading import DayReader
 from lmd_gis.model.columns.rows import TOTAL
 from lmd_gis.model.fields import Kind, Table
 from lmd_gis.model.normalising import LONGITUDE, tidy_table, with_proper_headers
-from lmd_gis.model.problems import Problem, listed, warning
+from lmd_gis.model.problems import Alarm, Problem, listed, warning
 from lmd_gis.model.settings import DEFAULTS, Settings
 from lmd_gis.model.shapefile_names import looks_cut, restore_names, restored_warnings
 from lmd_gis.model.stated_spans import with_spans_as_given
@@ -118,4 +118,4 @@ def _warn_of_dates(table: Table, frame: pd.DataFrame) -> list[Problem]:
         if len(cells) and cells.str.fullmatch(r"\d{4}-\d\d-\d\d( 00:00:00)?").all()
     ]
     message = f"A shapefile's date field has lost the time of day of {listed(bare)}. Store times as text."
-    return [warning(message, table.name)] if bare else []
+    return [Alarm(message, table.name)] if bare else []

@@ -31,7 +31,8 @@ def street_problems(located: LocatedDay, fleet: LocatedDay | None = None) -> Ite
     yield from _check_area(located, fleet)
     yield from position_problems(located)
     yield from _behind_late_hours(located)
-    yield from _held_far_away(located)
+    for table in (ORDERS, DEPOTS, POINT_BARRIERS):
+        yield from _held_far_away(located, table)
     in_use = located.day.depots_in_use
     for table in (DEPOTS, ORDERS):
         rows, places = located.day[table], located.places[table]
@@ -86,38 +87,42 @@ def _behind_late_hours(located: LocatedDay) -> Iterator[Alarm]:
         yield Alarm(message, ORDERS.name, cure=Cure("Stop nearby", tuple(rows), ("MaxViolationTime",), 0))
 
 
-def _held_far_away(located: LocatedDay) -> Iterator[Problem]:
-    """The outputs of one plan keep its places, though the order has since been moved or the closure lifted."""
-    orders, places = located.day[ORDERS], located.places[ORDERS]
-    rows = np.flatnonzero(
-        places["is_given"] & (places["status"] == Status.OK) & ~orders["excluded"] & ~orders["is_done"]
-    )
-    if not len(rows):
+def _held_far_away(located: LocatedDay, table: Table) -> Iterator[Problem]:
+    """The outputs of one plan keep its places, though the point has since been moved or the closure lifted."""
+    points, places = located.day[table], located.places_of(table)
+    is_held = places["is_given"] & (places["status"] == Status.OK)
+    if not len(
+        rows := np.flatnonzero(is_held & ~(points["excluded"] | points["is_done"]) if table is ORDERS else is_held)
+    ):
         return
-    given = located.locations[ORDERS]["DistanceToNetworkInMeters"].to_numpy()
-    least = _least_telling_detours(located.project.orders, given)
-    free = orders.iloc[rows := rows[given[rows] > least[rows]]].assign(**{field.name: np.nan for field in LOCATION})
-    nearest = location_fields(located.locator.network, free, located.locator.locate(free, for_stopping=True))
-    if not len(rows := rows[given[rows] > nearest["DistanceToNetworkInMeters"].to_numpy() + least[rows]]):
+    given = located.locations[table]["DistanceToNetworkInMeters"].to_numpy()
+    least, was_moved = _least_telling_detours(located.project[table], given)
+    free = points.iloc[rows := rows[given[rows] > least[rows]]].assign(**{field.name: np.nan for field in LOCATION})
+    found = located.locator.locate(free, for_stopping=table is not POINT_BARRIERS)
+    nearest = location_fields(located.locator.network, free, found)["DistanceToNetworkInMeters"].to_numpy()
+    if not len(rows := rows[given[rows] > nearest + least[rows]]):
         return
+    names = [name or f"row {row + 1}" for row, name in zip(rows, points["Name"][rows], strict=True)]
     message = (
-        f"The location fields hold {listed(orders['Name'][rows], most=3)} up to {_away(located, given[rows].max())} "
-        "from the door, though a street is nearer. Empty them unless that is meant."
+        f"The location fields hold {listed(names, most=3)} up to {_away(located, given[rows].max())} from the point, "
+        "though a street is nearer. Unless that is meant, empty SourceID, SourceOID, PosAlong and SideOfEdge."
     )
-    if any(located.day[table]["active"].any() for table in BARRIERS):
-        yield warning(message, ORDERS.name)
+    may_be_displaced = table is not POINT_BARRIERS and any(located.day[each]["active"].any() for each in BARRIERS)
+    if may_be_displaced and not was_moved[rows].any():
+        yield warning(message, table.name)
     else:
-        cure = Cure("Stop at the nearest street", tuple(rows.tolist()), tuple(field.name for field in LOCATION), None)
-        yield Alarm(message, ORDERS.name, cure=cure)
+        cure = Cure("Use the nearest street", tuple(rows.tolist()), tuple(field.name for field in LOCATION), None)
+        yield Alarm(message, table.name, cure=cure)
 
 
-def _least_telling_detours(orders: pd.DataFrame, meters: np.ndarray) -> np.ndarray:
-    """[row]. An output's own columns tell which of its rows were displaced then, or have been moved since."""
+def _least_telling_detours(points: pd.DataFrame, meters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """[row], with whether it was moved. An output's own columns tell that, and which rows were displaced then."""
     status, former = (
-        pd.to_numeric(column_of(orders, name), errors="coerce") for name in ("Status", "DistanceToNetworkInMeters")
+        pd.to_numeric(column_of(points, name), errors="coerce") for name in ("Status", "DistanceToNetworkInMeters")
     )
-    has_changed = (status == Status.MOVED_OFF_A_CLOSED_STREET) | (np.abs(former - meters) > _SAME_PLACE_METERS)
-    return np.where(has_changed, _SAME_PLACE_METERS, np.where(np.isnan(former), _NOTICEABLE_METERS, np.inf))
+    was_moved = np.abs(former - meters) > _SAME_PLACE_METERS
+    has_changed = (status == Status.MOVED_OFF_A_CLOSED_STREET) | was_moved
+    return np.where(has_changed, _SAME_PLACE_METERS, np.where(np.isnan(former), _NOTICEABLE_METERS, np.inf)), was_moved
 
 
 def _away(located: LocatedDay, meters: float) -> str:
