@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import lmd_gis
+from lmd_gis.formats.project_file import read_project
 from lmd_gis.formats.readers.whole_day import read_like_project
 from lmd_gis.model.catalogue import ORDERS, ROUTES
 from lmd_gis.model.problems import Alarm
@@ -118,3 +119,26 @@ def test_a_numbered_name_keeps_its_place_when_another_was_deleted(table, cut, wh
 def test_a_zero_that_idles_a_route_or_frees_its_overtime_is_an_alarm(route, field):
     alarms = [each for each in lmd_gis.check(small_day([at(2)], [{}, route])) if isinstance(each, Alarm)]
     assert [(alarm.cure.rows, *alarm.cure.fields) for alarm in alarms] == ([((1,), field)] if field else [])
+
+
+def test_an_edit_to_the_plans_own_layer_is_not_taken_for_a_plan(tmp_path):
+    lmd_gis.save(solved(small_day([at(2), at(3)], [{}, {}])), path := tmp_path / "day.gpkg")
+    gpd.read_file(path, layer="Plan_Orders").assign(Seen="yes").to_file(path, layer="Plan_Orders")
+    assert lmd_gis.load_plan(path).summary["assigned"] == 2
+    gpd.read_file(path, layer="Plan_Orders").assign(RouteName=["Van1", "Van2"]).to_file(path, layer="Plan_Orders")
+    project, plan = read_project(path)
+    assert plan.project is not project and any(
+        "Plan_Orders.RouteName" in each.message for each in lmd_gis.check(project)
+    )
+    with pytest.raises(lmd_gis.InputError, match="solve again"):
+        lmd_gis.load_plan(path)
+
+
+@pytest.mark.parametrize("table", ["orders", "depots", "point_barriers"])
+def test_a_point_that_was_moved_in_an_output_raises_an_alarm(table):
+    day = small_day([at(2)], point_barriers=[at(6, 0)])
+    output = getattr(solved(day), table)
+    moved = output.set_geometry(output.geometry.translate(0.003))
+    for points, count in ((output, 0), (moved, 1)):
+        alarms = [each for each in lmd_gis.check(day.replace(**{table: points})) if isinstance(each, Alarm)]
+        assert [alarm.cure.rows for alarm in alarms] == [(0,)] * count

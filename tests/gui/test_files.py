@@ -167,6 +167,8 @@ def test_saving_asks_before_it_loses_what_another_program_has_edited(block, tmp_
     assert not questions
     with connect(path, writable=True) as database:
         database.execute("UPDATE Routes SET Capacity_1 = 45")
+    block.solve()
+    assert "Another program has edited day.gpkg" in block.losses
     block.keys("Ctrl+S")
     block.settle()
     assert "Another program has edited" in questions[0]

@@ -173,12 +173,26 @@ def input_digest(project: Project) -> str:
 
 
 def stored_tables_digest(path: Path) -> bytes | None:
-    """Of the input tables' cells. The file's date changes when QGIS opens it, and an edit in SQL leaves no note."""
+    """Of the cells, a plan's too. The file's date changes when QGIS opens it, and an edit in SQL leaves no note."""
     digest = hashlib.sha256()
     try:
         with connect(path) as database:
-            for name in sorted(name for name in table_names(database) if name.rstrip("_") in TABLE_NAMED):
+            for name in sorted(
+                name for name in table_names(database) if name.removeprefix("Plan_").rstrip("_") in TABLE_NAMED
+            ):
                 digest.update(repr((name, database.execute(f"SELECT * FROM {quoted(name)}").fetchall())).encode())
     except sqlite3.Error:
         return None
     return digest.digest()
+
+
+def plan_marks(database: sqlite3.Connection, layers: Mapping[str, LayerEntry]) -> dict[str, str]:
+    """A short hash of each column of the plan's orders, depots and routes, which tells if it is edited."""
+    marks, present = {}, table_names(database)
+    for layer, entry in layers.items():
+        if entry.role == Role.PLAN and entry.name in TABLE_NAMED and layer in present:
+            rows = database.execute(f"SELECT * FROM {quoted(layer)}")
+            names = [name for name, *_ in rows.description]
+            for name, cells in zip(names, zip(*rows.fetchall(), strict=True), strict=False):
+                marks[f"{layer}.{name}"] = hashlib.sha256(repr(cells).encode()).hexdigest()[:12]
+    return marks

@@ -1,6 +1,7 @@
 """From a project file to its project and plan."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,6 +19,8 @@ from lmd_gis.formats.project_file.contents import (
     Role,
     input_digest,
     is_project_file,
+    opened,
+    plan_marks,
     read_contents,
     reporting_damage,
 )
@@ -26,12 +29,13 @@ from lmd_gis.model.extras import Extras
 from lmd_gis.model.fields import Table
 from lmd_gis.model.normalising import WGS84
 from lmd_gis.model.plan import Plan
-from lmd_gis.model.problems import InputError
+from lmd_gis.model.problems import Alarm, InputError, listed, raise_errors
 from lmd_gis.model.project import Project
 from lmd_gis.model.stated_spans import StatedSpan
 from lmd_gis.model.values.cells import Notation, is_null, read_column
 from lmd_gis.streets.source import Streets
 
+_EDITED_PLAN = "Plan"
 # By role and name.
 _Frames = dict[tuple[str, str], pd.DataFrame]
 
@@ -52,7 +56,20 @@ def read_project(path: Path) -> Saved:
     with reporting_damage(path):
         frames = {(e.role, e.name): _as_saved(found[layer], e) for layer, e in entries.items() if layer in found}
         project = _project(contents, frames)
-        return Saved(project, _plan(contents, frames, project))
+        if edited := _edited_in_the_plan(path, contents):
+            message = (
+                f"Another program has edited {listed(edited, most=3)}, which only show the plan. That changes no "
+                "order: edit the layers without Plan_ in their name, and solve again."
+            )
+            project = project.replace(_notes=(*project._notes, Alarm(message, _EDITED_PLAN)))
+        return Saved(project, _plan(contents, frames, project, is_edited=bool(edited)))
+
+
+def _edited_in_the_plan(path: Path, contents: Contents) -> list[str]:
+    saved = json.loads(contents.values.get("plan_marks", "{}"))
+    with opened(path) as database:
+        found = plan_marks(database, contents.layers) if saved else {}
+    return [column for column, mark in saved.items() if found.get(column, mark) != mark]
 
 
 def read_with_plan(path: Path) -> tuple[Project, Plan]:
@@ -63,6 +80,7 @@ def read_with_plan(path: Path) -> tuple[Project, Plan]:
     project, plan = read_project(path)
     if plan is None:
         raise InputError(f"{path} holds no plan. Solve it first.")
+    raise_errors(replace(note, is_error=True) for note in project._notes if note.table == _EDITED_PLAN)
     return project, plan
 
 
@@ -91,11 +109,11 @@ def _project(contents: Contents, frames: _Frames) -> Project:
     )
 
 
-def _plan(contents: Contents, frames: _Frames, project: Project) -> Plan | None:
+def _plan(contents: Contents, frames: _Frames, project: Project, is_edited: bool) -> Plan | None:
     entries = {entry.name: entry for entry in contents.layers.values() if entry.role == Role.PLAN}
     if "summary" not in contents.values or any((Role.PLAN, name) not in frames for name in entries):
         return None
-    if contents.values.get("plan_digest") != input_digest(project):
+    if is_edited or contents.values.get("plan_digest") != input_digest(project):
         project = project.replace(orders=project.orders, settings=contents.settings("plan_settings"))
     outputs = {}
     for table in PLAN_TABLES:

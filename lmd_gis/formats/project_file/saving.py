@@ -26,6 +26,7 @@ from lmd_gis.formats.project_file.contents import (
     input_digest,
     is_project_file,
     opened,
+    plan_marks,
     read_contents,
     settings_values,
     write_contents,
@@ -88,6 +89,7 @@ def write_project(
             layer = free_name(_PREFIXES.get(entry.role, "") + entry.name, [*taken, *entries])
             entries[layer] = replace(entry, renamed=write_geopackage_layer(frame, draft, layer, table))
         with connect(draft, writable=True) as database:
+            values |= {"plan_marks": json.dumps(plan_marks(database, entries))} if plan else {}
             write_contents(database, Contents(values, entries))
             write_styles(database, {layer: qml for layer, entry in entries.items() if (qml := look_of(entry, plan))})
         if base:

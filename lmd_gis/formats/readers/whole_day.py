@@ -43,7 +43,7 @@ def read_input(path: Path, overrides: Mapping[str, Any] | None = None) -> Projec
         project = read_project(path).project
         settings, notes = read_settings(with_spans_in_time_units(plain_settings(project.settings) | overrides))
         return project.replace(
-            settings=settings, streets=None if settings.streets else project.streets, _notes=tuple(notes)
+            settings=settings, streets=None if settings.streets else project.streets, _notes=(*project._notes, *notes)
         )
     is_folder = path.is_dir() and path.suffix.lower() != ".gdb"
     layers, given, notes = _read_folder(path) if is_folder else _read_container(path)

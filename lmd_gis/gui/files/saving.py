@@ -24,6 +24,16 @@ class Saving(QObject):
         self.session, self.document = session, session.document
         self.background, self.chooser = background, chooser
         self._failures: list[Notice] = []
+        self._of_other_edits: list[Notice] = []
+        session.solving.running_changed.connect(self._tell_of_other_edits)
+        session.document.opened.connect(self._tell_of_other_edits)
+
+    def _tell_of_other_edits(self) -> None:
+        day, notices = self.document.day, self.session.notices
+        notices.dismiss(*self._of_other_edits)
+        if day.path and _was_edited_elsewhere(day):
+            text = f"Another program has edited {day.path.name}. This window plans without that: open the file again."
+            self._of_other_edits = [notices.report_loss(text)]
 
     def may_discard(self) -> bool:
         """Ask about unsaved changes, and save them if wanted. A save counts only once it has ended well."""
@@ -91,7 +101,7 @@ class Saving(QObject):
         day.saving_to.remove(path)
         day.saved, day.path, day.title, day.file_digest = version, path, path.stem, file_digest
         if present is day:
-            self.session.notices.dismiss(*self._failures)
+            self.session.notices.dismiss(*self._failures, *self._of_other_edits)
             self._failures.clear()
         elif present.path and present.path.resolve() == path.resolve():
             # The open day was read from this file, which now holds another.
