@@ -210,13 +210,23 @@ class ImportDialog(Form):
             f"{counted(len(errors), 'error')}, which you can mend after adding. "
             f"The first: {self.canvas.session.worded_problem(errors[0])}"
             if errors
-            else ""
+            else self._names_there(frames)
         )
         sentences = [_summary(table, frames[table], settings)] if table else []
         sentences += [self._sentence(problem) for problem in problems if not problem.is_error][:_MOST_WARNINGS]
         is_partial = len(self.layer.frame) > _CHECKED_ROWS
         heading = [f"Of the first {_CHECKED_ROWS:,} rows:"] if is_partial and table else []
         self.verdict.setPlainText("\n".join(heading + sentences))
+
+    def _names_there(self, frames: dict[Table, pd.DataFrame]) -> str:
+        table = self.table
+        if table is None or not table.keyed or self.replace.isChecked():
+            return ""
+        present = self.document.project[table]
+        # A new order takes the place of one that was carried over.
+        names = editing.column_of(present, "Name")[pd.isna(editing.column_of(present, "CarriedOver"))]
+        twins = set(names).intersection(editing.column_of(frames[table], "Name")) - {None}
+        return f"{listed(sorted(twins), most=3)} would be there twice. Choose Replace them, or rename." if twins else ""
 
     def apply(self) -> bool:
         frames, notes, settings = self._read()
