@@ -42,12 +42,13 @@ def ride_deadlines(solved: Solved, rows: Sequence[int]) -> dict[int, float]:
 
 
 def could_fetch(solved: Solved, route: int) -> tuple[list[int], list[int]]:
-    """The rows of the other routes that could load its goods: those still at work, and those that have finished."""
+    """The rows of the other routes that could load its goods: those at work, and those back with hours left."""
     prepared = solved.prepared
     routes = prepared.day[ROUTES].iloc[prepared.route_rows]
     is_open = (routes["AssignmentRule"] != RouteRule.CLOSED) & routes["StartDepotName"].notna()
     is_open = is_open.to_numpy() & (prepared.route_rows != route)
-    kinds = (~routes["is_finished"].to_numpy(), may_go_out_again(prepared))
+    has_hours_left = (routes["ActualStartTime"] + routes["MaxTotalTime"] > prepared.day.now).to_numpy()
+    kinds = (~routes["is_finished"].to_numpy(), may_go_out_again(prepared) & has_hours_left)
     at_work, finished = (prepared.route_rows[is_open & is_such].tolist() for is_such in kinds)
     return at_work, finished
 
