@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
 import shapely
 from qtpy.QtCore import QRect, Signal
 from qtpy.QtGui import QPainter
@@ -10,14 +11,17 @@ from qtpy.QtWidgets import QFrame, QScrollArea, QWidget
 
 from lmd_gis.dispatch.edit.remedies import Remedy, find_remedies
 from lmd_gis.dispatch.explain.descriptions import order_title, pair_text, title_of
+from lmd_gis.dispatch.texts import step_length
 from lmd_gis.gui.panels.dragging import Drop, OrderDrag
 from lmd_gis.gui.panels.lists import PaintedList, write
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.session.background import Needs, Request
 from lmd_gis.gui.session.version import Version
 from lmd_gis.gui.widgets import button, column, configured, label, row
-from lmd_gis.model.catalogue import ORDERS, OrderRule, Status
+from lmd_gis.model.catalogue import DEPOTS, ORDERS, OrderRule, Status
+from lmd_gis.planning.prepare.address_book import has_position
 from lmd_gis.streets.addresses.houses import House
+from lmd_gis.streets.geometry import meters_between
 
 _TOPIC = "remedies"
 
@@ -113,7 +117,9 @@ class UnassignedPanel(QWidget):
         labels = [house.label for house in houses]
         cards = [
             _card(
-                house.label + f" (place {labels[: at + 1].count(house.label)} of {alike})" * (alike > 1),
+                house.label
+                + f" (place {labels[: at + 1].count(house.label)} of {alike})" * (alike > 1)
+                + self._how_far(house),
                 ("Show", partial(self.place_shown.emit, (house.x, house.y))),
                 ("Use this", partial(self._settle, order, house)),
             )
@@ -122,10 +128,22 @@ class UnassignedPanel(QWidget):
         ]
         return [*cards, button("Place it on the map", lambda: self.place_wanted.emit(order))]
 
+    def _how_far(self, house: House) -> str:
+        """A street of that name in another town looks just as good without it."""
+        located = self.session.derived.located
+        if located is None or not len(depots := located.day[DEPOTS][["x", "y"]].dropna().to_numpy()):
+            return ""
+        meters = meters_between(depots, np.array([[house.x, house.y]])).min()
+        return f"\n{step_length(meters, located.day.settings)} from the depot"
+
     def _settle(self, order: int, house: House) -> None:
-        """Before there is a plan, go on to the next order that has no place."""
-        following = [row for row in self.list.items if row > order] if self.document.plan is None else []
-        self.document.set_cells(ORDERS, {(order, "geometry"): shapely.Point(house.x, house.y)}, "Place the order")
+        """With the others of that address. Before there is a plan, go on to the next order that has no place."""
+        plan_view = self.session.derived.plan_view
+        addresses, is_placed = plan_view.addresses, has_position(plan_view.project.orders)
+        alike = {order, *(row for row in self.list.items if addresses[row] == addresses[order] and not is_placed[row])}
+        following = [row for row in self.list.items if row > order and row not in alike and self.document.plan is None]
+        cells = {(row, "geometry"): shapely.Point(house.x, house.y) for row in alike}
+        self.document.set_cells(ORDERS, cells, "Place the order")
         if following:
             self.document.select(ORDERS, following[:1])
         else:
