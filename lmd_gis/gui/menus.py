@@ -137,7 +137,8 @@ def _add_targets(menu: QMenu, session: Session, rows: tuple[int, ...]) -> None:
         text = title_of(session.derived.plan_view, ROUTES, route)
         move = session.hand_edits.preview(rows, route) if len(rows) * count <= _MOST_PREVIEWS else None
         if move and not move.refusal:
-            text += f"\t{cost_text(session.derived.plan_view, move)}{', breaks a rule' if move.broken_rules else ''}"
+            harm = ", breaks a rule" if move.broken_rules else ", runs late" if move.lateness else ""
+            text += f"\t{cost_text(session.derived.plan_view, move)}{harm}"
         _add(menu, text, partial(session.hand_edits.move, rows, route), not (move and move.refusal))
 
 

@@ -56,6 +56,7 @@ class Workspace(QSplitter):
         self.drag = OrderDrag(session, window)
         self.banner = Banner(session)
         self.search = SearchBox(self.canvas)
+        self.drag.take_over_from(self.canvas)
         self.routes = RoutesPanel(self.canvas.layers, self.drag)
         self.layers = LayerList(self.canvas)
         self.unassigned = UnassignedPanel(session, self.drag)

@@ -101,3 +101,22 @@ def test_a_closure_is_named_after_its_street(ui):
     ui.show(small_day([at(2)], streets=streets_of(({"name": "Mill Road"}, (0, 0), (3, 0)))))
     ui.close_street(at(1.2, 0))
     assert ui.document.project.point_barriers["Name"].tolist() == ["Mill Road"]
+
+
+def test_a_stop_that_is_dragged_from_the_map_to_the_list_goes_to_that_van(block):
+    (_, own), (target, _) = block.session.derived.plan_view.stops.items()
+    block.document.select(ORDERS, own[:1])
+    block.settle()
+    places, routes = block.document.project.orders.geometry, block.workspace.routes.list
+    row = block.canvas.mapFromGlobal(routes.viewport().mapToGlobal(routes.place_of(target)))
+    start = block.pixel(places[own[0]])
+    block.drag(block.canvas, start, start + QPoint(20, 0), row)
+    block.settle()
+    assert block.document.project.orders.geometry.equals(places)
+    assert own[0] in block.session.derived.plan_view.stops[target]
+
+
+def test_a_move_says_beforehand_whom_it_makes_late(ui):
+    day = small_day([at(2) | {"TimeWindowEnd": "08:30"}], [{}, {"EarliestStartTime": "09:00"}])
+    ui.show(day, solved(day))
+    assert ui.session.hand_edits.preview([0], 1).lateness.startswith("A would be 3")

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lmd_gis.dispatch.edit.lateness import newly_late
 from lmd_gis.model.catalogue import ORDERS
 from lmd_gis.model.plan import Plan, stops_by_route
 from lmd_gis.model.problems import listed
@@ -36,6 +37,7 @@ class Move(NamedTuple):
     added_cost: float = 0.0
     broken_rules: tuple[str, ...] = ()
     refusal: str | None = None
+    lateness: str = ""
 
 
 def schedule_all(prepared: PreparedDay, sequences: Mapping[int, Sequence[int]]) -> dict[int, Schedule]:
@@ -129,7 +131,7 @@ def try_move(
     )
     if any(found.rule in _IMPOSSIBLE for violations in broken.values() for found in violations):
         return Move(schedules, refusal=" ".join(texts))
-    return Move(after, added, texts)
+    return Move(after, added, texts, lateness=newly_late(prepared, schedules, prepared, changed.values()))
 
 
 def stops_after(prepared: PreparedDay, move: Move) -> dict[int, list[int]]:

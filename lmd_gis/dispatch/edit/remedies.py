@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lmd_gis.dispatch.edit.lateness import newly_late
 from lmd_gis.dispatch.edit.moves import schedule_all, with_partners, without_orders
 from lmd_gis.dispatch.edit.stop_nearby import Parking, park_nearby
 from lmd_gis.dispatch.live.ledger import Ledger
@@ -20,8 +21,7 @@ from lmd_gis.dispatch.live.second_trips import (
     with_reloads,
 )
 from lmd_gis.dispatch.money import money_sign, money_text
-from lmd_gis.dispatch.texts import span_text, step_length
-from lmd_gis.kernels.legs import TICKS_PER_SECOND
+from lmd_gis.dispatch.texts import step_length
 from lmd_gis.model.catalogue import ORDERS, ROUTES
 from lmd_gis.model.for_today import for_today
 from lmd_gis.model.problems import listed
@@ -31,7 +31,6 @@ from lmd_gis.planning.reasons.breach import Breach
 from lmd_gis.planning.reasons.rule_table import RULES
 from lmd_gis.planning.reasons.unassigned import is_reached
 from lmd_gis.planning.reasons.wording import Wording
-from lmd_gis.planning.report.route_rows import lateness_at
 from lmd_gis.planning.sequences import carried_over, renumbered
 from lmd_gis.progress import Progress
 from lmd_gis.solver.evaluator.schedule import Schedule, evaluate
@@ -188,21 +187,9 @@ class _Finder:
         added = sum(each.cost for each in schedules.values()) - self.cost
         price = money_text(added, money_sign(prepared.located.project), is_change=True)
         text = f"{prepared.route_names[vehicle]} could take it {listed(phrases) or 'as things are'} (cost {price})."
-        text += self._lateness(prepared, trial)
+        if late := newly_late(self.prepared, self.schedules, prepared, [trial]):
+            text += f" {late}"
         return Remedy(f"{text} {_ONLY_IF_TRUE}" if alters_a_fact else text, prepared, schedules, alters_a_fact)
-
-    def _lateness(self, prepared: PreparedDay, trial: Schedule) -> str:
-        """A sentence on the orders of its route that would be later than they are, or ""."""
-        vehicle = trial.route.vehicle
-        before = self.schedules[vehicle].services if vehicle in self.schedules else ()
-        were = {each.activity.row: lateness_at(self.prepared.instance, vehicle, each) for each in before}
-        late = {each.activity.row: lateness_at(prepared.instance, vehicle, each) for each in trial.services}
-        worse = [order for order, ticks in late.items() if ticks > were.get(order, 0) + TICKS_PER_SECOND]
-        if not worse:
-            return ""
-        worst = span_text(prepared.span(max(late[order] for order in worse)), prepared.day.settings)
-        names = listed((prepared.order_names[order] for order in worse), most=3)
-        return f" {names} would be {'up to ' * (len(worse) > 1)}{worst} late."
 
 
 def _with_phrase(phrases: list[str], new: str) -> list[str]:

@@ -10,6 +10,7 @@ from qtpy.QtWidgets import QApplication, QWidget
 from lmd_gis.dispatch.edit.moves import Move
 from lmd_gis.dispatch.explain.descriptions import moved_text
 from lmd_gis.dispatch.plan_view import PlanView
+from lmd_gis.gui.map.canvas import Canvas
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import label, restyle
 from lmd_gis.model.catalogue import ORDERS, ROUTES
@@ -44,6 +45,7 @@ class OrderDrag(QObject):
         self.bubble.hide()
         self._surfaces: dict[QObject, tuple[Callable[[QPoint], int | None], Callable[[QPoint], Drop | None]]] = {}
         self._pressed: tuple[QPoint, int] | None = None
+        self._canvas: Canvas | None = None
         session.document.changed.connect(self._end)
 
     def register(
@@ -51,6 +53,11 @@ class OrderDrag(QObject):
     ) -> None:
         self._surfaces[surface] = order_at, drop_at
         surface.installEventFilter(self)
+
+    def take_over_from(self, canvas: Canvas) -> None:
+        """An order that is dragged off the map is meant for a route, and not for a place out of sight."""
+        self._canvas = canvas
+        self.register(canvas, lambda place: None, lambda place: None)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         kind = event.type()
@@ -66,6 +73,10 @@ class OrderDrag(QObject):
             self._pressed = None if order is None else (place, order)
             # A press on one of several selected orders may begin a drag of them all, so it must not deselect them.
             return order in document.selection.of(ORDERS) and len(document.selection.rows) > 1 and not event.modifiers()
+        has_left_the_map = self._canvas is watched and not self._canvas.rect().contains(event.position().toPoint())
+        if has_left_the_map and self._canvas and (order := self._canvas.tool.hand_over()) is not None:
+            self._pressed = self._canvas.mapToGlobal(self._canvas.rect().center()), order
+            self._canvas.update()
         if kind == QEvent.Type.MouseMove and self._pressed:
             if not self.rows and (place - self._pressed[0]).manhattanLength() >= QApplication.startDragDistance():
                 selected = document.selection.of(ORDERS)
@@ -116,8 +127,9 @@ class OrderDrag(QObject):
                 lines = [
                     f"{text}: {cost_text(plan_view, move)}",
                     *(f"Breaks a rule. {rule}" for rule in move.broken_rules),
+                    *filter(None, [move.lateness]),
                 ]
-                text, is_bad = move.refusal or "\n".join(lines), bool(move.refusal or move.broken_rules)
+                text, is_bad = move.refusal or "\n".join(lines), bool(move.refusal) or len(lines) > 1
         restyle(self.bubble, "bad", is_bad)
         self.bubble.setText(text)
         self.bubble.resize(self.bubble.width(), self.bubble.heightForWidth(self.bubble.width()))

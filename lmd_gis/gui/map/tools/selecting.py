@@ -181,6 +181,12 @@ class SelectTool(LassoTool):
         elif self._gesture == "move" and rows:
             self._move_shapes(at)
 
+    def hand_over(self) -> int | None:
+        if not (self.is_dragging and self._gesture == "move" and (rows := self.document.selection.of(ORDERS))):
+            return None
+        self.pressed_at, self.is_dragging = None, False
+        return rows[0]
+
     def _route_to_join(self, at: QPointF) -> int | None:
         """The other route on whose stop or line the selected orders would be dropped."""
         scene, rows = self.layers.scene, self.document.selection.of(ORDERS)

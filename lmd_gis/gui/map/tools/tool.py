@@ -61,6 +61,10 @@ class Tool(QObject):
             self.click(at)
         self.pressed_at, self.is_dragging = None, False
 
+    def hand_over(self) -> int | None:
+        """An order that is being dragged, which the tool then lets go of."""
+        return None
+
     def leave(self) -> None:
         self.at = self.at if self.is_dragging else None
 
