@@ -130,3 +130,9 @@ def test_typing_on_a_heading_in_details_changes_no_field(block):
     QTest.keyClicks(view, "00")
     assert view.currentIndex().row() == 0 and view.state() != view.State.EditingState
     assert block.document.project is before
+
+
+def test_find_says_when_it_has_only_another_house(ui, demo_plan):
+    ui.show(demo_plan.project, demo_plan)
+    ui.find("Sofiankatu 499")
+    assert "not the number that you typed" in ui.banner

@@ -22,6 +22,7 @@ _LEAST_LETTERS = 3
 # About the time between two keys, so that fast typing is searched once.
 _PAUSE_MILLISECONDS = 150
 _TOPIC = "search"
+_FIGURES = re.compile(r"\b\d{1,4}[a-z]?\b")
 _SPACING = re.compile(r"[\s()/-]")
 
 
@@ -108,9 +109,11 @@ class SearchBox(QLineEdit):
             self.canvas.camera.point_out((target.x, target.y))
             cells = {"geometry": shapely.Point(target.x, target.y), "Address": target.label}
             add = partial(self.session.document.add_named, **cells)
+            typed, found = (set(_FIGURES.findall(text.lower())) for text in (self.text(), target.label))
+            lacks_it = bool(typed) and typed.isdisjoint(found)
             self.session.notices.say(
-                target.label,
-                "info",
+                f"{target.label}, but not the number that you typed." if lacks_it else target.label,
+                "warning" if lacks_it else "info",
                 ("Add an order here", partial(add, ORDERS)),
                 ("Add a depot here", partial(add, DEPOTS)),
             )
