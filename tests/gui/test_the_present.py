@@ -197,3 +197,12 @@ def test_a_van_that_is_back_can_be_sent_out_again(block):
     block.choose("Send out again")
     assert block.session.derived.plan_view.live.is_finished.tolist() == [False, True]
     assert block.document.project.route_renewals["RouteName"].tolist() == ["Van1"]
+
+
+def test_a_failed_pickup_names_the_delivery_that_goes_with_it(ui):
+    orders = [at(2) | {"PickupQuantity_1": 1}, at(5) | {"DeliveryQuantity_1": 1}]
+    day = small_day(orders, order_pairs=[{"FirstOrderName": "A", "SecondOrderName": "B"}])
+    ui.show(day, solved(day))
+    ui.set_clock("08:03")
+    ui.mark(0, Outcome.FAILED)
+    assert "Now on no route: B." in ui.banner

@@ -18,7 +18,7 @@ from lmd_gis.gui.session.solving import Solving
 from lmd_gis.gui.session.version import Version
 from lmd_gis.model.catalogue import ORDERS, ROUTES
 from lmd_gis.model.live_fields import Outcome
-from lmd_gis.model.problems import counted
+from lmd_gis.model.problems import counted, listed
 from lmd_gis.model.project import Project
 from lmd_gis.planning.planner import Solved
 from lmd_gis.progress import Progress
@@ -91,10 +91,18 @@ class Reporting:
 
         self._add(text, work, then)
 
+    def _left_out(self) -> list[str]:
+        plan_view = self.derived.plan_view
+        return plan_view.names(ORDERS)[plan_view.unassigned].tolist()
+
     def _add(self, text: str, work: Callable[[Version, Progress], _Told], then: Callable | None = None) -> None:
         def merge(origin: Version, told: _Told) -> None:
+            were_out = self._left_out()
             self.derived.commit_present(text, origin, told.solved)
-            if trouble := consequences(self.derived.plan_view):
+            # A re-plan that follows will say what is left out in the end.
+            dropped = [] if then else [name for name in self._left_out() if name not in were_out]
+            gone = f"Now on no route: {listed(dropped, most=3)}." * bool(dropped)
+            if trouble := f"{gone} {consequences(self.derived.plan_view)}".strip():
                 self.notices.say(f"{told.news} {trouble}", "warning", ("Re-plan", self.solving.replan))
             else:
                 self.notices.say(f"{told.news} Every window still holds.")
