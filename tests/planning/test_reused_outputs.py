@@ -8,4 +8,4 @@ def test_an_order_that_was_moved_in_an_output_is_not_served_at_its_old_place_wit
     assert not lmd_gis.check(plan.project.replace(orders=plan.orders))
     moved = plan.orders.set_geometry(small_day([at(2), at(3.03)]).orders.geometry)
     (alarm,) = lmd_gis.check(plan.project.replace(orders=moved))
-    assert isinstance(alarm, Alarm) and "hold B up to 36 m from the door" in alarm.message and alarm.cure.rows == (1,)
+    assert isinstance(alarm, Alarm) and "hold B up to 36 m from the point" in alarm.message and alarm.cure.rows == (1,)
