@@ -41,3 +41,13 @@ def test_another_address_moves_an_order_that_was_placed_by_hand(ui, demo):
     assert ui.session.derived.located.matches[ORDERS][0].point
     ui.press("Keep the old place")
     assert ui.document.project.orders[["Address", "geometry"]].iloc[0].tolist() == ["Bulevardi 7", old]
+
+
+def test_a_route_that_is_typed_in_holds_the_order_until_it_is_erased(ui):
+    ui.show(small_day([at(2)], [{}, {"FixedCost": 500}]))
+    type_in(ui, 0, "RouteName", "Van2")
+    ui.solve()
+    assert ui.document.plan.orders["RouteName"].tolist() == ["Van2"]
+    type_in(ui, 0, "RouteName", "")
+    ui.solve()
+    assert ui.document.plan.orders["RouteName"].tolist() == ["Van1"]

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from lmd_gis.model.addresses import address_texts
-from lmd_gis.model.catalogue import ADDRESS, ORDERS
+from lmd_gis.model.catalogue import ADDRESS, ORDERS, PINNING_RULES, OrderRule
 from lmd_gis.model.day import Day
 from lmd_gis.model.editing import Cells, column_of, set_cells
 from lmd_gis.model.fields import Table
@@ -14,6 +14,8 @@ from lmd_gis.model.values.cells import is_null
 from lmd_gis.model.values.time_zones import local_time
 from lmd_gis.planning.prepare.address_book import has_position
 from lmd_gis.streets.addresses.sameness import AddressList
+
+_RULE = "AssignmentRule"
 
 
 def readdressed(project: Project, table: Table, cells: Cells) -> list[int]:
@@ -29,6 +31,18 @@ def readdressed(project: Project, table: Table, cells: Cells) -> list[int]:
         )
         if is_placed and was and now and not AddressList([(was, None)]).same_as(now)
     ]
+
+
+def pins_for_routes(project: Project, cells: Cells) -> dict[tuple[int, str], Any]:
+    """Of Orders. A RouteName alone is only a hint, and a pin without one is an error."""
+    rules, more = column_of(project.orders, _RULE), dict[tuple[int, str], Any]()
+    for (row, name), value in cells.items():
+        if name == "RouteName" and (row, _RULE) not in cells:
+            if is_null(value) and rules[row] in PINNING_RULES:
+                more |= {(row, _RULE): None, (row, "Sequence"): None}
+            elif not is_null(value) and is_null(rules[row]):
+                more[row, _RULE] = int(OrderRule.KEEP_ROUTE)
+    return more
 
 
 def rest_of_the_windows(project: Project, day: Day | None, cells: Cells) -> dict[tuple[int, str], Any]:
