@@ -6,12 +6,13 @@ import pytest
 import lmd_gis
 from lmd_gis.dispatch import pins
 from lmd_gis.dispatch.live import reports
-from lmd_gis.dispatch.live.breakdown import broken_down, could_fetch, on_board
+from lmd_gis.dispatch.live.breakdown import broken_down, could_fetch, needed_to_fetch, on_board
 from lmd_gis.dispatch.live.ledger import without_now
 from lmd_gis.dispatch.plan_view import PlanView
 from lmd_gis.model.catalogue import ORDERS, RouteRule
 from lmd_gis.model.editing import set_cells
 from lmd_gis.model.live_fields import Outcome
+from lmd_gis.progress import Progress
 from tests.support.days import at, content, small_day
 from tests.support.live_days import Desk, Firm
 
@@ -209,6 +210,14 @@ def test_a_van_that_is_out_or_back_fetches_a_broken_down_vans_goods(clock, fetch
     assert could_fetch(desk.solved, 0) == fetching
     desk.tell(broken_down, 0, desk.at("08:40"), [1]).replan()
     assert desk.plan.orders[["RouteName", "Trip"]].to_numpy().tolist() == [["Van2", 2], ["Van2", 2], ["Van2", 1]]
+
+
+def test_of_the_vans_that_are_back_only_those_that_get_work_go_out_again():
+    on = [{"RouteName": f"Van{n}", "AssignmentRule": 2, "DeliveryQuantity_1": 1} for n in (1, 2, 3)]
+    orders = [at(8.5) | {"ServiceTime": 20}, at(1.5), at(1.5)]
+    routes = [{}, {"CostPerUnitDistance": 50}, {}]
+    desk = Desk(small_day([order | more for order, more in zip(orders, on, strict=True)], routes)).set_clock("08:12")
+    assert needed_to_fetch(desk.planner, desk.solved, 0, desk.at("08:40"), [1, 2], Progress()) == [2]
 
 
 def test_goods_that_stay_on_a_broken_down_van_wait_for_tomorrow():

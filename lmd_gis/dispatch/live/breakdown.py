@@ -14,7 +14,11 @@ from lmd_gis.model.for_today import for_today
 from lmd_gis.model.project import Project
 from lmd_gis.model.validation.present import only_picks_up
 from lmd_gis.model.values.time_zones import local_time
-from lmd_gis.planning.planner import Solved
+from lmd_gis.planning.planner import Planner, Solved
+from lmd_gis.progress import Progress
+from lmd_gis.solver.search.budget import Limits
+
+_TRIAL = Limits(iterations=5000)
 
 
 def on_board(solved: Solved, route: int) -> list[int]:
@@ -89,6 +93,18 @@ def broken_down(solved: Solved, route: int, goods_back: float | None, fetching: 
     project = for_today(project, set_cells(project, ORDERS, waiting))
     # What was collected for a pair now comes from the depot, like any delivery.
     return delete_rows(project, ORDER_PAIRS, [orders["pair"][row] for row in rows if orders["pair"][row] >= 0])
+
+
+def needed_to_fetch(
+    planner: Planner, solved: Solved, route: int, goods_back: float | None, fetching: Sequence[int], progress: Progress
+) -> list[int]:
+    """Without those that are back and get nothing in a trial. Their hours would else run on for nothing."""
+    is_finished = solved.prepared.day[ROUTES]["is_finished"]
+    if goods_back is None or not is_finished[list(fetching)].any():
+        return list(fetching)
+    trial = planner.solve(broken_down(solved, route, goods_back, fetching), _TRIAL, progress, solved.plan)
+    busy = {trial.prepared.route_rows[vehicle] for vehicle, each in trial.schedules.items() if each.route.orders}
+    return [row for row in fetching if row in busy or not is_finished[row]]
 
 
 def _with_later_starts(project: Project, solved: Solved, fetching: Sequence[int], goods_back: float) -> Project:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lmd_gis.dispatch.explain.descriptions import consequences, title_of
 from lmd_gis.dispatch.live import reports
-from lmd_gis.dispatch.live.breakdown import broken_down
+from lmd_gis.dispatch.live.breakdown import broken_down, needed_to_fetch
 from lmd_gis.dispatch.live.clock import project_at, reports_of
 from lmd_gis.dispatch.live.reports import Report
 from lmd_gis.dispatch.live.second_trips import sent_out_again
@@ -61,7 +61,10 @@ class Reporting:
         self._about(route, "is free for more orders", sent_out_again)
 
     def broken_down(self, route: int, goods_back: float | None, fetching: list[int]) -> None:
-        change = partial(broken_down, goods_back=goods_back, fetching=fetching)
+        def change(solved: Solved, row: int) -> Project:
+            needed = needed_to_fetch(self.derived.planner, solved, row, goods_back, fetching, Progress())
+            return broken_down(solved, row, goods_back, needed)
+
         self._about(route, "has broken down", change, self.solving.replan)
 
     def take_table(self, name: str, outcomes: Outcomes) -> None:
