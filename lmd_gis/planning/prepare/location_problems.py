@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from lmd_gis.model.catalogue import BARRIERS, DEPOTS, LOCATION, ORDERS, POINT_BARRIERS, Curb, Status
+from lmd_gis.model.catalogue import BARRIERS, DEPOTS, LINE_BARRIERS, LOCATION, ORDERS, POINT_BARRIERS, Curb, Status
 from lmd_gis.model.editing import column_of
 from lmd_gis.model.fields import Table
 from lmd_gis.model.problems import Alarm, Cure, Problem, listed, warning
@@ -14,6 +14,7 @@ from lmd_gis.model.values.numbers import figure
 from lmd_gis.planning.prepare.located_day import LocatedDay
 from lmd_gis.planning.prepare.positions import position_problems
 from lmd_gis.streets.geometry import widened
+from lmd_gis.streets.network.barrier_overlap import BESIDE_METERS, narrowly_missed
 from lmd_gis.streets.network.locating import Locator, location_fields
 
 # How far the nearest street of a lost point is looked for. Beyond that the figure would tell nothing more.
@@ -33,6 +34,7 @@ def street_problems(located: LocatedDay, fleet: LocatedDay | None = None) -> Ite
     yield from _behind_late_hours(located)
     for table in (ORDERS, DEPOTS, POINT_BARRIERS):
         yield from _held_far_away(located, table)
+    yield from _lines_beside_streets(located)
     in_use = located.day.depots_in_use
     for table in (DEPOTS, ORDERS):
         rows, places = located.day[table], located.places[table]
@@ -74,6 +76,19 @@ def street_problems(located: LocatedDay, fleet: LocatedDay | None = None) -> Ite
         for row, spans in enumerate(zip(*(kind.roadway.covered[table] for kind in fleet.kinds), strict=True)):
             if not any(spans) and located.day[table]["fault"][row] is None and located.day[table]["active"][row]:
                 yield _at(located, table, row, "It covers no street, so it has no effect. Move it, or remove it.")
+
+
+def _lines_beside_streets(located: LocatedDay) -> Iterator[Alarm]:
+    lines, network = located.day[LINE_BARRIERS], located.roadway.network
+    rows = np.flatnonzero(lines["active"].astype(bool) & lines["fault"].isna() & lines["shape"].notna())
+    for row in rows[:MOST_MEASURED].tolist():
+        if (edge := narrowly_missed(network, lines["shape"][row])) is not None:
+            name, street = lines["Name"][row] or "A line barrier", network.names[network.name[edge]] or "a street"
+            message = (
+                f"{name} runs beside {street}, but over {_away(located, BESIDE_METERS)} from it, so it does not cover "
+                "it. If it should, move it onto the street, or draw an area around that."
+            )
+            yield Alarm(message, LINE_BARRIERS.name, row=row + 1)
 
 
 def _behind_late_hours(located: LocatedDay) -> Iterator[Alarm]:

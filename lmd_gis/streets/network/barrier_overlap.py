@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from lmd_gis.streets.geometry import azimuth_of, meters_per_unit, ranges, shapes_to_plane, turn_angle
+from lmd_gis.streets.geometry import azimuth_of, meters_per_unit, ranges, shapes_to_plane, to_plane, turn_angle
 from lmd_gis.streets.network.edges import Network
 
 # A line drawn by hand along a street strays by about a lane. At a wider angle it is meant to cross the street.
-_BESIDE_METERS, _ALONG_DEGREES = 5.0, 30.0
+BESIDE_METERS, _ALONG_DEGREES = 5.0, 30.0
+# How far another map, or another datum shift, may put a street. A shorter line is meant to cross one.
+_STRAY_METERS, _LEAST_MISSED_METERS = 25.0, 40.0
 # Coordinates are rounded to about a centimetre, so a line that ends on a street may stop just short of it.
 _TOUCHING_METERS = 0.05
 # Shorter overlaps and gaps are the noise of floating-point intersections.
@@ -34,19 +36,19 @@ def inside_polygon(network: Network, polygon: shapely.Geometry) -> list[Span]:
     return _merged(spans + _spans(network, vertices, owners, shapely.intersection(segments, area)))
 
 
-def along_line(network: Network, line: shapely.Geometry, with_crossings: bool) -> list[Span]:
+def along_line(
+    network: Network, line: shapely.Geometry, with_crossings: bool, meters: float = BESIDE_METERS
+) -> list[Span]:
     unit = 1 / float(meters_per_unit(line.centroid.y if line.length else line.bounds[1]))
     parts = shapely.get_parts(shapes_to_plane(line))
     points, part_of = shapely.get_coordinates(parts, return_index=True)
     steps = np.flatnonzero((part_of[1:] == part_of[:-1]) & (points[1:] != points[:-1]).any(axis=1))
     own = shapely.linestrings(np.stack([points[steps], points[steps + 1]], axis=1))
     # Round at the line's bends, and flat at its two ends.
-    strips = shapely.buffer(parts, _BESIDE_METERS * unit, cap_style="flat")[part_of[steps]]
-    strips = shapely.intersection(strips, shapely.buffer(own, _BESIDE_METERS * unit))
-    vertices, owners, segments = _segments(
-        network, np.unique(network.tree.query(own, "dwithin", _BESIDE_METERS * unit)[1])
-    )
-    mine, theirs = shapely.STRtree(segments).query(own, "dwithin", _BESIDE_METERS * unit)
+    strips = shapely.buffer(parts, meters * unit, cap_style="flat")[part_of[steps]]
+    strips = shapely.intersection(strips, shapely.buffer(own, meters * unit))
+    vertices, owners, segments = _segments(network, np.unique(network.tree.query(own, "dwithin", meters * unit)[1]))
+    mine, theirs = shapely.STRtree(segments).query(own, "dwithin", meters * unit)
     vertices, owners, segments = vertices[theirs], owners[theirs], segments[theirs]
     directions = azimuth_of(network.plane[vertices + 1] - network.plane[vertices])
     angles = np.abs(turn_angle(azimuth_of(points[steps + 1] - points[steps])[mine], directions))
@@ -60,6 +62,28 @@ def along_line(network: Network, line: shapely.Geometry, with_crossings: bool) -
         offsets = _offsets(network, vertices[touches], owners[touches], shapely.get_coordinates(spots))
         spans += [Span(edge, at, at) for edge, at in zip(owners[touches].tolist(), offsets.tolist(), strict=True)]
     return _merged(spans)
+
+
+def narrowly_missed(network: Network, line: shapely.Geometry) -> int | None:
+    """The edge along which much of a line runs, but too far from it or any other to cover it."""
+    unit = 1 / float(meters_per_unit(line.bounds[1]))
+    covered = shapely.buffer(_lines_of(network, along_line(network, line, False)), (BESIDE_METERS + 1) * unit)
+    rest = shapely.difference(shapes_to_plane(line), shapely.union_all(covered))
+    if rest.length < _LEAST_MISSED_METERS * unit or not (near := along_line(network, line, False, _STRAY_METERS)):
+        return None
+    beside = shapely.intersection(
+        rest, shapely.buffer(_lines_of(network, near), _STRAY_METERS * unit, cap_style="flat")
+    )
+    if shapely.union_all(beside).length < max(_LEAST_MISSED_METERS * unit, shapely.length(shapes_to_plane(line)) / 4):
+        return None
+    return near[int(shapely.length(beside).argmax())].edge
+
+
+def _lines_of(network: Network, spans: list[Span]) -> np.ndarray:
+    if not spans:
+        return np.empty(0, object)
+    coordinates, index = network.trace(*(np.array(column) for column in zip(*spans, strict=True)))
+    return np.asarray(shapely.linestrings(to_plane(coordinates), indices=index))
 
 
 def junctions_touched(network: Network, line: shapely.Geometry, meters: float) -> np.ndarray:
