@@ -91,6 +91,13 @@ def test_route_names_become_safe_file_names():
     assert list(file_stems(["../a", "Van", "van", "CON"])) == ["___a", "Van", "van_", "CON_"]
 
 
+@pytest.mark.parametrize("kind", ["csv", "geojson", "shp", "gpkg", "xlsx"])
+def test_an_export_keeps_its_settings(tmp_path, kind):
+    export_plan(solved(small_day([at(2)], settings={"travel_mode": "bike", "default_service_time": 7})), kind, tmp_path)
+    settings = lmd_gis.load(tmp_path / f"Plan.{kind}" if kind in ("xlsx", "gpkg") else tmp_path).settings
+    assert (settings.travel_mode, settings.default_service_time) == ("bike", 7)
+
+
 @pytest.mark.parametrize("suffix", [".xlsx", ".gpkg"])
 def test_a_template_has_every_field(tmp_path, suffix):
     write_template(tmp_path / f"day{suffix}")

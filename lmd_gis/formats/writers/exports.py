@@ -34,7 +34,7 @@ from lmd_gis.model.catalogue import DIRECTION_LINES
 from lmd_gis.model.fields import Table
 from lmd_gis.model.plan import Plan
 from lmd_gis.model.problems import Problem
-from lmd_gis.model.settings import DEFAULTS, OPTIONS, Settings, setting_text
+from lmd_gis.model.settings import OPTIONS, Settings, setting_text
 
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)
 
@@ -75,7 +75,7 @@ def export_plan(plan: Plan, kind: str, folder: Path, routes: Iterable[str] | Non
                 _write_table(table, plan[table], kind, scratch)
             if kind == "gpkg":
                 _add_styles(plan, scratch / "Plan.gpkg")
-            _add_units(plan.project.settings, kind, scratch, folder)
+            _add_settings(plan.project.settings, kind, scratch, folder)
         return sorted(path.name for path in scratch.iterdir())
 
 
@@ -85,18 +85,14 @@ def export_warnings(plan: Plan, kind: str) -> list[Problem]:
     return [problem for table in tables for problem in cut_text_warnings(table, plan[table])]
 
 
-def _add_units(settings: Settings, kind: str, scratch: Path, folder: Path) -> None:
-    """Without them, tables in miles or hours would load again as kilometres or minutes."""
-    units = {
-        name: value for name in ("time_units", "distance_units") if (value := getattr(settings, name)) != DEFAULTS[name]
-    }
-    if units and kind == "gpkg":
+def _add_settings(settings: Settings, kind: str, scratch: Path, folder: Path) -> None:
+    """Without them, a day of bikes in miles would load again as one of vans in kilometres."""
+    if kind == "gpkg":
         from lmd_gis.formats.gdal_layers import write_geopackage_layer
 
-        write_geopackage_layer(
-            pd.DataFrame(units.items(), columns=["Setting", "Value"]), scratch / "Plan.gpkg", SETTINGS_SHEET
-        )
-    elif units and not has_foreign_settings(folder):
+        write_geopackage_layer(settings_sheet(settings), scratch / "Plan.gpkg", SETTINGS_SHEET)
+        copy_learned_speeds(settings, scratch)
+    elif not has_foreign_settings(folder):
         write_settings(settings, scratch)
 
 
