@@ -3,6 +3,7 @@ from datetime import datetime
 import geopandas as gpd
 import pandas as pd
 import pytest
+import shapely
 
 import lmd_gis
 from lmd_gis.formats.project_file import read_project
@@ -142,3 +143,15 @@ def test_a_point_that_was_moved_in_an_output_raises_an_alarm(table):
     for points, count in ((output, 0), (moved, 1)):
         alarms = [each for each in lmd_gis.check(day.replace(**{table: points})) if isinstance(each, Alarm)]
         assert [alarm.cure.rows for alarm in alarms] == [(0,)] * count
+
+
+@pytest.mark.parametrize(("beside", "count"), [(0.002, 0), (0.008, 1), (0.019, 1), (0.06, 0)])
+def test_a_closure_that_just_misses_its_street_raises_an_alarm(beside, count):
+    line = shapely.LineString([tuple(at(east, beside).values()) for east in (3, 3.4)])
+    day = small_day([at(2)]).replace(line_barriers=gpd.GeoDataFrame(geometry=[line], crs=4326))
+    assert sum(isinstance(each, Alarm) and "runs beside" in each.message for each in lmd_gis.check(day)) == count
+
+
+def test_a_load_with_no_capacity_beside_one_with_a_capacity_gets_a_warning():
+    day = small_day([at(2) | {"DeliveryQuantity_1": 1, "DeliveryQuantity_2": 1}], [{"Capacity_1": 5}])
+    assert any("No route has a Capacity_2" in each.message for each in lmd_gis.check(day))

@@ -11,10 +11,10 @@ from lmd_gis.model.own_results import own_result_warnings
 from lmd_gis.model.problems import InputError, Problem, warning
 from lmd_gis.model.project import Project
 from lmd_gis.model.settings import SECONDS_IN, Settings
+from lmd_gis.model.validation.likely_slips import likely_slips
 from lmd_gis.model.validation.one_table import TableCheck
 from lmd_gis.model.validation.pairs import check_pairs
 from lmd_gis.model.validation.present import check_present
-from lmd_gis.model.validation.telling_zeros import zero_alarms
 from lmd_gis.model.validation.times import resolve_times
 from lmd_gis.model.validation.unfilled import report_unfilled
 from lmd_gis.model.validation.vehicles import resolve_vehicles
@@ -42,7 +42,7 @@ def validate(project: Project, home_zone: str = "UTC") -> Day:
             problems.append(Problem(f"The table is missing or has no rows. Add at least one {table.noun}.", table.name))
     _check_references(checks)
     _check_routes(checks[ROUTES], settings)
-    problems += zero_alarms(checks[ROUTES])
+    problems += likely_slips(checks[ROUTES], checks[ORDERS])
     problems += resolve_vehicles(checks[ROUTES], settings)
     problems += _fill_service_times(checks[ORDERS], settings)
     _check_assignments(checks[ORDERS], checks[ROUTES])

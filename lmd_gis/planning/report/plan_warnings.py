@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from lmd_gis.model.catalogue import ORDERS
+from lmd_gis.model.catalogue import ORDERS, ROUTES
 from lmd_gis.model.problems import Problem, listed, warning
 from lmd_gis.planning.prepare.kinds import of_fleet
 from lmd_gis.planning.report.route_paths import KindPaths, RoutePaths
@@ -20,7 +20,12 @@ _FEWEST_POINTS_IF_CUT = 2000
 
 def plan_warnings(route_paths: RoutePaths) -> list[Problem]:
     """With those of the located day first."""
-    return [*_of_own_vehicles(route_paths), *_turning_round(route_paths), *_long_ways_at_the_edge(route_paths)]
+    return [
+        *_of_own_vehicles(route_paths),
+        *_turning_round(route_paths),
+        *_long_ways_at_the_edge(route_paths),
+        *_off_their_named_routes(route_paths),
+    ]
 
 
 def _of_own_vehicles(route_paths: RoutePaths) -> list[Problem]:
@@ -52,6 +57,20 @@ def _turning_round(route_paths: RoutePaths) -> list[Problem]:
     ]
     message = f"u_turns is nowhere, yet vehicles turn round at {listed(names)}. CurbApproach 3 prevents that."
     return [warning(message, ORDERS.name, "CurbApproach")] if names else []
+
+
+def _off_their_named_routes(route_paths: RoutePaths) -> list[Problem]:
+    """As when an order was given to another route in an earlier plan's output."""
+    prepared = route_paths.prepared
+    orders, serving = prepared.day[ORDERS], prepared.routes_serving(route_paths.routes)
+    is_seeded = orders["RouteName"].notna() & orders["Sequence"].notna() & orders["AssignmentRule"].isna()
+    rows = np.flatnonzero(is_seeded & (serving >= 0))
+    rows = rows[prepared.day[ROUTES]["Name"].to_numpy()[serving[rows]] != orders["RouteName"].to_numpy()[rows]]
+    message = (
+        f"{listed(orders['Name'][rows], most=3)} did not stay on the route in RouteName, which binds only with "
+        "AssignmentRule 1 or 2."
+    )
+    return [warning(message, ORDERS.name, "RouteName")] if len(rows) and prepared.day.now is None else []
 
 
 def _long_ways_at_the_edge(route_paths: RoutePaths) -> list[Problem]:

@@ -1,0 +1,55 @@
+"""Warnings for values that are legal, but more often a slip: the plan would then not be the one that was meant."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lmd_gis.model.catalogue import QUANTITIES, OrderRule
+from lmd_gis.model.problems import Alarm, Cure, Problem, listed, warning
+from lmd_gis.model.validation.one_table import TableCheck
+
+_LIMITS = ("MaxOrderCount", "MaxTotalTime", "MaxTotalTravelTime", "MaxTotalDistance")
+
+
+def likely_slips(routes: TableCheck, orders: TableCheck) -> Iterator[Problem]:
+    yield from _telling_zeros(routes)
+    yield from _loads_without_a_capacity(routes, orders)
+    yield from _routes_without_a_rule(routes, orders)
+
+
+def _loads_without_a_capacity(routes: TableCheck, orders: TableCheck) -> Iterator[Problem]:
+    limited = [n for n in QUANTITIES if routes.given[f"Capacity_{n}"].any()]
+    loaded = [
+        n for n in QUANTITIES if any((orders[f"{kind}Quantity_{n}"] > 0).any() for kind in ("Delivery", "Pickup"))
+    ]
+    # A load that is only counted is usual. One beside a capacity that limits nothing is not.
+    if (free := [n for n in loaded if n not in limited]) and limited:
+        message = f"No route has a Capacity_{free[0]}, so that load has no limit. Fill it in unless that is meant."
+        yield Alarm(message, routes.table.name) if set(limited) - set(loaded) else warning(message, routes.table.name)
+
+
+def _routes_without_a_rule(routes: TableCheck, orders: TableCheck) -> Iterator[Alarm]:
+    """A Sequence shows that a seed for the search was meant. With the clock on, the name says what is on board."""
+    open_routes = set(routes["Name"][~routes.given["AssignmentRule"]])
+    is_idle = np.array([name in open_routes for name in orders["RouteName"]], bool) & orders.given["RouteName"]
+    rows = np.flatnonzero(is_idle & ~orders.given["AssignmentRule"] & ~orders.given["Sequence"]).tolist()
+    if rows and orders.settings.now is None:
+        message = (
+            f"The RouteName of {listed(orders['Name'][rows], most=3)} does not bind. For that, set AssignmentRule to 2."
+        )
+        cure = Cure("Keep to those routes", tuple(rows), ("AssignmentRule",), int(OrderRule.KEEP_ROUTE))
+        yield Alarm(message, orders.table.name, cure=cure)
+
+
+def _telling_zeros(routes: TableCheck) -> Iterator[Alarm]:
+    for field in _LIMITS:
+        yield from _alarm(routes, routes[field] == 0, field, "can serve nothing")
+    is_free = (routes["CostPerUnitOvertime"] == 0) & (routes["CostPerUnitTime"] > 0)
+    has_overtime = routes["OvertimeStartTime"] < routes["MaxTotalTime"]
+    yield from _alarm(routes, is_free & has_overtime, "CostPerUnitOvertime", "would work overtime for nothing")
+
+
+def _alarm(routes: TableCheck, is_zero: np.ndarray, field: str, outcome: str) -> Iterator[Alarm]:
+    if rows := np.flatnonzero(is_zero & routes.given[field] & ~routes["excluded"]).tolist():
+        message = f"{listed(routes['Name'][rows], most=3)} {outcome}, since {field} is 0. If not meant, empty it."
+        yield Alarm(message, routes.table.name, cure=Cure("Empty it", tuple(rows), (field,), None))
