@@ -63,14 +63,14 @@ class _OnLayers(QgsProcessingAlgorithm):
         return type(self).__name__.lower()
 
     def initAlgorithm(self, config: Any = None) -> None:
+        for name, (label, kinds) in _FILES.items():
+            self.addParameter(QgsProcessingParameterFile(name, label, optional=True, fileFilter=kinds))
         for table in TABLES:
             # Any table will do, since places may come as columns.
             source = QgsProcessingParameterFeatureSource(
                 table.parameter, table.title, [_TYPES.TypeVector], optional=table.name not in self.needs
             )
             self.addParameter(source if table.is_usual else advanced(source))
-        for name, (label, kinds) in _FILES.items():
-            self.addParameter(QgsProcessingParameterFile(name, label, optional=True, fileFilter=kinds))
         for parameter in setting_parameters():
             self.addParameter(parameter)
 

@@ -52,14 +52,24 @@ TABLES = (
     Table("OrderPairs"),
     Table("AddressBook"),
 )
+_OF_CLOSURES = re.compile("closure|closed|barrier|road ?works?|sperr|baustelle", re.IGNORECASE)
+_SHAPES = QgsWkbTypes.GeometryType
+_BARRIERS = {
+    _SHAPES.PointGeometry: "pointbarriers",
+    _SHAPES.LineGeometry: "linebarriers",
+    _SHAPES.PolygonGeometry: "polygonbarriers",
+}
 _ESRI_STORAGES = ("OpenFileGDB", "FileGDB", "ESRIJSON")
 _MOMENTS = (QVariant.DateTime, QVariant.Time)
 
 
 def likely_layers(project: Any) -> dict[str, Any]:
-    """By parameter, the open layer that is named after its table, as in "Orders" or "day — point_barriers"."""
+    """By parameter, the open layer that is named after its table, as in "day — point_barriers" or "Closures"."""
     layers = [layer for layer in project.mapLayers().values() if isinstance(layer, QgsVectorLayer)]
     named = {re.sub(r"[\s_-]", "", layer.name().split("—")[-1]).casefold(): layer.id() for layer in layers}
+    for layer in layers:
+        if _OF_CLOSURES.search(layer.name()) and not layer.name().split("—")[-1].strip().startswith("Plan_"):
+            named.setdefault(_BARRIERS.get(layer.geometryType(), ""), layer.id())
     return {table.parameter: named[table.name.casefold()] for table in TABLES if table.name.casefold() in named}
 
 

@@ -110,6 +110,7 @@ day = {
 }
 outputs = {"OUTPUT_ROUTES": "memory:", "OUTPUT_ORDERS": "memory:"}
 feedback = Feedback()
+closures = QgsProject.instance().addMapLayer(QgsVectorLayer("LineString?crs=EPSG:4326", "Road closures", "memory"))
 made = processing.run("lmdgis:solve", {**day, **outputs, "OUTPUT_PROJECT": str(FOLDER / "day.gpkg")}, feedback=feedback)
 found = {
     "orders": [[f["Name"], f["Sequence"], f["DepartTime"], f["fid"]] for f in made["OUTPUT_ORDERS"].getFeatures()],
@@ -118,7 +119,7 @@ found = {
     "project_looks": looks(QgsVectorLayer(f"{FOLDER}/day.gpkg|layername=Plan_Orders")),
     "warnings": feedback.said,
     "model": in_a_model({**day, "ORDERS": str(DEMO / "Orders.csv"), "EARLIEST_ROUTE_START_DATE": "2026-06-02"}),
-    "is_chosen": layers.likely_layers(QgsProject.instance()) == {"ORDERS": orders.id()},
+    "is_chosen": layers.likely_layers(QgsProject.instance()) == {"ORDERS": orders.id(), "LINE_BARRIERS": closures.id()},
     "tables": [table.name for table in layers.TABLES],
     "settings": [*settings.TEXTS, *settings.NUMBERS],
     "choices": {name: choices for name, (_, choices) in settings.CHOICES.items()},
