@@ -58,7 +58,7 @@ def read_project(path: Path) -> Saved:
         project = _project(contents, frames)
         if edited := _edited_in_the_plan(path, contents):
             message = (
-                f"Another program has edited {listed(edited, most=3)}, which only show the plan. That changes no "
+                f"Another program has edited {listed(edited, most=3)} in the plan's own layers. That changes no "
                 "order: edit the layers without Plan_ in their name, and solve again."
             )
             project = project.replace(_notes=(*project._notes, Alarm(message, _EDITED_PLAN)))

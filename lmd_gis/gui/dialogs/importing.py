@@ -190,6 +190,8 @@ class ImportDialog(Form):
 
     def _check(self) -> None:
         targets = {box.currentData() for box in self.mappings.values()}
+        if len(self.layers) == 1:
+            self.confirm.setText("Replace" if self.replace.isChecked() and self.replace.isEnabled() else "Add")
         has_coordinates = "geometry" in self.layer.frame or not targets.isdisjoint(("Longitude", "Latitude", "WKT"))
         self.form.setRowVisible(self.crs, has_coordinates or self.table is None or bool(self.crs.text()))
         try:

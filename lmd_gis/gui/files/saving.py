@@ -2,8 +2,10 @@
 
 from functools import partial
 from pathlib import Path
+from typing import cast
 
 from qtpy.QtCore import QObject, Signal
+from qtpy.QtGui import QGuiApplication
 
 from lmd_gis.formats import project_file
 from lmd_gis.gui.choosing import Chooser
@@ -27,8 +29,9 @@ class Saving(QObject):
         self._of_other_edits: list[Notice] = []
         session.solving.running_changed.connect(self._tell_of_other_edits)
         session.document.opened.connect(self._tell_of_other_edits)
+        cast(QGuiApplication, QGuiApplication.instance()).applicationStateChanged.connect(self._tell_of_other_edits)
 
-    def _tell_of_other_edits(self) -> None:
+    def _tell_of_other_edits(self, *_: object) -> None:
         day, notices = self.document.day, self.session.notices
         notices.dismiss(*self._of_other_edits)
         if day.path and _was_edited_elsewhere(day):
