@@ -242,8 +242,8 @@ class PlanView:
         return {row: seconds for row, seconds in spare.items() if seconds + 0.5 < margin}
 
     def window_bounds(self, row: int) -> tuple[datetime | None, datetime | None] | None:
-        """An order's first opening and last end as they were read. None if it has none, or the day is not checked."""
-        if self._day is None:
+        """An order's first opening and last end as they were read. None unless it has just one window."""
+        if self._day is None or len(self._day[ORDERS]["windows"][row]) > 1:
             return None
         orders = self._day[ORDERS]
         seconds = orders["TimeWindowStart"][row], orders["TimeWindowEnd"][row]

@@ -29,3 +29,12 @@ def test_the_mornings_windows_stay_when_the_evenings_route_is_excluded():
     ]
     order = solved(small_day([at(2) | {"TimeWindows": "4:00-5:30"}], routes)).orders.iloc[0]
     assert (f"{order['DepartTime']:%d %H}", order["ViolationTime"]) == ("02 04", 0)
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "served"),
+    [("before 7am or after 2pm", {}, "14:00"), ("before 9:31pm or after 5am", NIGHT, "05:00")],
+)
+def test_a_gap_between_two_open_windows_is_kept(text, settings, served):
+    order = solved(small_day([at(8) | {"TimeWindows": text, "MaxViolationTime": 0}], settings=settings)).orders.iloc[0]
+    assert f"{order['DepartTime']:%H:%M}" == served

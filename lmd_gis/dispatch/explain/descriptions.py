@@ -136,7 +136,7 @@ def _ride(plan_view: PlanView, pair: int) -> list[str]:
 
 def _as_read(plan_view: PlanView, row: int, written: str) -> str:
     """Of a window in words, or on another date than the plan's."""
-    if not (bounds := plan_view.window_bounds(row)) or ";" in written:
+    if not (bounds := plan_view.window_bounds(row)):
         return ""
     first = bounds[0] or bounds[1]
     is_another_day = first is not None and first.date() != plan_view.settings.earliest_route_start_date

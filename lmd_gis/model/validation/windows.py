@@ -49,7 +49,8 @@ def resolve_order_windows(orders: TableCheck, day: WorkingDay, clocks: list[str]
         orders[START][row], orders[END][row] = spans[0][0], spans[-1][1]
     windows = orders.columns["windows"] = np.empty(len(orders.frame), object)
     windows.fill((ANY_TIME,))
-    for row in np.flatnonzero(~np.isnan(orders[START]) | ~np.isnan(orders[END])).tolist():
+    # "Before 10 or after 2" has neither a first opening nor a last end.
+    for row in {*written, *np.flatnonzero(~np.isnan(orders[START]) | ~np.isnan(orders[END])).tolist()}:
         spans = written.get(row) or [(orders[START][row], orders[END][row])]
         windows[row] = tuple(window_from(*span, orders["MaxViolationTime"][row]) for span in spans)
 
