@@ -38,3 +38,14 @@ def test_the_mornings_windows_stay_when_the_evenings_route_is_excluded():
 def test_a_gap_between_two_open_windows_is_kept(text, settings, served):
     order = solved(small_day([at(8) | {"TimeWindows": text, "MaxViolationTime": 0}], settings=settings)).orders.iloc[0]
     assert f"{order['DepartTime']:%H:%M}" == served
+
+
+@pytest.mark.parametrize(("text", "served"), [("after 11", "23:00"), ("11-5", "23:00"), ("12-3", "00:00")])
+def test_bare_hours_mean_the_night_however_long_the_routes_may_be_out(text, served):
+    day = small_day([at(2) | {"TimeWindows": text}], [{"MaxTotalTime": 1000}], settings=NIGHT)
+    assert f"{solved(day).orders['DepartTime'][0]:%H:%M}" == served
+
+
+def test_a_bare_deadline_that_is_over_before_the_night_raises_an_alarm():
+    day = small_day([at(2) | {"TimeWindows": "before 11"}], settings={"earliest_route_start_time": "23:00"})
+    assert any(isinstance(each, Alarm) and "write pm" in each.message for each in lmd_gis.check(day))

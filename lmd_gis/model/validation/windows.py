@@ -81,7 +81,7 @@ def read_ranges(check: TableCheck) -> dict[int, list[TimeRange]]:
 
 
 def resolve_ranges(check: TableCheck, day: WorkingDay, clocks: list[str]) -> dict[int, list[Span]]:
-    found, overruled, fitted = {}, [], []
+    found, overruled, fitted, by_day = {}, [], [], []
     span_of = cache(day.span_of)
     for row, ranges in read_ranges(check).items():
         if START in check.given and (check.given[START][row] or check.given[END][row]):
@@ -97,6 +97,7 @@ def resolve_ranges(check: TableCheck, day: WorkingDay, clocks: list[str]) -> dic
         else:
             found[row] = _merged(spans)
             fitted += [row] * any(were_moved)
+            by_day += [row] * any(map(day.may_mean_the_evening, ranges, spans))
     _warn(
         check,
         overruled,
@@ -112,6 +113,8 @@ def resolve_ranges(check: TableCheck, day: WorkingDay, clocks: list[str]) -> dic
         "Hours with no am, pm or date were taken to be after noon or in this night, to fit the working day",
         "If they mean the morning, write am, or 09:00 for 9.",
     )
+    finding = "Hours with no am or pm were taken to be on the day after this night"
+    _warn(check, by_day, RANGES, finding, "If they mean the evening, write pm, or 23:00 for 11.", Alarm)
     return found
 
 

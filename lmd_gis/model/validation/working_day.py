@@ -9,6 +9,9 @@ from lmd_gis.model.values.dates import END_OF_DAY, When
 from lmd_gis.model.values.time_ranges import TimeRange
 from lmd_gis.model.values.time_zones import instant, local_time
 
+# "After 8" may still be the morning that ends a night.
+_EARLIEST_EVENING = 9
+
 
 @dataclass(frozen=True)
 class WorkingDay:
@@ -84,6 +87,8 @@ class WorkingDay:
         """The opening and end of a range as typed, and whether it was moved to fit the working day."""
         if self._means_afternoon(written, zone):
             return self.window(*written.in_the_afternoon()[:2], zone, True), True
+        if evening := self._in_the_evening(written, zone):
+            return evening, True
         span = self.window(written.start, written.end, zone, True)
         if not (span[0] > self.last or span[1] < self.begins):
             return span, False
@@ -94,6 +99,27 @@ class WorkingDay:
             others.append((self.moment(meant.start, zone, days_later=-1), self.moment(meant.end, zone)))
         fitting = [other for other in others if other[0] <= self.last and other[1] > self.begins]
         return (fitting[0], True) if fitting else (span, False)
+
+    def may_mean_the_evening(self, written: TimeRange, span: tuple[float, float]) -> bool:
+        """Whether bare hours were read as late in the morning after a night shift."""
+        if not self.is_night_shift or not (written.is_bare or written.spans_noon):
+            return False
+        first = local_time(span[1] if math.isnan(span[0]) else span[0], self.zone)
+        return first.date() > local_time(self.begins, self.zone).date() and _EARLIEST_EVENING < first.hour <= 12
+
+    def _in_the_evening(self, written: TimeRange, zone: str) -> tuple[float, float] | None:
+        """To a night shift "11-5" and "after 11" mean that night, even if its routes may be out until the next noon."""
+        if not self.is_night_shift or not isinstance(start := written.start, time):
+            return None
+        if written.spans_noon and written.end and self._is_before_first(written.end, zone, True):
+            span = self.window(*written.at_night()[:2], zone, True)
+        elif written.is_bare and written.end is None and start.hour >= _EARLIEST_EVENING:
+            span = self.single_moment(start.replace(hour=(start.hour + 12) % 24), zone), math.nan
+            if span[0] < self.begins:
+                return None
+        else:
+            return None
+        return None if span[0] > self.last or span[1] <= self.begins else span
 
     def _means_afternoon(self, written: TimeRange, zone: str) -> bool:
         """Whether bare hours would be over before the working day, and overlap it twelve hours later."""

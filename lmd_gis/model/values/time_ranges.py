@@ -32,7 +32,7 @@ _HALVES = (
     (re.compile(r"p\.?m\.?( only)?|afternoons?( only)?|(nur )?nachmittags?"), (_NOON, None)),
 )
 _UNTIL = re.compile(
-    r"(?:before|by|until|till?|up to|pre-?|latest|no later than|not after|<=?|-|(?:bis )?spätestens|bis|vor) ?(.+)"
+    r"(?:before|b4|by|until|till?|up to|pre-?|latest|no later than|not after|<=?|-|(?:bis )?spätestens|bis|vor) ?(.+)"
     r"|(.+?) (?:latest|at the latest|or earlier)"
 )
 _FROM = re.compile(
