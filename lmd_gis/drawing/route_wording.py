@@ -14,7 +14,7 @@ from lmd_gis.formats.writers.itinerary import Break, Itinerary, Order, Stop
 from lmd_gis.model.catalogue import END_VISIT, Curb, Status
 from lmd_gis.model.depot_calls import DepotCall
 from lmd_gis.model.fields import Kind
-from lmd_gis.model.problems import counted
+from lmd_gis.model.problems import counted, listed
 from lmd_gis.model.settings import Settings, amount_text, si_factor
 from lmd_gis.model.values.cells import is_null
 from lmd_gis.model.values.numbers import figure
@@ -112,25 +112,37 @@ class RouteWording:
             text = f"{verb} at {stop.name}" + (f" for trip {number}" if number and self._last_trip > 1 else "")
             text += f", leave {clock_text(stop.row['DepartTime'])}"
         begin = self._begin(stop)
-        return [text] if begin == clock_text(stop.arrive) else [text, f"Wait until {begin}"]
+        lines = [text] if begin == clock_text(stop.arrive) else [text, f"Wait until {begin}"]
+        if stop is next((each for each in self.route.stops if each.is_reload), None) and (later := self._for_later()):
+            names = listed((order.name for _, order in later), most=len(later))
+            lines.append(f"First take off {names}. The loading lists say when each goes back on")
+        return lines
+
+    def _for_later(self) -> list[tuple[int, Order]]:
+        """What is on board now, but delivered only after a reload."""
+        trips = (trip for number, trip in self._trips.items() if number > self.route.present_trip)
+        stops = (stop for trip in trips for stop in trip if not stop.partner)
+        return [(stop.number, stop.order) for stop in stops if stop.number and stop.order and stop.order.is_on_board]
 
     def rest(self, rest: Break) -> str:
         return f"Break until {clock_text(rest.end)}, {f'at {rest.order}' if rest.order else 'by the road'}"
 
     def loading_lists(self) -> list[LoadingList]:
-        return [self._loading_list(number, trip) for number, trip in self._trips.items()]
+        trips: dict[int, list[Stop]] = {self.route.present_trip: []} if self._for_later() else {}
+        return [self._loading_list(number, trip) for number, trip in (trips | self._trips).items()]
 
     def _loading_list(self, number: int, trip: list[Stop]) -> LoadingList:
-        depot = None if trip[0].order else trip[0]
+        depot = trip[0] if trip and not trip[0].order else None
         is_on_board = self.route.has_left and not depot
         title = "On board" if is_on_board else "Loading list"
-        if self._last_trip > 1:
+        later = [] if depot else self._for_later()
+        if self._last_trip > 1 and not later:
             title += f" for trip {number}" + (f" ({depot.name}, {self._begin(depot)})" if depot else "")
         rows = [
             (stop.number, stop.order)
             for stop in trip
             if stop.number and stop.order and not stop.order.is_collection and self._is_loaded(stop)
-        ]
+        ] + later
         total: dict[int, float] = defaultdict(float)
         for quantity, amount in (each for _, order in rows for each in order.amounts("Delivery").items()):
             total[quantity] += amount

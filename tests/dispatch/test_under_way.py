@@ -9,8 +9,10 @@ from lmd_gis.dispatch.live import reports
 from lmd_gis.dispatch.live.breakdown import broken_down, could_fetch, needed_to_fetch, on_board
 from lmd_gis.dispatch.live.ledger import without_now
 from lmd_gis.dispatch.plan_view import PlanView
+from lmd_gis.drawing.route_wording import RouteWording
+from lmd_gis.formats.writers.handover import itineraries
 from lmd_gis.model.catalogue import ORDERS, RouteRule
-from lmd_gis.model.editing import set_cells
+from lmd_gis.model.editing import add_rows, set_cells
 from lmd_gis.model.live_fields import Outcome
 from lmd_gis.progress import Progress
 from tests.support.days import at, content, small_day
@@ -268,3 +270,16 @@ def test_a_day_under_way_is_saved_whole(tmp_path):
         lmd_gis.save(desk.plan, tmp_path / name)
         again = Desk(lmd_gis.load(tmp_path / name).replace(streets=desk.project.streets))
         assert (again.clocks(), outcomes(again)) == (desk.clocks(), outcomes(desk))
+
+
+def test_a_sheet_says_to_take_off_what_is_on_board_for_a_later_trip():
+    rush = at(1) | {"Name": "Rush", "DeliveryQuantity_1": 1, "TimeWindowEnd": "08:20", "MaxViolationTime": 0}
+    orders = [at(1.5) | {"DeliveryQuantity_1": 1, "ServiceTime": 5}, at(8.5) | {"DeliveryQuantity_1": 1}]
+    orders[1]["TimeWindowStart"] = "09:00"
+    day = small_day(orders, route_renewals=[{"RouteName": "Van1", "DepotName": "Depot", "ServiceTime": 2}])
+    desk = Desk(day).set_clock("08:04")
+    (route,) = itineraries(desk.replan(add_rows(desk.project, ORDERS, [rush])).plan)
+    wording = RouteWording(route, day.settings)
+    lists = [(each.is_on_board, {order.name for _, order in each.rows}) for each in wording.loading_lists()]
+    assert lists == [(True, {"B"}), (False, {"B", "Rush"})]
+    assert "First take off B" in wording.depot(route.stops[0])[-1]

@@ -44,6 +44,10 @@ class Handover:
         orders = self.day[ORDERS]
         self._has_failed = (orders["is_done"] & (orders["Outcome"] == Outcome.FAILED)).to_numpy()
         self._is_left_out = (plan.orders["Assigned"] != 1).to_numpy() & ~orders["excluded"].to_numpy()
+        # The plan's own RouteName and Trip say where the goods will be, and not where they are.
+        self._is_on_board = np.zeros(len(orders), bool)
+        if self.day.now is not None and len(plan.project.orders) == len(orders):
+            self._is_on_board = validate(plan.project)[ORDERS]["carrier"].to_numpy() >= 0
         self._comes_back = self._has_failed & ~only_picks_up(orders)
 
     def itineraries(self, names: Iterable[str] | None = None) -> list[Itinerary]:
@@ -75,6 +79,7 @@ class Handover:
             checked["windows"],
             checked["CarriedOver"].fillna(0).astype(int),
             self._has_failed[rows].tolist(),
+            self._is_on_board[rows].tolist(),
         )
         return [Order(*cells) for cells in zip(*columns, strict=True)]
 

@@ -34,6 +34,7 @@ class Order(NamedTuple):
     windows: tuple[Window, ...] = (ANY_TIME,)
     days_carried: int = 0
     has_failed: bool = False
+    is_on_board: bool = False
 
     @property
     def customer(self) -> str:
