@@ -84,3 +84,13 @@ def test_a_couriers_sheet_with_bare_hours_and_jobs_from_the_base(tmp_path):
     assert orders["InboundArriveTime"].dropna().to_dict() == {"301": time(14), "304": time(14, 30)}
     assert orders["TimeWindows"].tail(3).tolist() == ["after 3.15", "after 9:00", "after 2"]
     assert [each.field for each in project._notes if isinstance(each, Alarm)] == ["Deliver by"]
+
+
+def test_lines_of_one_job_with_two_pickups_stay_apart():
+    job = {"Auftrag": "212", "Zustellung": "Templergraben 55", "Abholbereit ab": "10:00", "Zustellen bis": "15:00"}
+    origins = ("Süsterfeldstr. 83", "Jülicher Straße 191", '"', "Lager")
+    rows = [job | {"Abholung": origin, "Gewicht (kg)": 5} for origin in origins]
+    orders = read([*rows[:3], rows[3] | {"Auftrag": "213", "Abholbereit ab": "10-11"}]).orders
+    pickups = orders[orders["PickupQuantity_1"] > 0]
+    assert dict(zip(pickups["Address"], pickups["PickupQuantity_1"], strict=True)) == {origins[0]: 5, origins[1]: 10}
+    assert orders["InboundArriveTime"].dropna().tolist() == [time(10)]

@@ -29,7 +29,7 @@ class Party(IntEnum):
 _PARTY_WORDS = {
     Party.RECEIVER: "shipping|shipto|shipment|ship|delivery|deliverto|deliver|deliv|dlv|del(?=add|date|time)|recipient"
     "|receiver|consignee|destination|dropoff|drop|jobsite|site|lieferung|anlieferung|anliefer|liefer|lief|versand"
-    "|zustellung|zustell|warenempfaenger|empfaenger|baustellen?|la(?=str|plz|ort|name)",
+    "|zustellung|zustellen|zustell|warenempfaenger|empfaenger|baustellen?|la(?=str|plz|ort|name)",
     Party.PAYER: "billing|billto|bill|invoice|invoicing|buyer|purchaser|payer|soldto|rechnungs?|besteller|kaeufer"
     "|auftraggeber|ra(?=str|plz|ort|name)|re(?=str|plz|ort|name)",
     Party.SENDER: "sender|shipper|shipfrom|pickup|origin|absender|abhol|supplier|vendor|lieferant(?:en)?|pharmacy"

@@ -8,12 +8,20 @@ from typing import Any
 import pandas as pd
 
 from lmd_gis.model.catalogue import QUANTITIES
-from lmd_gis.model.column_targets import LONGEST_RIDE, OF_THE_PICKUP, PICKUP_ADDRESS, PICKUP_START
+from lmd_gis.model.column_targets import (
+    LONGEST_RIDE,
+    OF_THE_PICKUP,
+    PICKUP_ADDRESS,
+    PICKUP_END,
+    PICKUP_START,
+    PICKUP_WINDOWS,
+)
 from lmd_gis.model.columns.sheet import Sheet
 from lmd_gis.model.columns.times import opening_in, read_pickup_windows
 from lmd_gis.model.values.cells import cell_text, is_null
 from lmd_gis.model.values.units import SECONDS_BY_WORD
 
+_TIMES = (PICKUP_START, PICKUP_END, PICKUP_WINDOWS, LONGEST_RIDE)
 _INBOUND = "InboundArriveTime"
 _HOME = re.compile(r"(the |our )?(base|depot|hub|warehouse|yard|hq|lager|zentrale)", re.IGNORECASE)
 _OF_BOTH_ENDS = ("Customer", "Phone", "Note", "ServiceTime", "Priority", "AssignmentRule", "RouteName")
@@ -44,11 +52,11 @@ def split_jobs(sheet: Sheet, depots: Collection[str]) -> tuple[list[dict[str, An
         pairs.append({"FirstOrderName": name, "SecondOrderName": names[row], "MaxTransitTime": rides[row]})
     if rows:
         sheet.remark(PICKUP_ADDRESS, f"A pickup there is added for {sheet.naming(rows)}, and paired with the delivery.")
-    for part in (part for part in (*OF_THE_PICKUP, LONGEST_RIDE) if part in sheet):
-        is_needless = OF_THE_PICKUP.get(part, "").startswith(("Address", "Postcode", "City", "Customer"))
+    for part in (part for part in (PICKUP_ADDRESS, *_TIMES) if part in sheet):
         filled = {row for row, text in enumerate(sheet.texts(part)) if text}
-        if unused := sorted(filled.difference(rows, at_home if is_needless else ())):
-            sheet.alarm(part, f"It is not used for {sheet.naming(unused)}, for want of a Name or a pickup's address.")
+        if unused := sorted(filled.difference(rows, at_home if part == PICKUP_ADDRESS else ())):
+            reason = "with no Name" if part == PICKUP_ADDRESS else "with no pickup away from the depot"
+            sheet.alarm(part, f"It is not used for {sheet.naming(unused)}, {reason}.")
     return pickups, pd.DataFrame(pairs, dtype=object)
 
 

@@ -17,7 +17,10 @@ TOTAL = re.compile(r"(grand |sub ?|zwischen|gesamt)?(totals?|sum|summe|gesamt|to
 _DITTO = re.compile(r"[\"“”„〃]|''|-\"-|ditto|dito|dto\.?|(same )?as above|same|s\. ?o\.|wie oben", re.IGNORECASE)
 _PLACE = ("Address", "Street", "HouseNumber", "Longitude", "Latitude", part.POSITION)
 # Lines that differ in any of these are separate stops, whatever their number.
-_OF_A_STOP = (*_PLACE, "TimeWindows", "TimeWindowStart", "TimeWindowEnd", part.DELIVERY_DATE, part.STOP_TYPE)
+_OF_A_STOP = (
+    *(*_PLACE, "TimeWindows", "TimeWindowStart", "TimeWindowEnd", part.DELIVERY_DATE, part.STOP_TYPE),
+    *(part.PICKUP_ADDRESS, part.PICKUP_START, part.PICKUP_END, part.PICKUP_WINDOWS),
+)
 _OF_AN_ITEM = re.compile(r"item|sku|product|article|artikel|produkt|^pos(ition)?$|^line")
 
 
@@ -68,7 +71,16 @@ def _adds_up(texts: list[str]) -> bool:
 
 
 def fill_dittos(sheet: Sheet) -> None:
-    for target in (*_OF_A_STOP, "Name", "Customer", "City", "Postcode"):
+    for target in (
+        *_OF_A_STOP,
+        "Name",
+        "Customer",
+        "City",
+        "Postcode",
+        "PickupCustomer",
+        "PickupCity",
+        "PickupPostcode",
+    ):
         cells = list(sheet.get(target))
         rows = [
             row for row, cell in enumerate(cells) if row and isinstance(cell, str) and _DITTO.fullmatch(cell.strip())
@@ -118,11 +130,12 @@ def lines_of_orders(sheet: Sheet) -> list[list[int]]:
     traits = [*places, *(sheet.texts(target) for target in _OF_A_STOP if target in sheet and target not in _PLACE)]
     for header, marks in withdrawn_rows(sheet).items():
         traits.append([text and str(mark) for text, mark in zip(sheet.given(header), marks, strict=True)])
+    origins = sheet.texts(part.PICKUP_ADDRESS)
     groups: list[list[int]] = []
     by_name: dict[str, list[list[int]]] = {}
     latest: list[int] | None = None
     for row, name in enumerate(names):
-        is_bare = not name and not customers[row] and not any(texts[row] for texts in places)
+        is_bare = not name and not customers[row] and not any(texts[row] for texts in places) and not origins[row]
         if is_bare and latest and places and any(texts[row] for texts in loads):
             latest.append(row)
             continue

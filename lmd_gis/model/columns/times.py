@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from lmd_gis.model import column_targets as part
-from lmd_gis.model.columns.contents import day_in, is_clock, range_within, ranges_in, text_of, when_in
+from lmd_gis.model.columns.contents import day_in, is_clock, is_range, range_within, ranges_in, text_of, when_in
 from lmd_gis.model.columns.rows import leave_unassigned
 from lmd_gis.model.columns.sheet import Sheet
 from lmd_gis.model.columns.vocabulary import bound_named
@@ -95,10 +95,10 @@ def read_windows(sheet: Sheet) -> None:
 
 
 def opening_in(cell: Any) -> time | None:
-    """The clock time of "14:00" or "after 2". Bare hours up to the dawn are in the afternoon."""
+    """The clock time of "14:00", "after 2" or "2-3". Bare hours up to the dawn are in the afternoon."""
     text = _bound_text(cell)
     found = (ranges_in(f"after {text}") or ranges_in(text)) if text else None
-    if not found or len(found) > 1 or found[0].end is not None:
+    if not found:
         return None
     start = (found[0].in_the_afternoon() if found[0].starts_at_dawn else found[0]).start
     return start if isinstance(start, time) else None
@@ -120,6 +120,8 @@ def read_pickup_windows(sheet: Sheet) -> None:
 
 def _readable_range(start: str, end: str, day_first: bool | None) -> str:
     """A word such as "open" at one end leaves the other in force."""
+    if not (start and end) and is_range(alone := start or end):
+        return alone
     for ends in ((start, end), [text if is_clock(text) else "" for text in (start, end)]):
         if ranges_in(text := _range_text(*ends), day_first):
             return text

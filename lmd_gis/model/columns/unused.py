@@ -35,6 +35,7 @@ _TIME_IN_WORDS = re.compile(
     r"(\d\d?(\.\d\d|\s*($|[-,.;!]|and|und|please|bitte|if|only|as|o.?clock))|noon|midday|lunch|mittag)"
     r"|\d\s?([ap]m|uhr)\b|\d:\d\d|\b(mornings?|afternoons?|[ap]m only|(vor|nach)mittags?)\b"
 )
+_KIND_OF_VEHICLE = re.compile(r"(cargo ?)?bike|van|truck|car|(lasten|fahr)?rad|transporter|lkw|any|egal", re.IGNORECASE)
 _OF_NOTES = re.compile("note|comment|instruc|remark|bemerk|anmerk|hinweis|notiz|kommentar")
 _CALLED_OFF = re.compile(
     r"\b(cancell?ed|called off|do not deliver|no delivery|storniert|storno|abbestellt|abgesagt|entfällt|fällt aus"
@@ -55,6 +56,8 @@ def _has_any(column: Column) -> bool:
 
 
 def _holds_needs(column: Column) -> bool:
+    if column.mostly(_KIND_OF_VEHICLE.fullmatch):
+        return True
     if re.search(_SPECIAL, column.header.whole):
         return _has_any(column)
     tells = re.search("type|temp|tag|handling|special|needs", column.header.whole)
@@ -100,7 +103,10 @@ _CONCERNS: dict[Table, list[tuple[Callable[[Column], object], str]]] = {
             ),
             "It holds several units, but a quantity is added up as if it had one. Give each unit a column.",
         ),
-        (_holds_needs, "It seems to say what an order needs of its vehicle. Use OrderSpecialties."),
+        (
+            _holds_needs,
+            "It seems to say what an order needs of its vehicle. Use the tables OrderSpecialties and RouteSpecialties.",
+        ),
         (
             _says(
                 "^(assigned(to)?)?(driver|vehicle|van|truck|route|run|round|tour|fahrer|fahrzeug|lkw)(name|no|nr|id|type)?$"

@@ -119,7 +119,7 @@ _UNTIL = (
     "(to|end|until|till?|latest|close[sd]?|closing|before|by|no(t)?later(than)?|notafter|due(by)?|deadline|cutoff"
     "|bis|ende|(bis)?spaetestens|spaeteste[rs]?)"
 )
-_ASKED = "(must|needed|need|required|wanted|bethere|avail(able)?|deliver(y|ed)?|liefer(ung)?|anliefer(ung)?)?"
+_ASKED = "(must|needed|need|required|wanted|bethere|avail(able)?|deliver(y|ed)?|(an)?liefer(ung|n)?|zustell(ung|en)?)?"
 
 
 def _bound(word: str, number: str = "1?") -> str:
@@ -358,8 +358,8 @@ JOB_TERMS = [
     Term(part.PICKUP_END, f"{_COLLECT}{_bound(_UNTIL)}|{_UNTIL}{_COLLECT}{_CLOCK}", _holds_only_clocks),
     Term(
         part.PICKUP_START,
-        f"{_COLLECT}({_bound(_FROM)}|{_CLOCK})|{_FROM}{_COLLECT}{_CLOCK}|ready(at|from|time)?",
-        Column.holds_clocks,
+        f"{_COLLECT}({_bound(_FROM)}|{_CLOCK})|{_FROM}{_COLLECT}{_CLOCK}|ready(at|from|time)?|(abhol)?(bereit|fertig)(ab|um)?",
+        lambda column: column.share(is_clock) >= 0.5,
     ),
     Term(part.PICKUP_WINDOWS, f"{_COLLECT}.*", _holds_ranges),
     Term(part.LONGEST_RIDE, _RIDE, Column.holds_spans),
