@@ -69,7 +69,7 @@ def test_distances_of_doubtful_unit_stay_in_view_and_keep_their_figures_when_it_
     ui.dialog().confirm.click()
     ui.document.set_cells(catalogue.ORDERS, {(0, "ServiceTime"): 3})
     ui.settle()
-    assert "usually in miles" in ui.workspace.banner.alarm.text.text()
+    assert "usually in miles" in ui.workspace.banner.alarms[0].text.text()
     ui.tool("settings")
     dialog = ui.dialog()
     ui.pick(dialog.editors["distance_units"], "miles")
@@ -77,4 +77,16 @@ def test_distances_of_doubtful_unit_stay_in_view_and_keep_their_figures_when_it_
     dialog.confirm.click()
     ui.settle()
     assert ui.document.project.routes["MaxTotalDistance"][1] == 40
-    assert not ui.workspace.banner.alarm.isVisible()
+    assert not ui.workspace.banner.alarms[0].isVisible()
+
+
+def test_a_sheet_that_replaces_the_orders_keeps_those_carried_over_and_says_what_goes(ui, tmp_path):
+    (tmp_path / "Orders.csv").write_text("Name,Longitude,Latitude\nB,8.03,50\nNew,8.04,50\n")
+    ui.show(small_day([at(2) | {"CarriedOver": 1}, at(3), at(4)]))
+    ui.drop(tmp_path / "Orders.csv")
+    dialog = ui.dialog()
+    assert "B would be there twice" in dialog.error.text()
+    dialog.replace.click()
+    assert "This removes C, which the file lacks" in dialog.verdict.toPlainText()
+    dialog.confirm.click()
+    assert ui.document.project.orders["Name"].tolist() == ["A", "B", "New"]

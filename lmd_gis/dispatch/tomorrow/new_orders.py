@@ -11,13 +11,32 @@ from lmd_gis.model.project import Project
 from lmd_gis.streets.addresses.sameness import AddressList
 
 
+def owed_orders(project: Project) -> np.ndarray:
+    """The rows of those that were carried over."""
+    return np.flatnonzero(pd.notna(column_of(project.orders, "CarriedOver")))
+
+
+def with_only_owed_orders(project: Project, new: pd.DataFrame, has_pairs: bool) -> Project:
+    """Before a sheet replaces the day's orders. What other tables say of its names stays, unless it brings pairs."""
+    names, owed = column_of(project.orders, "Name"), owed_orders(project)
+    firsts = column_of(project.order_pairs, "FirstOrderName")
+    others = set(names) - set(names[owed])
+    gone = others.difference(column_of(new, "Name"))
+    seconds = column_of(project.order_pairs, "SecondOrderName")
+    parted = [
+        row for row, ends in enumerate(zip(firsts, seconds, strict=True)) if (others if has_pairs else gone) & {*ends}
+    ]
+    project = delete_rows(project, ORDER_PAIRS, parted)
+    needing = [row for row, name in enumerate(column_of(project.order_specialties, "OrderName")) if name in gone]
+    return delete_rows(project, ORDER_SPECIALTIES, needing).replace(orders=project.orders.iloc[owed])
+
+
 def with_new_orders(project: Project, new: pd.DataFrame) -> tuple[Project, list[Problem]]:
     """Each takes the place of a carried one of its name. `new` is a table that has been read already."""
     if not len(project.orders):
         return project.replace(orders=new), []
     names, new_rows = column_of(project.orders, "Name"), {name: row for row, name in enumerate(column_of(new, "Name"))}
-    is_carried = pd.notna(column_of(project.orders, "CarriedOver"))
-    replaced = [row for row in np.flatnonzero(is_carried).tolist() if names[row] and names[row] in new_rows]
+    replaced = [row for row in owed_orders(project).tolist() if names[row] and names[row] in new_rows]
     old_addresses, new_addresses = address_texts(project.orders), address_texts(new)
     elsewhere = [
         row

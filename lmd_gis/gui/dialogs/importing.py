@@ -18,7 +18,7 @@ from qtpy.QtWidgets import (
     QWidget,
 )
 
-from lmd_gis.dispatch.tomorrow.new_orders import with_new_orders
+from lmd_gis.dispatch.tomorrow.new_orders import owed_orders, with_new_orders, with_only_owed_orders
 from lmd_gis.formats.layer import Layer
 from lmd_gis.formats.readers.column_guessing import (
     Reading,
@@ -34,7 +34,7 @@ from lmd_gis.gui.dialogs.stop_time import lacks_service_times, with_minutes_per_
 from lmd_gis.gui.map.canvas import Canvas
 from lmd_gis.gui.widgets import configured, label, row, tip
 from lmd_gis.model import editing
-from lmd_gis.model.catalogue import ORDERS, QUANTITIES, TABLE_NAMED, TABLES
+from lmd_gis.model.catalogue import ORDER_PAIRS, ORDERS, QUANTITIES, TABLE_NAMED, TABLES
 from lmd_gis.model.column_targets import MAY_REPEAT, about_target, targets_of
 from lmd_gis.model.everyday_words import target_title
 from lmd_gis.model.fields import Table
@@ -215,19 +215,32 @@ class ImportDialog(Form):
             else self._names_there(frames)
         )
         sentences = [_summary(table, frames[table], settings)] if table else []
+        sentences += self._what_goes(frames) if len(self.layer.frame) <= _CHECKED_ROWS else []
         sentences += [self._sentence(problem) for problem in problems if not problem.is_error][:_MOST_WARNINGS]
         is_partial = len(self.layer.frame) > _CHECKED_ROWS
         heading = [f"Of the first {_CHECKED_ROWS:,} rows:"] if is_partial and table else []
         self.verdict.setPlainText("\n".join(heading + sentences))
 
+    def _replaceable(self, table: Table) -> set[str]:
+        project = self.document.project
+        names = editing.column_of(project[table], "Name")
+        return set(names) - set(names[owed_orders(project)] if table is ORDERS else ()) - {None}
+
+    def _what_goes(self, frames: dict[Table, pd.DataFrame]) -> list[str]:
+        if (table := self.table) is None or not table.keyed or not self.replace.isChecked():
+            return []
+        gone = sorted(self._replaceable(table).difference(editing.column_of(frames[table], "Name")))
+        keeps_owed = table is ORDERS and len(owed_orders(self.document.project)) > 0
+        return [
+            *[f"This removes {listed(gone, most=5)}, which the file lacks."] * bool(gone),
+            *["The orders that were carried over stay."] * keeps_owed,
+        ]
+
     def _names_there(self, frames: dict[Table, pd.DataFrame]) -> str:
         table = self.table
         if table is None or not table.keyed or self.replace.isChecked():
             return ""
-        present = self.document.project[table]
-        # A new order takes the place of one that was carried over.
-        names = editing.column_of(present, "Name")[pd.isna(editing.column_of(present, "CarriedOver"))]
-        twins = set(names).intersection(editing.column_of(frames[table], "Name")) - {None}
+        twins = self._replaceable(table).intersection(editing.column_of(frames[table], "Name"))
         return f"{listed(sorted(twins), most=3)} would be there twice. Choose Replace them, or rename." if twins else ""
 
     def apply(self) -> bool:
@@ -249,8 +262,10 @@ class ImportDialog(Form):
             kept = tuple(dict.fromkeys([*former, *(note for note in notes if isinstance(note, Alarm))]))
             project = project.replace(_notes=kept, **({"settings": settings} if settings != project.settings else {}))
             replaced = [each for each in frames if self.replace.isChecked() or not len(project[each])]
+            if keeps_owed := table is ORDERS and self.replace.isChecked() and len(owed_orders(project)) > 0:
+                project = with_only_owed_orders(project, frames[ORDERS], ORDER_PAIRS in frames)
             for each, frame in frames.items():
-                if each in replaced:
+                if each in replaced and not keeps_owed:
                     project = project.replace(**{each.attribute: frame})
                 elif each is ORDERS:
                     project, more = with_new_orders(project, frame)
