@@ -1,7 +1,8 @@
 """Keeps the warnings that must not be missed above the map, until they are mended or dismissed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import zip_longest
 
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.session.notices import Action, Notice
@@ -11,31 +12,35 @@ from lmd_gis.model.project import Project
 
 
 class Alarms:
-    def __init__(self, session: Session, show: Callable[[Notice | None], object]) -> None:
-        self.session, self.document, self._show = session, session.document, show
+    """Each of `strips` shows one. Those of the day as it is now come before those of reading its files."""
+
+    def __init__(self, session: Session, strips: Sequence[Callable[[Notice | None], object]]) -> None:
+        self.session, self.document, self._strips = session, session.document, strips
         self._dismissed: set[str] = set()
+        self._waiting: list[Alarm] = []
         session.derived.updated.connect(self._refresh)
         session.words_changed.connect(self._refresh)
         self.document.opened.connect(self._dismissed.clear)
 
-    @property
-    def _first(self) -> Alarm | None:
-        alarms = (problem for problem in self.session.derived.problems if isinstance(problem, Alarm))
-        return next((alarm for alarm in alarms if alarm.message not in self._dismissed), None)
-
-    def dismiss(self) -> None:
-        if alarm := self._first:
-            self._dismissed.add(alarm.message)
+    def dismiss(self, strip: int) -> None:
+        self._dismissed.update(alarm.message for alarm in self._waiting[strip : strip + 1])
         self._refresh()
 
     def _refresh(self) -> None:
-        if (alarm := self._first) is None:
-            self._show(None)
-            return
-        located, actions = self.session.derived.located, list[Action]()
+        alarms = (problem for problem in self.session.derived.problems if isinstance(problem, Alarm))
+        waiting = (alarm for alarm in alarms if alarm.message not in self._dismissed)
+        self._waiting = sorted(waiting, key=lambda alarm: alarm in self.document.project._notes)
+        notices = [self._notice(alarm) for alarm in self._waiting[: len(self._strips)]]
+        if more := len(self._waiting) - len(notices):
+            notices[-1] = notices[-1]._replace(text=f"{notices[-1].text} Close this line to see {more} more.")
+        for show, notice in zip_longest(self._strips, notices):
+            show(notice)
+
+    def _notice(self, alarm: Alarm) -> Notice:
+        located, worded, actions = self.session.derived.located, self.session.worded_problem(alarm), list[Action]()
         if alarm.cure and located:
             actions.append((alarm.cure.text, partial(self._cure, alarm, located.project)))
-        self._show(Notice(self.session.worded_problem(alarm).message, "error", tuple(actions)))
+        return Notice(f"{worded.field}: {worded.message}" if worded.field else worded.message, "error", tuple(actions))
 
     def _cure(self, alarm: Alarm, checked: Project) -> None:
         assert alarm.cure and alarm.table

@@ -9,7 +9,7 @@ EVENING = {"earliest_route_start_date": "2026-06-01", "earliest_route_start_time
 def night(ui):
     orders = [at(2) | {"TimeWindows": "23:00-01:00"}, at(3) | {"TimeWindows": "4-5"}]
     ui.show(small_day(orders, [{}, {"EarliestStartTime": "03:00"}], settings=EVENING))
-    return ui.workspace.banner.alarm
+    return ui.workspace.banner.alarms[0]
 
 
 def test_a_van_that_would_start_a_night_early_is_named_above_the_map_and_mended_by_a_click(ui):
@@ -67,3 +67,14 @@ def test_the_next_day_can_do_without_what_is_still_owed(remedy_offered, tmp_path
     dialog.confirm.click()
     remedy_offered.settle()
     assert not len(remedy_offered.document.project.orders)
+
+
+def test_one_alarm_hides_no_other(ui):
+    orders = [at(2) | {"TimeWindows": "ab 8 Uhr", "Note": "cancelled"}, at(3) | {"RouteName": "Van1"}]
+    ui.show(small_day(orders, [{"MaxTotalDistance": 0}, {"EarliestStartTime": "03:00"}], settings=EVENING))
+    ui.settle()
+    strips = ui.workspace.banner.alarms
+    texts = [strip.text.text() for strip in strips]
+    assert len(set(texts)) == 3 and "Close this line to see" in texts[-1]
+    strips[1].dismiss.click()
+    assert strips[0].text.text() == texts[0] and texts[2].startswith(strips[1].text.text())

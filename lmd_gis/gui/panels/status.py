@@ -17,7 +17,7 @@ from lmd_gis.gui.widgets import button, column, configured, label, restyle, row
 from lmd_gis.gui.worker_lanes import Lane
 
 # More would push the map aside. Earlier ones show once these are dismissed.
-_MOST_LOSSES = 3
+_MOST_LOSSES = _MOST_ALARMS = 3
 
 
 class _Strip(QFrame):
@@ -72,9 +72,9 @@ class Banner(QWidget):
         self.losses = _Strip(lambda: self.notices.dismiss(*self.notices.losses[-_MOST_LOSSES:]))
         self.news = _Strip(lambda: self._announce(None))
         self.offer = _Strip(lambda: None)
-        self.alarm = _Strip(lambda: self._alarms.dismiss())
-        self._alarms: Alarms = Alarms(session, self.alarm.show_notice)
-        self.setLayout(column(self.losses, self.offer, self.alarm, self.news))
+        self.alarms = [_Strip(partial(self._dismiss_alarm, index)) for index in range(_MOST_ALARMS)]
+        self._alarms = Alarms(session, [strip.show_notice for strip in self.alarms])
+        self.setLayout(column(self.losses, self.offer, *self.alarms, self.news))
         self._latest: Notice | None = None
         self._next_step: Notice | None = None
         self.notices.announced.connect(self._announce)
@@ -83,6 +83,9 @@ class Banner(QWidget):
         self.notices.losses_changed.connect(self._show_losses)
         session.document.changed.connect(lambda: None if session.document.is_amending else self._announce(None))
         session.solving.running_changed.connect(lambda: self._announce(None) if session.solving.is_running else None)
+
+    def _dismiss_alarm(self, index: int) -> None:
+        self._alarms.dismiss(index)
 
     def offer_to_remember(self, remembering: Remembering) -> None:
         strip, always = _Strip(remembering.decline), QCheckBox("Always")
