@@ -155,3 +155,9 @@ def test_a_closure_that_just_misses_its_street_raises_an_alarm(beside, count):
 def test_a_load_with_no_capacity_beside_one_with_a_capacity_gets_a_warning():
     day = small_day([at(2) | {"DeliveryQuantity_1": 1, "DeliveryQuantity_2": 1}], [{"Capacity_1": 5}])
     assert any("No route has a Capacity_2" in each.message for each in lmd_gis.check(day))
+
+
+@pytest.mark.parametrize(("loads", "rows"), [([3, 3, 0, 3, 3, 3], [(2,)]), ([3, 0, 0], []), ([3] * 5 + [None], [])])
+def test_a_lone_order_of_nothing_raises_an_alarm(loads, rows):
+    problems = lmd_gis.check(small_day([at(2) | {"DeliveryQuantity_1": load} for load in loads]))
+    assert [each.cure.rows for each in problems if isinstance(each, Alarm)] == rows

@@ -8,6 +8,7 @@ from lmd_gis.model.catalogue import QUANTITIES, OrderRule
 from lmd_gis.model.problems import Alarm, Cure, Problem, listed, warning
 from lmd_gis.model.validation.one_table import TableCheck
 
+_MOST_EMPTY_SHARE = 0.2
 _LIMITS = ("MaxOrderCount", "MaxTotalTime", "MaxTotalTravelTime", "MaxTotalDistance")
 
 
@@ -15,6 +16,7 @@ def likely_slips(routes: TableCheck, orders: TableCheck) -> Iterator[Problem]:
     yield from _telling_zeros(routes)
     yield from _loads_without_a_capacity(routes, orders)
     yield from _routes_without_a_rule(routes, orders)
+    yield from _orders_of_nothing(orders)
 
 
 def _loads_without_a_capacity(routes: TableCheck, orders: TableCheck) -> Iterator[Problem]:
@@ -38,6 +40,18 @@ def _routes_without_a_rule(routes: TableCheck, orders: TableCheck) -> Iterator[A
             f"The RouteName of {listed(orders['Name'][rows], most=3)} does not bind. For that, set AssignmentRule to 2."
         )
         cure = Cure("Keep to those routes", tuple(rows), ("AssignmentRule",), int(OrderRule.KEEP_ROUTE))
+        yield Alarm(message, orders.table.name, cure=cure)
+
+
+def _orders_of_nothing(orders: TableCheck) -> Iterator[Alarm]:
+    """A standing order is called off for a day by a 0. Where many have none, they are visits."""
+    fields = [f"{kind}Quantity_{n}" for kind in ("Delivery", "Pickup") for n in QUANTITIES]
+    has_goods = np.any([orders[field] > 0 for field in fields], axis=0)
+    is_zero = np.any([orders.given[field] & (orders[field] == 0) for field in fields], axis=0) & ~has_goods
+    rows = np.flatnonzero(is_zero & ~orders.given["AssignmentRule"] & ~orders.given["Outcome"]).tolist()
+    if rows and len(rows) <= has_goods.sum() * _MOST_EMPTY_SHARE:
+        message = f"The load of {listed(orders['Name'][rows], most=3)} is 0, but a vehicle calls there all the same."
+        cure = Cure("Leave them out", tuple(rows), ("AssignmentRule",), int(OrderRule.UNASSIGN))
         yield Alarm(message, orders.table.name, cure=cure)
 
 
