@@ -206,3 +206,12 @@ def test_a_failed_pickup_names_the_delivery_that_goes_with_it(ui):
     ui.set_clock("08:03")
     ui.mark(0, Outcome.FAILED)
     assert "Now on no route: B." in ui.banner
+
+
+def test_a_rush_order_with_a_time_that_is_past_stays_in_its_form(day):
+    day.set_clock("08:10")
+    day.keys("Ctrl+R")
+    dialog = day.dialog()
+    dialog.now.setText("08:02")
+    dialog.confirm.click()
+    assert dialog.isVisible() and "after 08:10" in dialog.error.text()

@@ -76,6 +76,9 @@ class RushDialog(Form):
         if session.clock.day is None or not name or name in session.derived.plan_view.names(ORDERS):
             raise InputError("Give it a name that no other order has.")
         now, settings = read_moment("It is now", self.now.text(), session.clock.day), session.document.project.settings
+        is_as_shown = self.now.text() == self._reading
+        if session.clock.is_on and not is_as_shown and now < (session.clock.day.now or now):
+            raise InputError(f"It is now: give a time after {self._reading}, on the 24-hour clock.")
         cells = {
             field: read_entry(self.titles[field], ORDERS.inputs[field], editor.text(), settings)
             for field, editor in self.editors.items()
@@ -84,7 +87,6 @@ class RushDialog(Form):
         add = partial(
             _add, self.canvas, *self._rows({field: cell for field, cell in cells.items() if cell is not None})
         )
-        is_as_shown = self.now.text() == self._reading
         if session.clock.is_on and is_as_shown:
             add()
         else:
