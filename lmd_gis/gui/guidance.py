@@ -153,7 +153,7 @@ class Guidance:
             self.session.solving.replan()
 
         longest = max(waits, key=waits.__getitem__)
-        others = f" So do {counted(len(waits) - 1, 'other')}, for less." * (len(waits) > 1)
+        others = f" {counted(len(waits) - 1, 'other')} would wait too." * (len(waits) > 1)
         text = (
             f"{plan_view.names(ROUTES)[longest]} leaves only to wait {span_text(waits[longest], plan_view.settings)}."
         )

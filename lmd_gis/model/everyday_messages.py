@@ -41,6 +41,7 @@ def in_everyday_words(text: str, settings: Settings, table: Table | None = None)
             return f"“{words}: {field.codes[int(code)]}”"
         return f"“{words}”{code or ''}"
 
+    text = re.sub(r"\b([Nn])ame it in the setting columns", r"\1ame its field above the column in Import", text)
     return re.sub(r"\broute renewal(s?)\b", r"permission\1 to reload", _NAME_IN_TEXT.sub(title, text))
 
 

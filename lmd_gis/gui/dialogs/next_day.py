@@ -20,7 +20,10 @@ from lmd_gis.gui.widgets import button, configured, label, row
 from lmd_gis.model.problems import InputError
 from lmd_gis.model.project import Project
 
-_WEEKDAY = r"(?:mon|tues|wednes|thurs|fri|satur|sun)day|mon|tues?|wed|thu(?:rs?)?|fri"
+_WEEKDAY = (
+    r"(?:mon|tues|wednes|thurs|fri|satur|sun)day|mon|tues?|wed|thu(?:rs?)?|fri"
+    r"|(?:mon|diens|donners|frei|sams|sonn)tag|mittwoch"
+)
 _NAMES_A_DAY = re.compile(rf"\d{{4}}-\d\d-\d\d(?: \(\d+\))?|\b(?:{_WEEKDAY})\b|^untitled$", re.IGNORECASE)
 
 
