@@ -1,6 +1,6 @@
 from datetime import date
 
-from lmd_gis.model.catalogue import ORDERS
+from lmd_gis.model.catalogue import ORDERS, ROUTES
 from tests.support.days import at, small_day
 
 EVENING = {"earliest_route_start_date": "2026-06-01", "earliest_route_start_time": "22:00"}
@@ -78,3 +78,11 @@ def test_one_alarm_hides_no_other(ui):
     assert len(set(texts)) == 3 and "Close this line to see" in texts[-1]
     strips[1].dismiss.click()
     assert strips[0].text.text() == texts[0] and texts[2].startswith(strips[1].text.text())
+
+
+def test_alarms_do_not_hide_the_northern_stops(ui, demo_plan):
+    ui.show(demo_plan.project, demo_plan)
+    for field in ("MaxOrderCount", "MaxTotalDistance", "MaxTotalTravelTime"):
+        ui.document.set_cells(ROUTES, {(0, field): 0})
+        ui.settle()
+    assert min(ui.pixel(point).y() for point in demo_plan.orders.geometry) > 0

@@ -13,6 +13,8 @@ from lmd_gis.model.fields import Table
 _EDGE_PIXELS = 15
 # A banner takes less of the height than this, and must not move the map under the pointer.
 _BANNER_PIXELS = 90
+# Several that come one by one may hide the stops in the north, though.
+_BANNERS_PIXELS = 60
 # Metres of the world to a pixel, at which single houses can be told apart.
 _HOUSE_SCALE = 1.2
 
@@ -29,7 +31,7 @@ class Camera(QObject):
         # A place that is pointed out, in degrees: a search's result, or a step of the directions.
         self.beacon: np.ndarray | None = None
         self.follows_the_day = True
-        self._corner = QPointF()
+        self._corner, self._fitted_height = QPointF(), 0.0
         layers.scene_changed.connect(lambda have_moved: self._follow() if have_moved else None)
         layers.basemap_changed.connect(self._follow_the_streets)
         layers.document.opened.connect(self._start_afresh)
@@ -56,7 +58,7 @@ class Camera(QObject):
 
     def zoom_when_located(self) -> None:
         self.zoom_to()
-        self.follows_the_day = True
+        self.follows_the_day, self._fitted_height = True, self.view.height
 
     def reveal(self, table: Table | None = None, rows: tuple[int, ...] | None = None) -> None:
         """Bring some rows, or the whole day, into sight, moving as little as will do."""
@@ -76,7 +78,7 @@ class Camera(QObject):
         saw_it_all = len(day) and self.view.sees(self.view.to_pixels(day[np.isfinite(day).all(axis=1)]), 0).all()
         resized = replace(self.view, width=size.width(), height=size.height())
         self.view, self._corner = resized.panned(self._corner - corner - grown / 2), corner
-        if grown.x():
+        if grown.x() or self._fitted_height - size.height() > _BANNERS_PIXELS:
             self._follow()
         if saw_it_all and not self.follows_the_day:
             self.reveal()
