@@ -114,8 +114,11 @@ class RouteWording:
         begin = self._begin(stop)
         lines = [text] if begin == clock_text(stop.arrive) else [text, f"Wait until {begin}"]
         if stop is next((each for each in self.route.stops if each.is_reload), None) and (later := self._for_later()):
-            names = listed((order.name for _, order in later), most=len(later))
-            lines.append(f"First take off {names}. The loading lists say when each goes back on")
+            of_this_trip = {each.number for each in self._trips.get(self.route.present_trip + 1, ())}
+            if staying := sum(number in of_this_trip for number, _ in later):
+                lines.append(f"On board already: {counted(staying, 'order')} of its loading list")
+            if names := [order.name for number, order in later if number not in of_this_trip]:
+                lines.append(f"Take off {listed(names, most=len(names))}, for a later trip")
         return lines
 
     def _for_later(self) -> list[tuple[int, Order]]:

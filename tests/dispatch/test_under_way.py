@@ -272,7 +272,7 @@ def test_a_day_under_way_is_saved_whole(tmp_path):
         assert (again.clocks(), outcomes(again)) == (desk.clocks(), outcomes(desk))
 
 
-def test_a_sheet_says_to_take_off_what_is_on_board_for_a_later_trip():
+def test_a_sheet_says_what_is_on_board_for_a_later_trip():
     rush = at(1) | {"Name": "Rush", "DeliveryQuantity_1": 1, "TimeWindowEnd": "08:20", "MaxViolationTime": 0}
     orders = [at(1.5) | {"DeliveryQuantity_1": 1, "ServiceTime": 5}, at(8.5) | {"DeliveryQuantity_1": 1}]
     orders[1]["TimeWindowStart"] = "09:00"
@@ -282,4 +282,4 @@ def test_a_sheet_says_to_take_off_what_is_on_board_for_a_later_trip():
     wording = RouteWording(route, day.settings)
     lists = [(each.is_on_board, {order.name for _, order in each.rows}) for each in wording.loading_lists()]
     assert lists == [(True, {"B"}), (False, {"B", "Rush"})]
-    assert "First take off B" in wording.depot(route.stops[0])[-1]
+    assert "On board already: 1 order" in wording.depot(route.stops[0])[-1]
