@@ -40,9 +40,19 @@ def test_a_gap_between_two_open_windows_is_kept(text, settings, served):
     assert f"{order['DepartTime']:%H:%M}" == served
 
 
-@pytest.mark.parametrize(("text", "served"), [("after 11", "23:00"), ("11-5", "23:00"), ("12-3", "00:00")])
+@pytest.mark.parametrize(
+    ("text", "served"),
+    [
+        ("after 11", "23:00"),
+        ("11-5", "23:00"),
+        ("12-3", "00:00"),
+        ("12.30-2am", "00:30"),
+        ("10-2am", "22:00"),
+        ("9-9.31, 2-5", "02:00"),
+    ],
+)
 def test_bare_hours_mean_the_night_however_long_the_routes_may_be_out(text, served):
-    day = small_day([at(2) | {"TimeWindows": text}], [{"MaxTotalTime": 1000}], settings=NIGHT)
+    day = small_day([at(8) | {"TimeWindows": text, "MaxViolationTime": 0}], [{"MaxTotalTime": 1000}], settings=NIGHT)
     assert f"{solved(day).orders['DepartTime'][0]:%H:%M}" == served
 
 

@@ -111,10 +111,11 @@ class WorkingDay:
         """To a night shift "11-5" and "after 11" mean that night, even if its routes may be out until the next noon."""
         if not self.is_night_shift or not isinstance(start := written.start, time):
             return None
-        if written.spans_noon and written.end and self._is_before_first(written.end, zone, True):
+        may_be_night = written.spans_noon or written.follows_a_morning
+        if may_be_night and self._is_before_first(written.end or start, zone, True):
             span = self.window(*written.at_night()[:2], zone, True)
         elif written.is_bare and written.end is None and start.hour >= _EARLIEST_EVENING:
-            span = self.single_moment(start.replace(hour=(start.hour + 12) % 24), zone), math.nan
+            span = self.single_moment(written.at_night().start, zone), math.nan
             if span[0] < self.begins:
                 return None
         else:

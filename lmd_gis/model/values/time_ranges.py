@@ -56,6 +56,7 @@ class TimeRange(NamedTuple):
     end: When | None
     is_bare: bool = False  # nothing in it tells the half of the day, so it may mean twelve hours later
     spans_noon: bool = False  # so it was read, though its bare hours may as well span midnight
+    follows_a_morning: bool = False  # so its bare hours were read as the afternoon
 
     @property
     def starts_at_dawn(self) -> bool:
@@ -65,9 +66,8 @@ class TimeRange(NamedTuple):
         return TimeRange(*(twelve_hours_later(bound) for bound in self[:2]))  # type: ignore[arg-type]
 
     def at_night(self) -> "TimeRange":
-        """Of one that spans noon."""
-        assert isinstance(self.start, time) and isinstance(self.end, time)
-        start, end = (bound.replace(hour=(bound.hour + 12) % 24) for bound in (self.start, self.end))
+        """With each end in the other half of the day."""
+        start, end = (_other_half(bound) if isinstance(bound, time) else bound for bound in (self.start, self.end))
         return TimeRange(start, end)
 
 
@@ -75,11 +75,15 @@ class _Bound(NamedTuple):
     day: date | None
     clock: time | None
     is_bare: bool = False
-    says_pm: bool = False
+    half: str = ""  # "a" or "p", if it says am or pm
 
     @property
     def when(self) -> When | None:
         return datetime.combine(self.day, self.clock) if self.day and self.clock else self.day or self.clock
+
+
+def _other_half(clock: time) -> time:
+    return clock.replace(hour=(clock.hour + 12) % 24)
 
 
 def twelve_hours_later(clock: time | None) -> time | None:
@@ -98,7 +102,7 @@ def parse_ranges(text: str, day_first: bool | None = None) -> list[TimeRange]:
             # In "8-12; 2-6" the second follows the first.
             former = ranges[-1].end if ranges else None
             is_later = found.starts_at_dawn and isinstance(former, time) and former.hour > _DAWN
-            ranges.append(found.in_the_afternoon() if is_later else found)
+            ranges.append(found.in_the_afternoon()._replace(follows_a_morning=True) if is_later else found)
     if not ranges:
         raise ValueError(_UNREADABLE)
     return ranges
@@ -149,8 +153,10 @@ def _between(start: _Bound, end: _Bound) -> TimeRange:
         first, last = start.clock, end.clock
         later_first, later_last = twelve_hours_later(first), twelve_hours_later(last)
         assert later_first and later_last
-        if end.says_pm and start.is_bare and later_first <= last:
+        if end.half == "p" and start.is_bare and later_first <= last:
             start = start._replace(clock=later_first)
+        elif end.half == "a" and start.is_bare and last < first:
+            start = start._replace(clock=_other_half(first))
         elif end.is_bare and last < first < later_last:
             end = end._replace(clock=later_last, is_bare=False)
             spans_noon = start.is_bare and not start.day and first.hour >= _LATE_EVENING
@@ -187,7 +193,7 @@ def _clock(match: re.Match) -> _Bound | None:
     if hour > 23 or max(minute, second) > 59 or (hour > 12 and match["half"] == "a"):
         return None
     if match["half"]:
-        return _Bound(None, time(hour % 12 + 12 * (match["half"] == "p"), minute, second), False, match["half"] == "p")
+        return _Bound(None, time(hour % 12 + 12 * (match["half"] == "p"), minute, second), False, match["half"])
     # A leading zero, a form such as 1130, or the word "Uhr" marks the 24-hour clock.
     is_bare = hour <= 12 and bool(re.fullmatch(r"[1-9]\d?([:.]\d\d)?( ?o.?clock)?", match[0]))
     return _Bound(None, time(hour, minute, second), is_bare)
