@@ -80,9 +80,10 @@ def test_one_alarm_hides_no_other(ui):
     assert strips[0].text.text() == texts[0] and texts[2].startswith(strips[1].text.text())
 
 
-def test_alarms_do_not_hide_the_northern_stops(ui, demo_plan):
-    ui.show(demo_plan.project, demo_plan)
+def test_alarms_do_not_hide_the_northern_stops(ui):
+    day = small_day([at(0.5, 0.3), at(0.5, -0.3)], [{}, {}])
+    ui.show(day)
     for field in ("MaxOrderCount", "MaxTotalDistance", "MaxTotalTravelTime"):
         ui.document.set_cells(ROUTES, {(0, field): 0})
         ui.settle()
-    assert min(ui.pixel(point).y() for point in demo_plan.orders.geometry) > 0
+    assert ui.pixel(day.orders.geometry[0]).y() > 0

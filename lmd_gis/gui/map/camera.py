@@ -13,8 +13,6 @@ from lmd_gis.model.fields import Table
 _EDGE_PIXELS = 15
 # A banner takes less of the height than this, and must not move the map under the pointer.
 _BANNER_PIXELS = 90
-# Several that come one by one may hide the stops in the north, though.
-_BANNERS_PIXELS = 60
 # Metres of the world to a pixel, at which single houses can be told apart.
 _HOUSE_SCALE = 1.2
 
@@ -31,7 +29,7 @@ class Camera(QObject):
         # A place that is pointed out, in degrees: a search's result, or a step of the directions.
         self.beacon: np.ndarray | None = None
         self.follows_the_day = True
-        self._corner, self._fitted_height = QPointF(), 0.0
+        self._corner = QPointF()
         layers.scene_changed.connect(lambda have_moved: self._follow() if have_moved else None)
         layers.basemap_changed.connect(self._follow_the_streets)
         layers.document.opened.connect(self._start_afresh)
@@ -58,7 +56,7 @@ class Camera(QObject):
 
     def zoom_when_located(self) -> None:
         self.zoom_to()
-        self.follows_the_day, self._fitted_height = True, self.view.height
+        self.follows_the_day = True
 
     def reveal(self, table: Table | None = None, rows: tuple[int, ...] | None = None) -> None:
         """Bring some rows, or the whole day, into sight, moving as little as will do."""
@@ -72,17 +70,20 @@ class Camera(QObject):
         self.set_view(self.view.fitted(to_world(self.beacon), finest=min(self.view.scale, _HOUSE_SCALE)))
 
     def resize(self, size: QSize, corner: QPointF) -> None:
-        """`corner` is in the window. The map stays where it is on the screen when a banner above it comes or goes."""
+        """`corner` is in the window. A banner moves the map only if it would hide part of the day."""
         grown = QPointF(size.width() - self.view.width, size.height() - self.view.height)
         day = self.layers.scene.extent() if grown.x() < 0 or grown.y() < -_BANNER_PIXELS else np.empty((0, 2))
-        saw_it_all = len(day) and self.view.sees(self.view.to_pixels(day[np.isfinite(day).all(axis=1)]), 0).all()
+        saw_it_all = len(day) and self._sees(day)
         resized = replace(self.view, width=size.width(), height=size.height())
         self.view, self._corner = resized.panned(self._corner - corner - grown / 2), corner
-        if grown.x() or self._fitted_height - size.height() > _BANNERS_PIXELS:
+        if grown.x() or (grown.y() < 0 and self.follows_the_day and not self._sees(self.layers.scene.extent())):
             self._follow()
         if saw_it_all and not self.follows_the_day:
             self.reveal()
         self.moved.emit()
+
+    def _sees(self, world: np.ndarray) -> bool:
+        return bool(self.view.sees(self.view.to_pixels(world[np.isfinite(world).all(axis=1)]), 0).all())
 
     def _follow(self) -> None:
         if self.follows_the_day:
