@@ -81,11 +81,12 @@ class _OnLayers(QgsProcessingAlgorithm):
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         """On QGIS's own thread, where alone its layers may be asked."""
-        self.sources, self.home = [], ""
+        self.sources, self.files, self.home = [], [], ""
         for table in TABLES:
             if (source := self.parameterAsSource(parameters, table.parameter, context)) is not None:
                 layer = self._layer(parameters, table.parameter, context)
                 self.sources.append((table, source, "" if layer is None else layer.storageType()))
+                self.files += [] if layer is None else [Path(layer.source().split("|")[0]).resolve()]
                 self.home = self.home or project_file_of(layer)
             elif parameters.get(table.parameter):
                 raise QgsProcessingException(self.invalidSourceError(parameters, table.parameter))
@@ -131,7 +132,21 @@ class Solve(_OnLayers):
         for name, label in _FIGURES.items():
             self.addOutput(QgsProcessingOutputNumber(name, label))
 
+    def _refuse_to_overwrite(self, parameters: dict[str, Any], context: Any) -> None:
+        """QGIS replaces the whole of an output's file, with every other layer in it."""
+        taken = dict.fromkeys(self.files, "an input")
+        for name in (_PROJECT, *_LAYERS):
+            place = self.parameterAsFileOutput(parameters, name, context) if parameters.get(name) else ""
+            if place and (path := Path(place).resolve()).suffix:
+                # lmd-gis saves the project itself, and keeps what else is in its file.
+                if path in taken and name != _PROJECT:
+                    raise QgsProcessingException(
+                        f"{name} would replace {path}, which is {taken[path]}. Choose another."
+                    )
+                taken[path] = name
+
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        self._refuse_to_overwrite(parameters, context)
         scratch = _scratch()
         try:
             kept = self.parameterAsFileOutput(parameters, _PROJECT, context) if parameters.get(_PROJECT) else None

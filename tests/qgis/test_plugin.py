@@ -97,5 +97,8 @@ def test_the_layers_of_a_saved_project_bring_its_settings_and_streets(in_qgis, t
     lmd_gis.save(project, saved := tmp_path / "saved.gpkg")
     layers = [f"--{name.upper()}={saved}|layername={name}" for name in ("Orders", "Depots", "Routes")]
     in_qgis(QGIS_PROCESS, "run", "lmdgis:solve", *layers, "--ITERATIONS=10", f"--OUTPUT_PROJECT={tmp_path}/day.gpkg")
+    with pytest.raises(AssertionError, match="OUTPUT_ROUTES would replace"):
+        in_qgis(QGIS_PROCESS, "run", "lmdgis:solve", *layers, f"--OUTPUT_ROUTES={saved}")
+    assert len(lmd_gis.load(saved).orders) == 2
     figures = ["TotalTime", "TotalDistance"]
     assert lmd_gis.load_plan(tmp_path / "day.gpkg").routes[figures].equals(solved(project).routes[figures])
