@@ -18,6 +18,8 @@ from lmd_gis.model.values.dates import detect_day_first
 
 _DIMENSIONS = {Shape.POINT: 0, Shape.LINE: 1, Shape.POLYGON: 2}
 
+_WITH_NO_CRS = "Set crs to the table's coordinate system, as in EPSG:25832, or give a shapefile its .prj."
+
 
 class TableCheck:
     """A table's values in `Day`'s form, as `columns`, and the problems found so far."""
@@ -169,7 +171,7 @@ class TableCheck:
         swapped = (np.abs(bounds) <= [90, 180, 90, 180]).all(axis=1)
 
         def complaint(row: int) -> str:
-            remedy = "Correct it." if self.frame.crs else "Set crs to the table's coordinate system, as in EPSG:25832."
+            remedy = "Correct it." if self.frame.crs else _WITH_NO_CRS
             remedy = "Swap the two columns: longitude is x and latitude is y." if swapped[row] else remedy
             return f"The position {bounds[row, 0]:.10g}, {bounds[row, 1]:.10g} is no longitude and latitude. {remedy}"
 
