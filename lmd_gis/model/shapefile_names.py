@@ -97,7 +97,8 @@ def _misfit(frame: pd.DataFrame, pairs: list[tuple[Field, str]]) -> float:
     count, values = 0.0, {}
     for field, header in pairs:
         values[field.name], faults = read_column(field, frame[header], Notation())
-        count += len(faults) + 0.5 * (field.kind is Kind.TEXT and frame[header].dtype.kind in "fiu")
+        is_of_numbers = frame[header].dtype.kind in "fiu" and frame[header].notna().any()
+        count += len(faults) + 0.5 * (field.kind is Kind.TEXT and is_of_numbers)
     count += sum(not is_window(text) for text in values.get("TimeWindows", ()) if text)
     starts, ends = (
         next((v for name, v in values.items() if name.startswith(f"TimeWindow{end}")), None) for end in ("Start", "End")

@@ -1,6 +1,7 @@
-from datetime import datetime
+from datetime import datetime, time
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pytest
 import shapely
@@ -161,3 +162,12 @@ def test_a_load_with_no_capacity_beside_one_with_a_capacity_gets_a_warning():
 def test_a_lone_order_of_nothing_raises_an_alarm(loads, rows):
     problems = lmd_gis.check(small_day([at(2) | {"DeliveryQuantity_1": load} for load in loads]))
     assert [each.cure.rows for each in problems if isinstance(each, Alarm)] == rows
+
+
+def test_an_exported_shapefile_is_lean_and_outlasts_a_deleted_column(tmp_path):
+    order = at(2) | {"TimeWindowStart": "9:00", "TimeWindowEnd": "10:00", "DeliveryQuantity_1": 1}
+    lmd_gis.export(solved(small_day([order])), tmp_path, "shp")
+    orders = gpd.read_file(tmp_path / "Orders.shp")
+    assert orders["Sequence"].dtype.kind == "i" and {"TimeWind_2", "Delivery_2"}.isdisjoint(orders)
+    orders.drop(columns="TimeWindow").assign(TimeWind_2=np.nan).to_file(tmp_path / "Orders.shp")
+    assert lmd_gis.load(tmp_path).orders["TimeWindowEnd"].tolist() == [time(10)]

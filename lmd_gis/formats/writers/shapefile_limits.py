@@ -13,14 +13,18 @@ _MOST_BYTES = 254
 
 
 def fitted(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
-    """With long text cut, and with columns in an order in which their cut names read back right."""
+    """With long text cut, whole numbers as such, and columns in an order in which their cut names read back right."""
     frame = frame.copy()
     for name, (texts, _) in _too_long(frame).items():
         frame[name] = pd.Series([text and _cut(text) for text in texts], frame.index, object)
     groups = clash_groups(list(table.columns.values()))
     present = set(frame.columns)
     for name in frame.columns.intersection(list(table.columns)):
-        present |= {field.name for field in groups.get(name[:NAME_LENGTH].casefold(), ())}
+        group = [field.name for field in groups.get(name[:NAME_LENGTH].casefold(), ())]
+        # Those before it give it its number. The first needs a second, or it might be either.
+        present.update(group[: max(2, group.index(name) + 1)] if name in group else ())
+        if table.columns[name].kind.is_whole and frame[name].dtype.kind == "f" and not (frame[name] % 1).any():
+            frame[name] = frame[name].astype("Int64")
     ordered = [name for name in table.columns if name in present]
     return frame.reindex(columns=[*ordered, *frame.columns.difference(ordered, sort=False)])
 
