@@ -87,6 +87,6 @@ def test_a_sheet_that_replaces_the_orders_keeps_those_carried_over_and_says_what
     dialog = ui.dialog()
     assert "B would be there twice" in dialog.error.text()
     dialog.replace.click()
-    assert "This removes C, which the file lacks" in dialog.verdict.toPlainText()
+    assert "This removes C, which the file lacks" in dialog.error.text()
     dialog.confirm.click()
     assert ui.document.project.orders["Name"].tolist() == ["A", "B", "New"]

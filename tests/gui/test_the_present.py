@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime
 
+import pandas as pd
 import pytest
 from qtpy.QtCore import Qt
 from qtpy.QtTest import QTest
@@ -215,3 +216,21 @@ def test_a_rush_order_with_a_time_that_is_past_stays_in_its_form(day):
     dialog.now.setText("08:02")
     dialog.confirm.click()
     assert dialog.isVisible() and "after 08:10" in dialog.error.text()
+
+
+@pytest.mark.parametrize("choice", ["revise", "replace"])
+def test_a_newer_sheet_keeps_what_has_happened(day, tmp_path, choice):
+    day.set_clock("08:10")
+    day.mark(0, Outcome.FAILED)
+    orders = day.document.project.orders
+    sheet = pd.DataFrame({"Name": orders["Name"], "Longitude": orders.geometry.x, "Latitude": orders.geometry.y})
+    new = pd.DataFrame([{"Name": "New", "PickupQuantity_1": 1} | at(7)])
+    pd.concat([sheet.head(2).assign(Note="Ring"), new]).to_csv(tmp_path / "Orders.csv", index=False)
+    day.drop(tmp_path / "Orders.csv")
+    dialog = day.dialog()
+    getattr(dialog, choice).click()
+    dialog.confirm.click()
+    day.solve("replan")
+    after = day.document.plan.orders.set_index("Name")
+    assert (after["Outcome"]["A"], after["Note"]["B"]) == (Outcome.FAILED, "Ring")
+    assert after["RouteName"][["B", "C"]].tolist() == ["Van1"] * 2 and after["Assigned"]["New"] == 1

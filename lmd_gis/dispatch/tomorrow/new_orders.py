@@ -16,21 +16,6 @@ def owed_orders(project: Project) -> np.ndarray:
     return np.flatnonzero(pd.notna(column_of(project.orders, "CarriedOver")))
 
 
-def with_only_owed_orders(project: Project, new: pd.DataFrame, has_pairs: bool) -> Project:
-    """Before a sheet replaces the day's orders. What other tables say of its names stays, unless it brings pairs."""
-    names, owed = column_of(project.orders, "Name"), owed_orders(project)
-    firsts = column_of(project.order_pairs, "FirstOrderName")
-    others = set(names) - set(names[owed])
-    gone = others.difference(column_of(new, "Name"))
-    seconds = column_of(project.order_pairs, "SecondOrderName")
-    parted = [
-        row for row, ends in enumerate(zip(firsts, seconds, strict=True)) if (others if has_pairs else gone) & {*ends}
-    ]
-    project = delete_rows(project, ORDER_PAIRS, parted)
-    needing = [row for row, name in enumerate(column_of(project.order_specialties, "OrderName")) if name in gone]
-    return delete_rows(project, ORDER_SPECIALTIES, needing).replace(orders=project.orders.iloc[owed])
-
-
 def with_new_orders(project: Project, new: pd.DataFrame) -> tuple[Project, list[Problem]]:
     """Each takes the place of a carried one of its name. `new` is a table that has been read already."""
     if not len(project.orders):

@@ -18,7 +18,8 @@ from qtpy.QtWidgets import (
     QWidget,
 )
 
-from lmd_gis.dispatch.tomorrow.new_orders import owed_orders, with_new_orders, with_only_owed_orders
+from lmd_gis.dispatch.edit.newer_sheet import Merged, with_newer_sheet
+from lmd_gis.dispatch.tomorrow.new_orders import owed_orders, with_new_orders
 from lmd_gis.formats.layer import Layer
 from lmd_gis.formats.readers.column_guessing import (
     Reading,
@@ -34,11 +35,12 @@ from lmd_gis.gui.dialogs.stop_time import lacks_service_times, with_minutes_per_
 from lmd_gis.gui.map.canvas import Canvas
 from lmd_gis.gui.widgets import configured, label, row, tip
 from lmd_gis.model import editing
-from lmd_gis.model.catalogue import ORDER_PAIRS, ORDERS, QUANTITIES, TABLE_NAMED, TABLES
+from lmd_gis.model.catalogue import ORDER_PAIRS, ORDER_SPECIALTIES, ORDERS, QUANTITIES, TABLE_NAMED, TABLES
 from lmd_gis.model.column_targets import MAY_REPEAT, about_target, targets_of
 from lmd_gis.model.everyday_words import target_title
 from lmd_gis.model.fields import Table
 from lmd_gis.model.problems import Alarm, InputError, Problem, counted, listed
+from lmd_gis.model.project import Project
 from lmd_gis.model.settings import Settings, amount_text
 from lmd_gis.model.validation.one_table import TableCheck
 from lmd_gis.model.values.cells import cell_text
@@ -72,6 +74,7 @@ class ImportDialog(Form):
         ):
             self.dates.addItem(text, day_first)
         self.append = configured(QRadioButton("Add to the rows there"), checked=True)
+        self.revise = QRadioButton("Add, and update those of the same name")
         self.replace = QRadioButton("Replace them")
         self.preview = configured(QTableWidget(), editTriggers=QAbstractItemView.EditTrigger.NoEditTriggers)
         self.verdict = configured(QPlainTextEdit(), readOnly=True, maximumHeight=_VERDICT_HEIGHT)
@@ -90,7 +93,7 @@ class ImportDialog(Form):
             ("Dates", self.dates),
         ):
             form.addRow(text, editor)
-        form.addRow("Rows", row(self.append, self.replace, None))
+        form.addRow("Rows", row(self.append, self.revise, self.replace, None))
         form.addRow("Time per stop", self.minutes_row)
         form.setRowVisible(self.layer_box, len(layers) > 1)
         self.lay_out(
@@ -104,7 +107,8 @@ class ImportDialog(Form):
             )
         )
         self.dates.activated.connect(self._check)
-        self.replace.toggled.connect(self._check)
+        for choice in (self.append, self.revise, self.replace):
+            choice.clicked.connect(self._check)
         self.crs.editingFinished.connect(self._check)
         self._guess()
 
@@ -168,6 +172,9 @@ class ImportDialog(Form):
                 self.preview.setItem(at, index, QTableWidgetItem(cell_text(value)))
         for choice in (self.append, self.replace):
             choice.setEnabled(table is not None and len(self.document.project[table]) > 0)
+        self.revise.setVisible(table is ORDERS and self.replace.isEnabled())
+        if table is not ORDERS and self.revise.isChecked():
+            self.append.setChecked(True)
         self._check()
 
     def _read(self, most_rows: int | None = None) -> ReadLayer:
@@ -212,36 +219,41 @@ class ImportDialog(Form):
             f"{counted(len(errors), 'error')}, which you can mend after adding. "
             f"The first: {self.canvas.session.worded_problem(errors[0])}"
             if errors
-            else self._names_there(frames)
+            else self._what_goes(frames)
         )
         sentences = [_summary(table, frames[table], settings)] if table else []
-        sentences += self._what_goes(frames) if len(self.layer.frame) <= _CHECKED_ROWS else []
+        sentences += filter(None, [self._what_goes(frames) if errors else ""])
         sentences += [self._sentence(problem) for problem in problems if not problem.is_error][:_MOST_WARNINGS]
         is_partial = len(self.layer.frame) > _CHECKED_ROWS
         heading = [f"Of the first {_CHECKED_ROWS:,} rows:"] if is_partial and table else []
         self.verdict.setPlainText("\n".join(heading + sentences))
 
-    def _replaceable(self, table: Table) -> set[str]:
-        project = self.document.project
-        names = editing.column_of(project[table], "Name")
-        return set(names) - set(names[owed_orders(project)] if table is ORDERS else ()) - {None}
+    def _merged(self, project: Project, frames: dict[Table, pd.DataFrame]) -> Merged | None:
+        """None unless orders take the place of others."""
+        if self.table is not ORDERS or self.append.isChecked() or not len(project.orders):
+            return None
+        return with_newer_sheet(project, frames, keeps_others=self.revise.isChecked())
 
-    def _what_goes(self, frames: dict[Table, pd.DataFrame]) -> list[str]:
-        if (table := self.table) is None or not table.keyed or not self.replace.isChecked():
-            return []
-        gone = sorted(self._replaceable(table).difference(editing.column_of(frames[table], "Name")))
-        keeps_owed = table is ORDERS and len(owed_orders(self.document.project)) > 0
-        return [
-            *[f"This removes {listed(gone, most=5)}, which the file lacks."] * bool(gone),
-            *["The orders that were carried over stay."] * keeps_owed,
-        ]
-
-    def _names_there(self, frames: dict[Table, pd.DataFrame]) -> str:
-        table = self.table
-        if table is None or not table.keyed or self.replace.isChecked():
+    def _what_goes(self, frames: dict[Table, pd.DataFrame]) -> str:
+        """Or what would clash."""
+        project, table = self.document.project, self.table
+        if table is None or not table.keyed or len(self.layer.frame) > _CHECKED_ROWS:
             return ""
-        twins = self._replaceable(table).intersection(editing.column_of(frames[table], "Name"))
-        return f"{listed(sorted(twins), most=3)} would be there twice. Choose Replace them, or rename." if twins else ""
+        if merged := self._merged(project, frames):
+            kept = merged.kept if self.replace.isChecked() else []
+            said = (
+                ("This removes {}, which the file lacks.", merged.removed),
+                ("It keeps what is carried over or under way: {}.", kept),
+                ("It forgets what was done for {}, since the file has another place for them.", merged.restarted),
+            )
+            return " ".join(text.format(listed(names, most=5)) for text, names in said if names)
+        names, coming = (editing.column_of(frame, "Name") for frame in (project[table], frames[table]))
+        # A new order takes the place of one that was carried over.
+        twins = set(names).intersection(coming) - {None, *(names[owed_orders(project)] if table is ORDERS else ())}
+        if not twins or not self.append.isChecked():
+            return ""
+        choice = "to update them" if table is ORDERS else "Replace them"
+        return f"{listed(sorted(twins), most=3)} would be there twice. Choose {choice}, or rename."
 
     def apply(self) -> bool:
         frames, notes, settings = self._read()
@@ -261,19 +273,7 @@ class ImportDialog(Form):
             former = (note for note in project._notes if note.table != self.path.name)
             kept = tuple(dict.fromkeys([*former, *(note for note in notes if isinstance(note, Alarm))]))
             project = project.replace(_notes=kept, **({"settings": settings} if settings != project.settings else {}))
-            replaced = [each for each in frames if self.replace.isChecked() or not len(project[each])]
-            if keeps_owed := table is ORDERS and self.replace.isChecked() and len(owed_orders(project)) > 0:
-                project = with_only_owed_orders(project, frames[ORDERS], ORDER_PAIRS in frames)
-            for each, frame in frames.items():
-                if each in replaced and not keeps_owed:
-                    project = project.replace(**{each.attribute: frame})
-                elif each is ORDERS:
-                    project, more = with_new_orders(project, frame)
-                    replaced += [ORDERS] * bool(more)
-                    for problem in more:
-                        self.canvas.session.notices.report_loss(problem.message)
-                else:
-                    project = editing.add_rows(project, each, frame)
+            project, replaced = self._with_frames(project, frames)
             remember_reading(self.layer, self.reading())
             sentences = [self._sentence(note) for note in notes[:_MOST_SAID]]
             brings_all_orders = table is ORDERS and len(project.orders) == len(frames[table])
@@ -294,6 +294,25 @@ class ImportDialog(Form):
             self.buttons.button(self.buttons.StandardButton.Cancel).setText("Close")
             self._guess()
         return following == len(self.layers)
+
+    def _with_frames(self, project: Project, frames: dict[Table, pd.DataFrame]) -> tuple[Project, list[Table]]:
+        """With the tables whose rows are no longer the ones that they were."""
+        losses: list[Problem] = []
+        if merged := self._merged(project, frames):
+            project, losses, replaced = merged.project, merged.notes, [ORDERS, ORDER_PAIRS, ORDER_SPECIALTIES]
+        else:
+            replaced = [each for each in frames if self.replace.isChecked() or not len(project[each])]
+            for each, frame in frames.items():
+                if each in replaced:
+                    project = project.replace(**{each.attribute: frame})
+                elif each is ORDERS:
+                    project, losses = with_new_orders(project, frame)
+                    replaced += [ORDERS] * bool(losses)
+                else:
+                    project = editing.add_rows(project, each, frame)
+        for problem in losses:
+            self.canvas.session.notices.report_loss(problem.message)
+        return project, replaced
 
     def _sentence(self, problem: Problem) -> str:
         problem = self.canvas.session.worded_problem(problem)
