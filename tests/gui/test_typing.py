@@ -1,6 +1,7 @@
 from datetime import time
 
 import pytest
+from qtpy.QtCore import Qt
 
 from lmd_gis.gui.session.typed_in import write_typed
 from lmd_gis.model.catalogue import ORDERS
@@ -51,3 +52,19 @@ def test_a_route_that_is_typed_in_holds_the_order_until_it_is_erased(ui):
     type_in(ui, 0, "RouteName", "")
     ui.solve()
     assert ui.document.plan.orders["RouteName"].tolist() == ["Van1"]
+
+
+def test_a_load_is_typed_once_for_both_ends_of_a_pair(ui):
+    orders = [at(2) | {"PickupQuantity_1": 1}, at(5) | {"DeliveryQuantity_1": 1}]
+    ui.show(small_day(orders, order_pairs=[{"FirstOrderName": "A", "SecondOrderName": "B"}]))
+    assert type_in(ui, 1, "DeliveryQuantity_1", "120")["PickupQuantity_1"][0] == 120
+
+
+def test_a_column_that_was_read_into_another_cannot_be_typed_in(ui):
+    ui.show(small_day([at(2) | {"Ready (as given)": "12:00"}]))
+    ui.document.select(ORDERS, [0])
+    ui.tab(ui.workspace.inspector)
+    fields, before = ui.workspace.inspector.fields, ui.document.project
+    index = fields.index([column.title for column in fields.columns].index("Ready (as given)"), 0)
+    fields.write([index], "13:30")
+    assert ui.document.project is before and not fields.flags(index) & Qt.ItemFlag.ItemIsEditable

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from lmd_gis.model.addresses import address_texts
-from lmd_gis.model.catalogue import ADDRESS, ORDERS, PINNING_RULES, OrderRule
+from lmd_gis.model.catalogue import ADDRESS, ORDERS, PINNING_RULES, QUANTITIES, OrderRule
 from lmd_gis.model.day import Day
 from lmd_gis.model.editing import Cells, column_of, set_cells
 from lmd_gis.model.fields import Table
@@ -42,6 +42,19 @@ def pins_for_routes(project: Project, cells: Cells) -> dict[tuple[int, str], Any
                 more |= {(row, _RULE): None, (row, "Sequence"): None}
             elif not is_null(value) and is_null(rules[row]):
                 more[row, _RULE] = int(OrderRule.KEEP_ROUTE)
+    return more
+
+
+def loads_of_partners(project: Project, cells: Cells) -> dict[tuple[int, str], Any]:
+    """Of Orders. What is collected for a pair is what is delivered."""
+    rows = {name: row for row, name in enumerate(column_of(project.orders, "Name"))}
+    more: dict[tuple[int, str], Any] = {}
+    for ends in zip(*(column_of(project.order_pairs, f"{end}OrderName") for end in ("First", "Second")), strict=True):
+        if not rows.keys() >= set(ends):
+            continue
+        for number in QUANTITIES:
+            both = (rows[ends[0]], f"PickupQuantity_{number}"), (rows[ends[1]], f"DeliveryQuantity_{number}")
+            more |= {other: cells[own] for own, other in (both, both[::-1]) if own in cells and other not in cells}
     return more
 
 

@@ -14,6 +14,7 @@ from lmd_gis.gui.session import Session
 from lmd_gis.gui.session.typed_in import write_typed
 from lmd_gis.gui.widgets import tip
 from lmd_gis.model.catalogue import ADDRESS_BOOK, ORDERS
+from lmd_gis.model.columns.headers import is_set_aside
 from lmd_gis.model.everyday_words import everyday_title
 from lmd_gis.model.fields import Field, Kind, Shape, Table
 from lmd_gis.model.normalising import LATITUDE, LONGITUDE
@@ -44,6 +45,11 @@ class Column(NamedTuple):
     field: Field
     title: str
     is_result: bool = False
+
+    @property
+    def is_fixed(self) -> bool:
+        """A column that was read into another only records what the file said."""
+        return self.is_result or is_set_aside(self.field.name)
 
 
 def columns_of(session: Session, table: Table, everything: bool) -> list[Column]:
@@ -120,7 +126,7 @@ class CellModel(QAbstractTableModel):
 
     def flags(self, index: QModelIndex) -> Qt.ItemFlag:  # type: ignore[override]
         flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
-        return flags if not index.isValid() or self.cell_at(index)[1].is_result else flags | Qt.ItemFlag.ItemIsEditable
+        return flags if not index.isValid() or self.cell_at(index)[1].is_fixed else flags | Qt.ItemFlag.ItemIsEditable
 
     def data(self, index: QModelIndex, role: int = Role.DisplayRole) -> Any:  # type: ignore[override]
         rows, column = self.cell_at(index)
@@ -136,7 +142,7 @@ class CellModel(QAbstractTableModel):
         problem = None if column.is_result else self.problems.get((rows[0], column.field.name))
         if role == Role.BackgroundRole and problem:
             return faded(theme.error if problem.is_error else theme.warning, 0.25)
-        if role == Role.ForegroundRole and column.is_result:
+        if role == Role.ForegroundRole and column.is_fixed:
             return QColor(theme.faint)
         if role == Role.ToolTipRole:
             if not problem and len(text := self.data(index)) > _FITTING_LETTERS:
@@ -153,7 +159,7 @@ class CellModel(QAbstractTableModel):
         """One value into many cells, as one step. Cells that already show it are left as they are."""
         cells: dict[tuple[int, str], str] = {}
         for rows, column in map(self.cell_at, indexes):
-            if not column.is_result:
+            if not column.is_fixed:
                 values = self.values(column)
                 cells |= {(row, column.field.name): text for row in rows if typed_text(values[row]) != text}
         if cells:

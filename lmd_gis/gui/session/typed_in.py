@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from lmd_gis.dispatch.edit.typed_cells import pins_for_routes, readdressed, rest_of_the_windows
+from lmd_gis.dispatch.edit.typed_cells import loads_of_partners, pins_for_routes, readdressed, rest_of_the_windows
 from lmd_gis.gui.session import Session
 from lmd_gis.model.catalogue import ORDERS
 from lmd_gis.model.editing import GEOMETRY, Cells, column_of
@@ -15,7 +15,8 @@ def write_typed(session: Session, table: Table, cells: Cells) -> None:
     project = document.project
     if table is ORDERS:
         day = located.day if located and located.project.orders is project.orders else None
-        cells = {**cells, **rest_of_the_windows(project, day, cells), **pins_for_routes(project, cells)}
+        more = rest_of_the_windows(project, day, cells) | pins_for_routes(project, cells)
+        cells = {**cells, **more, **loads_of_partners(project, cells)}
     moved = readdressed(project, table, cells)
     document.set_cells(table, {**cells, **{(row, GEOMETRY): None for row in moved}})
     if moved:
