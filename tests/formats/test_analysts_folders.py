@@ -171,3 +171,9 @@ def test_an_exported_shapefile_is_lean_and_outlasts_a_deleted_column(tmp_path):
     assert orders["Sequence"].dtype.kind == "i" and {"TimeWind_2", "Delivery_2"}.isdisjoint(orders)
     orders.drop(columns="TimeWindow").assign(TimeWind_2=np.nan).to_file(tmp_path / "Orders.shp")
     assert lmd_gis.load(tmp_path).orders["TimeWindowEnd"].tolist() == [time(10)]
+
+
+def test_an_order_that_alone_lacks_an_address_is_not_placed_by_its_customer_in_silence():
+    orders = [at(2) | {"Address": "Main Street 1"}, at(3) | {"Address": "Main Street 2"}, {"Customer": "Copyshop"}]
+    day = small_day(orders, address_book=[at(5) | {"Name": "Copyshop", "Address": "Far Road 70"}])
+    assert any(isinstance(each, Alarm) and "such as Far Road 70" in each.message for each in lmd_gis.check(day))

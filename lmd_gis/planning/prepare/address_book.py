@@ -64,7 +64,17 @@ def look_up(project: Project, as_mapped: Mapping[int, str] | None = None) -> Loo
             rows = listed((entry + 1 for entry in decided), most=4)
             message = f"Rows {rows} of AddressBook all fit it, so none is used. Make its Customer the Name of just one."
             problems.append(Problem(message, ORDERS.name, row + 1, "Customer", column_of(orders, "Name")[row], False))
-    return Lookup(entries, (*problems, *_outside_known_hours(project, entries)))
+    return Lookup(entries, (*problems, *_outside_known_hours(project, entries), *_by_name_alone(project, entries)))
+
+
+def _by_name_alone(project: Project, entries: Mapping[int, int]) -> Iterator[Alarm]:
+    """Where most orders have an address, one without has more likely lost it. A sender's goods go anywhere."""
+    has_address = np.array(list(map(bool, address_texts(project.orders))), bool)
+    if (rows := [row for row in entries if not has_address[row]]) and has_address.mean() > 0.5:
+        names, known = column_of(project.orders, "Name")[rows], column_of(project.address_book, "Address")
+        example = f", such as {place}" if (place := known[entries[rows[0]]]) else ""
+        message = f"There is no address for {listed(names, most=3)}, so the customer's in the address book is used"
+        yield Alarm(f"{message}{example}. Give one if it goes elsewhere.", ORDERS.name)
 
 
 def _outside_known_hours(project: Project, entries: Mapping[int, int]) -> Iterator[Alarm]:
