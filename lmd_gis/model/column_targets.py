@@ -17,6 +17,7 @@ OF_THE_PICKUP = {
     "PickupPostcode": "Postcode",
     "PickupCity": "City",
     "PickupCustomer": "Customer",
+    "PickupPhone": "Phone",
     PICKUP_START: "TimeWindowStart",
     PICKUP_END: "TimeWindowEnd",
     PICKUP_WINDOWS: "TimeWindows",

@@ -94,3 +94,8 @@ def test_lines_of_one_job_with_two_pickups_stay_apart():
     pickups = orders[orders["PickupQuantity_1"] > 0]
     assert dict(zip(pickups["Address"], pickups["PickupQuantity_1"], strict=True)) == {origins[0]: 5, origins[1]: 10}
     assert orders["InboundArriveTime"].dropna().tolist() == [time(10)]
+
+
+def test_each_end_of_a_job_keeps_its_own_phone():
+    job = {"Auftrag": "1", "Abholung": "Jakobstraße 13", "Tel. Absender": "0241 555", "Zustellung": "Markt 33"}
+    assert read([job | {"Tel. Empfänger": "0241 666"}]).orders["Phone"].tolist() == ["0241 666", "0241 555"]

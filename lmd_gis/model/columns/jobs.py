@@ -23,7 +23,7 @@ from lmd_gis.model.values.units import SECONDS_BY_WORD
 
 _TIMES = (PICKUP_START, PICKUP_END, PICKUP_WINDOWS, LONGEST_RIDE)
 _INBOUND = "InboundArriveTime"
-_HOME = re.compile(r"(the |our )?(base|depot|hub|warehouse|yard|hq|lager|zentrale)", re.IGNORECASE)
+_HOME = re.compile(r"(the |our )?(base|basis|depot|hub|warehouse|yard|hq|lager|zentrale)", re.IGNORECASE)
 _OF_BOTH_ENDS = ("Customer", "Phone", "Note", "ServiceTime", "Priority", "AssignmentRule", "RouteName")
 
 
@@ -42,6 +42,8 @@ def split_jobs(sheet: Sheet, depots: Collection[str]) -> tuple[list[dict[str, An
     read_pickup_windows(sheet)
     taken, loads = set(names), _carry_loads_through(sheet, rows)
     shared, own = ({name: sheet.get(name) for name in group} for group in (_OF_BOTH_ENDS, OF_THE_PICKUP))
+    if "PickupPhone" in sheet:
+        del shared["Phone"]
     rides = _rides(sheet)
     for row in rows:
         titles = (f"{names[row]} pickup{f' {number}' * (number > 1)}" for number in count(1))

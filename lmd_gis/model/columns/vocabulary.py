@@ -340,6 +340,7 @@ def holds_a_delivery_address(column: Column) -> bool:
 
 
 _COLLECT = "(pickup|pick|pu|collect(ion)?|abhol(ung|en)?|belade)"
+_SENDER, _TELEPHONE = f"({_COLLECT}|sender|absender)", f"((tele)?(phone|fon)|tel|mobile?){_NO}?"
 _RIDE = f"({_MAX}|longest)(ride|transit|transport|fahr|lauf)({_SPAN})?|{_MAX}transittime"
 # Tried before all others, and only if the first finds a column.
 JOB_TERMS = [
@@ -355,6 +356,7 @@ JOB_TERMS = [
     Term("PickupPostcode", f"({_COLLECT}|from|von){_POSTCODE}", _anything),
     Term("PickupCity", f"({_COLLECT}|from|von){_CITY}", Column.holds_words),
     Term("PickupCustomer", f"{_COLLECT}(name|contact|{_FIRM})|(sender|absender)(name)?", Column.holds_words),
+    Term("PickupPhone", f"{_SENDER}{_TELEPHONE}|{_TELEPHONE}{_SENDER}", lambda column: column.mostly(has_digit)),
     Term(part.PICKUP_END, f"{_COLLECT}{_bound(_UNTIL)}|{_UNTIL}{_COLLECT}{_CLOCK}", _holds_only_clocks),
     Term(
         part.PICKUP_START,
