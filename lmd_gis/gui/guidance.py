@@ -193,8 +193,9 @@ class Guidance:
             rows = {name: row for row, name in enumerate(plan_view.names(ORDERS))}
             if is_replan:
                 parts = [f"{counted(len(moved), 'order') if moved else 'no order'} moved to another route"]
+                parts = parts if moved or not added else []
                 parts += [
-                    f"{len(names):,} {word}"
+                    f"{len(names):,} {word}" if parts else f"{counted(len(names), 'order')} {word}"
                     for names, word in ((added, "given a route"), (dropped, "dropped"))
                     if names
                 ]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from lmd_gis.model.catalogue import QUANTITIES, OrderRule
 from lmd_gis.model.problems import Alarm, Cure, Problem, listed, warning
@@ -48,7 +49,9 @@ def _orders_of_nothing(orders: TableCheck) -> Iterator[Alarm]:
     fields = [f"{kind}Quantity_{n}" for kind in ("Delivery", "Pickup") for n in QUANTITIES]
     has_goods = np.any([orders[field] > 0 for field in fields], axis=0)
     is_zero = np.any([orders.given[field] & (orders[field] == 0) for field in fields], axis=0) & ~has_goods
-    rows = np.flatnonzero(is_zero & ~orders.given["AssignmentRule"] & ~orders.given["Outcome"]).tolist()
+    rows = np.flatnonzero(
+        is_zero & pd.isna(orders["fault"]) & ~orders.given["AssignmentRule"] & ~orders.given["Outcome"]
+    ).tolist()
     if rows and len(rows) <= has_goods.sum() * _MOST_EMPTY_SHARE:
         message = f"The load of {listed(orders['Name'][rows], most=3)} is 0, but a vehicle calls there all the same."
         cure = Cure("Leave them out", tuple(rows), ("AssignmentRule",), int(OrderRule.UNASSIGN))
