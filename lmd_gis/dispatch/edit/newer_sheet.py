@@ -42,7 +42,8 @@ def with_newer_sheet(project: Project, frames: Mapping[Table, pd.DataFrame], kee
         merged = _without_rows_naming(merged, ORDER_PAIRS, ("FirstOrderName", "SecondOrderName"), coming)
         merged = add_rows(merged, ORDER_PAIRS, frames[ORDER_PAIRS])
     merged, known = _as_they_were(project, merged, new, keeps_others)
-    return Merged(merged, *(sorted(filter(None, each)) for each in (removed, kept, begun & coming - known)), notes)
+    gone, staying, restarted = (sorted(filter(None, each)) for each in (removed, kept, begun & coming - known))
+    return Merged(merged, gone, staying, restarted, notes)
 
 
 def _begun(project: Project) -> set[str]:
