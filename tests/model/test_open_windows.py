@@ -59,3 +59,11 @@ def test_bare_hours_mean_the_night_however_long_the_routes_may_be_out(text, serv
 def test_a_bare_deadline_that_is_over_before_the_night_raises_an_alarm():
     day = small_day([at(2) | {"TimeWindows": "before 11"}], settings={"earliest_route_start_time": "23:00"})
     assert any(isinstance(each, Alarm) and "write pm" in each.message for each in lmd_gis.check(day))
+
+
+def test_the_dawns_hours_stay_in_the_morning_when_a_van_starts_at_six():
+    routes, settings = [{"MaxTotalTime": 800}], {"earliest_route_start_time": "18:00"}
+    plan = solved(small_day([at(2) | {"TimeWindows": "5.30-6.30"}], routes, settings=settings))
+    assert f"{plan.orders['DepartTime'][0]:%H:%M}" == "05:30"
+    problems = lmd_gis.check(small_day([at(2) | {"TimeWindows": "6-7"}], routes, settings=settings))
+    assert any(isinstance(each, Alarm) and "fit the morning too" in each.message for each in problems)

@@ -81,7 +81,7 @@ def read_ranges(check: TableCheck) -> dict[int, list[TimeRange]]:
 
 
 def resolve_ranges(check: TableCheck, day: WorkingDay, clocks: list[str]) -> dict[int, list[Span]]:
-    found, overruled, fitted, by_day = {}, [], [], []
+    found, overruled, fitted, by_day, by_dusk = {}, [], [], [], []
     span_of = cache(day.span_of)
     for row, ranges in read_ranges(check).items():
         if START in check.given and (check.given[START][row] or check.given[END][row]):
@@ -98,6 +98,7 @@ def resolve_ranges(check: TableCheck, day: WorkingDay, clocks: list[str]) -> dic
             found[row] = _merged(spans)
             fitted += [row] * any(were_moved)
             by_day += [row] * any(map(day.may_mean_the_evening, ranges, spans))
+            by_dusk += [row] * any(map(day.may_mean_the_dawn, ranges, spans))
     _warn(
         check,
         overruled,
@@ -115,6 +116,8 @@ def resolve_ranges(check: TableCheck, day: WorkingDay, clocks: list[str]) -> dic
     )
     finding = "Hours with no am or pm were taken to be on the day after this night"
     _warn(check, by_day, RANGES, finding, "If they mean the evening, write pm, or 23:00 for 11.", Alarm)
+    finding = "Hours with no am or pm were taken to be in the evening, but fit the morning too"
+    _warn(check, by_dusk, RANGES, finding, "If they mean the morning, write am, or 06:00 for 6.", Alarm)
     return found
 
 

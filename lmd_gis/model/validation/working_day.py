@@ -11,6 +11,7 @@ from lmd_gis.model.values.time_zones import instant, local_time
 
 # "After 8" may still be the morning that ends a night.
 _EARLIEST_EVENING = 9
+_FIRST_EVENING_HOUR = 17
 
 
 @dataclass(frozen=True)
@@ -129,8 +130,21 @@ class WorkingDay:
         later = written.in_the_afternoon()
         if written.end is None:
             return written.starts_at_dawn and self.single_moment(written.start, zone) < self.begins
+        if self._fits_the_dawn(written, zone) and self.moment(later.start, zone) < self.begins:
+            return False
         overlaps = not self.moment(later.start, zone) > self.last and self.moment(later.end, zone, True) > self.begins
         return self._rough(written.end, True, zone) <= self.begins and overlaps
+
+    def _fits_the_dawn(self, written: TimeRange, zone: str) -> bool:
+        """Whether a night that begins in the evening lasts until such bare hours of the morning."""
+        if not (self.is_night_shift and written.starts_at_dawn):
+            return False
+        is_evening = local_time(self.begins, self.zone).hour >= _FIRST_EVENING_HOUR
+        return is_evening and self.moment(written.start, zone, days_later=1) <= self.last
+
+    def may_mean_the_dawn(self, written: TimeRange, span: tuple[float, float]) -> bool:
+        """Whether bare hours were read as the evening, and fit the morning too."""
+        return self._fits_the_dawn(written, self.zone) and local_time(span[0], self.zone).hour >= 12
 
     def _is_before_first(self, value: When, zone: str, is_end: bool) -> bool:
         return self._rough(value, is_end, zone) < self.begins
