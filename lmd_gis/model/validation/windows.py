@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from lmd_gis.model.day import ANY_TIME, Window
 from lmd_gis.model.problems import Alarm, Problem, counted, warning
 from lmd_gis.model.validation.one_table import TableCheck
+from lmd_gis.model.validation.typed_ranges import may_mean_the_dawn, may_mean_the_evening, span_of
 from lmd_gis.model.validation.working_day import WorkingDay
 from lmd_gis.model.values.dates import detect_day_first
 from lmd_gis.model.values.time_ranges import TimeRange, parse_ranges
@@ -82,13 +83,13 @@ def read_ranges(check: TableCheck) -> dict[int, list[TimeRange]]:
 
 def resolve_ranges(check: TableCheck, day: WorkingDay, clocks: list[str]) -> dict[int, list[Span]]:
     found, overruled, fitted, by_day, by_dusk = {}, [], [], [], []
-    span_of = cache(day.span_of)
+    read = cache(partial(span_of, day))
     for row, ranges in read_ranges(check).items():
         if START in check.given and (check.given[START][row] or check.given[END][row]):
             overruled.append(row)
             continue
         try:
-            spans, were_moved = zip(*(span_of(each, clocks[row]) for each in ranges), strict=True)
+            spans, were_moved = zip(*(read(each, clocks[row]) for each in ranges), strict=True)
         except ValueError as error:
             check.report([row], RANGES, str(error))
             continue
@@ -97,8 +98,8 @@ def resolve_ranges(check: TableCheck, day: WorkingDay, clocks: list[str]) -> dic
         else:
             found[row] = _merged(spans)
             fitted += [row] * any(were_moved)
-            by_day += [row] * any(map(day.may_mean_the_evening, ranges, spans))
-            by_dusk += [row] * any(map(day.may_mean_the_dawn, ranges, spans))
+            by_day += [row] * any(map(partial(may_mean_the_evening, day), ranges, spans))
+            by_dusk += [row] * any(map(partial(may_mean_the_dawn, day), ranges, spans))
     _warn(
         check,
         overruled,
