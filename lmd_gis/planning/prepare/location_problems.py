@@ -3,27 +3,21 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
-from lmd_gis.model.catalogue import BARRIERS, DEPOTS, LINE_BARRIERS, LOCATION, ORDERS, POINT_BARRIERS, Curb, Status
-from lmd_gis.model.editing import column_of
+from lmd_gis.model.catalogue import BARRIERS, DEPOTS, ORDERS, POINT_BARRIERS, Curb, Status
 from lmd_gis.model.fields import Table
-from lmd_gis.model.problems import Alarm, Cure, Problem, listed, warning
-from lmd_gis.model.settings import IMPERIAL_UNITS, METERS_IN
+from lmd_gis.model.problems import Problem, listed, warning
 from lmd_gis.model.values.numbers import figure
 from lmd_gis.planning.prepare.located_day import LocatedDay
+from lmd_gis.planning.prepare.place_alarms import place_alarms, short_length
 from lmd_gis.planning.prepare.positions import position_problems
 from lmd_gis.streets.geometry import widened
-from lmd_gis.streets.network.barrier_overlap import BESIDE_METERS, narrowly_missed
 from lmd_gis.streets.network.locating import Locator, location_fields
 
 # How far the nearest street of a lost point is looked for. Beyond that the figure would tell nothing more.
 _FAR_METERS = 20_000
 # Each such search is slow, and nobody reads more than a screen of them.
 MOST_MEASURED = 50
-# About as far as the next street.
-_NOTICEABLE_METERS = 50
-_SAME_PLACE_METERS = 2
 
 
 def street_problems(located: LocatedDay, fleet: LocatedDay | None = None) -> Iterator[Problem]:
@@ -31,10 +25,7 @@ def street_problems(located: LocatedDay, fleet: LocatedDay | None = None) -> Ite
     fleet = fleet or located
     yield from _check_area(located, fleet)
     yield from position_problems(located)
-    yield from _behind_late_hours(located)
-    for table in (ORDERS, DEPOTS, POINT_BARRIERS):
-        yield from _held_far_away(located, table)
-    yield from _lines_beside_streets(located)
+    yield from place_alarms(located)
     in_use = located.day.depots_in_use
     for table in (DEPOTS, ORDERS):
         rows, places = located.day[table], located.places[table]
@@ -78,73 +69,6 @@ def street_problems(located: LocatedDay, fleet: LocatedDay | None = None) -> Ite
                 yield _at(located, table, row, "It covers no street, so it has no effect. Move it, or remove it.")
 
 
-def _lines_beside_streets(located: LocatedDay) -> Iterator[Alarm]:
-    lines, network = located.day[LINE_BARRIERS], located.roadway.network
-    rows = np.flatnonzero(lines["active"].astype(bool) & lines["fault"].isna() & lines["shape"].notna())
-    for row in rows[:MOST_MEASURED].tolist():
-        if (edge := narrowly_missed(network, lines["shape"][row])) is not None:
-            name, street = lines["Name"][row] or "A line barrier", network.names[network.name[edge]] or "a street"
-            message = (
-                f"{name} runs beside {street}, but over {_away(located, BESIDE_METERS)} from it, so it does not cover "
-                "it. If it should, move it onto the street, or draw an area around that."
-            )
-            yield Alarm(message, LINE_BARRIERS.name, row=row + 1)
-
-
-def _behind_late_hours(located: LocatedDay) -> Iterator[Alarm]:
-    orders = located.day[ORDERS]
-    rows = [row for row, note in located.hours_notes.get(ORDERS, {}).items() if note.is_too_late]
-    if rows := [row for row in rows if not (orders["excluded"][row] or orders["is_done"][row])]:
-        message = (
-            f"{listed(orders['Name'][rows], most=3)} will be late, since the street opens only after the window. "
-            "With a MaxViolationTime of 0, the vehicle stops at an open place nearby instead."
-        )
-        yield Alarm(message, ORDERS.name, cure=Cure("Stop nearby", tuple(rows), ("MaxViolationTime",), 0))
-
-
-def _held_far_away(located: LocatedDay, table: Table) -> Iterator[Problem]:
-    """The outputs of one plan keep its places, though the point has since been moved or the closure lifted."""
-    points, places = located.day[table], located.places_of(table)
-    is_held = places["is_given"] & (places["status"] == Status.OK)
-    if not len(
-        rows := np.flatnonzero(is_held & ~(points["excluded"] | points["is_done"]) if table is ORDERS else is_held)
-    ):
-        return
-    given = located.locations[table]["DistanceToNetworkInMeters"].to_numpy()
-    least, was_moved = _least_telling_detours(located.project[table], given)
-    free = points.iloc[rows := rows[given[rows] > least[rows]]].assign(**{field.name: np.nan for field in LOCATION})
-    found = located.locator.locate(free, for_stopping=table is not POINT_BARRIERS)
-    nearest = location_fields(located.locator.network, free, found)["DistanceToNetworkInMeters"].to_numpy()
-    if not len(rows := rows[given[rows] > nearest + least[rows]]):
-        return
-    names = [name or f"row {row + 1}" for row, name in zip(rows, points["Name"][rows], strict=True)]
-    message = (
-        f"The location fields hold {listed(names, most=3)} up to {_away(located, given[rows].max())} from the point, "
-        "though a street is nearer. Unless that is meant, empty SourceID, SourceOID, PosAlong and SideOfEdge."
-    )
-    may_be_displaced = table is not POINT_BARRIERS and any(located.day[each]["active"].any() for each in BARRIERS)
-    if may_be_displaced and not was_moved[rows].any():
-        yield warning(message, table.name)
-    else:
-        cure = Cure("Use the nearest street", tuple(rows.tolist()), tuple(field.name for field in LOCATION), None)
-        yield Alarm(message, table.name, cure=cure)
-
-
-def _least_telling_detours(points: pd.DataFrame, meters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """[row], with whether it was moved. An output's own columns tell that, and which rows were displaced then."""
-    status, former = (
-        pd.to_numeric(column_of(points, name), errors="coerce") for name in ("Status", "DistanceToNetworkInMeters")
-    )
-    was_moved = np.abs(former - meters) > _SAME_PLACE_METERS
-    has_changed = (status == Status.MOVED_OFF_A_CLOSED_STREET) | was_moved
-    return np.where(has_changed, _SAME_PLACE_METERS, np.where(np.isnan(former), _NOTICEABLE_METERS, np.inf)), was_moved
-
-
-def _away(located: LocatedDay, meters: float) -> str:
-    is_imperial = located.day.settings.distance_units in IMPERIAL_UNITS
-    return f"{meters / METERS_IN['feet']:.0f} ft" if is_imperial else f"{meters:.0f} m"
-
-
 def _is_needed(located: LocatedDay, fleet: LocatedDay, table: Table) -> np.ndarray:
     """[row]: whether the fleet relies on this kind to place it."""
     index = [kind.roadway for kind in fleet.kinds].index(located.roadway)
@@ -161,7 +85,7 @@ def _at(
 
 
 def _why_moved(located: LocatedDay, table: Table, row: int) -> str:
-    away = f"{_away(located, located.locations[table]['DistanceToNetworkInMeters'][row])} away"
+    away = f"{short_length(located, located.locations[table]['DistanceToNetworkInMeters'][row])} away"
     if cause := located.hours_note(table, row).closed:
         return f"{cause}. It stops at an open place {away}."
     if located.places[table]["was_cut_off"][row]:
