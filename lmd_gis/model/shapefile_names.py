@@ -13,6 +13,7 @@ from lmd_gis.model.values.time_ranges import is_window
 
 NAME_LENGTH = 10
 _CLASHED = re.compile(r".{8}[_\d]\d")
+_OF_OVERTIME = {"OvertimeStartTime", "CostPerUnitOvertime"}
 _EASILY_MISTAKEN = (("TimeWindowStart", "TimeWindowEnd"), ("CostPerUnitTime", "CostPerUnitDistance"))
 
 
@@ -32,6 +33,8 @@ def restored_warnings(table: Table, names: dict[str, str]) -> list[Problem]:
         rivals = next((group for group in _EASILY_MISTAKEN if whole in group), ())
         if rivals and len(set(rivals) & set(names.values())) == 1:
             other = next(name for name in rivals if name != whole)
+        elif whole == "CostPerUnitDistance" and {"OvertimeStartTime"} == _OF_OVERTIME.intersection(names.values()):
+            other = "CostPerUnitOvertime"
         elif _place(cut) and whole[:NAME_LENGTH].casefold() not in map(str.casefold, names):
             other = "another field"
         else:

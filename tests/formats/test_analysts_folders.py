@@ -109,20 +109,6 @@ def test_a_numbered_name_keeps_its_place_when_another_was_deleted(table, cut, wh
     assert any(isinstance(each, Alarm) for each in restored_warnings(table, whole)) == (len(whole) == 1)
 
 
-@pytest.mark.parametrize(
-    ("route", "field"),
-    [
-        ({"MaxOrderCount": 0}, "MaxOrderCount"),
-        ({"MaxTotalDistance": 0}, "MaxTotalDistance"),
-        ({"OvertimeStartTime": 60, "CostPerUnitOvertime": 0}, "CostPerUnitOvertime"),
-        ({"CostPerUnitOvertime": 0}, None),
-    ],
-)
-def test_a_zero_that_idles_a_route_or_frees_its_overtime_is_an_alarm(route, field):
-    alarms = [each for each in lmd_gis.check(small_day([at(2)], [{}, route])) if isinstance(each, Alarm)]
-    assert [(alarm.cure.rows, *alarm.cure.fields) for alarm in alarms] == ([((1,), field)] if field else [])
-
-
 def test_an_edit_to_the_plans_own_layer_is_not_taken_for_a_plan(tmp_path):
     lmd_gis.save(solved(small_day([at(2), at(3)], [{}, {}])), path := tmp_path / "day.gpkg")
     gpd.read_file(path, layer="Plan_Orders").assign(Seen="yes").to_file(path, layer="Plan_Orders")
@@ -151,17 +137,6 @@ def test_a_closure_that_just_misses_its_street_raises_an_alarm(beside, count):
     line = shapely.LineString([tuple(at(east, beside).values()) for east in (3, 3.4)])
     day = small_day([at(2)]).replace(line_barriers=gpd.GeoDataFrame(geometry=[line], crs=4326))
     assert sum(isinstance(each, Alarm) and "runs beside" in each.message for each in lmd_gis.check(day)) == count
-
-
-def test_a_load_with_no_capacity_beside_one_with_a_capacity_gets_a_warning():
-    day = small_day([at(2) | {"DeliveryQuantity_1": 1, "DeliveryQuantity_2": 1}], [{"Capacity_1": 5}])
-    assert any("No route has a Capacity_2" in each.message for each in lmd_gis.check(day))
-
-
-@pytest.mark.parametrize(("loads", "rows"), [([3, 3, 0, 3, 3, 3], [(2,)]), ([3, 0, 0], []), ([3] * 5 + [None], [])])
-def test_a_lone_order_of_nothing_raises_an_alarm(loads, rows):
-    problems = lmd_gis.check(small_day([at(2) | {"DeliveryQuantity_1": load} for load in loads]))
-    assert [each.cure.rows for each in problems if isinstance(each, Alarm)] == rows
 
 
 def test_an_exported_shapefile_is_lean_and_outlasts_a_deleted_column(tmp_path):

@@ -1,11 +1,13 @@
 """Warnings for values that are legal, but more often a slip: the plan would then not be the one that was meant."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
+import shapely
 
-from lmd_gis.model.catalogue import QUANTITIES, OrderRule
+from lmd_gis.model.catalogue import BARRIERS, ORDERS, POINT_BARRIERS, QUANTITIES, ROUTES, ZONES, OrderRule
+from lmd_gis.model.fields import Table
 from lmd_gis.model.problems import Alarm, Cure, Problem, listed, warning
 from lmd_gis.model.validation.one_table import TableCheck
 
@@ -13,11 +15,40 @@ _MOST_EMPTY_SHARE = 0.2
 _LIMITS = ("MaxOrderCount", "MaxTotalTime", "MaxTotalTravelTime", "MaxTotalDistance")
 
 
-def likely_slips(routes: TableCheck, orders: TableCheck) -> Iterator[Problem]:
+def likely_slips(checks: Mapping[Table, TableCheck]) -> Iterator[Problem]:
+    routes, orders = checks[ROUTES], checks[ORDERS]
+    yield from _idle_zones(checks[ZONES], routes, orders)
+    for table in BARRIERS:
+        yield from _delays_that_close(checks[table])
     yield from _telling_zeros(routes)
     yield from _loads_without_a_capacity(routes, orders)
     yield from _routes_without_a_rule(routes, orders)
     yield from _orders_of_nothing(orders)
+
+
+def _idle_zones(zones: TableCheck, routes: TableCheck, orders: TableCheck) -> Iterator[Alarm]:
+    if len(zones.frame) and len(routes.frame) and not routes.given["ZoneName"].any():
+        yield Alarm("No route keeps to a zone, so the zones have no effect. Give each its ZoneName.", zones.table.name)
+    named, x, y = set(routes["ZoneName"][~routes["excluded"]]), orders["x"], orders["y"]
+    if not len(x) or np.isnan(x).any():
+        return
+    shapes = zip(zones["Name"], zones["shape"], strict=True)
+    if empty := [
+        name for name, shape in shapes if name in named and shape and not shapely.intersects_xy(shape, x, y).any()
+    ]:
+        message = f"No order lies in the zone {listed(empty, 'or', 3)}. Check its place and its coordinate system."
+        yield Alarm(message, zones.table.name)
+
+
+def _delays_that_close(barriers: TableCheck) -> Iterator[Alarm]:
+    is_point = barriers.table is POINT_BARRIERS
+    fields = [name for name in barriers.table.inputs if name.startswith("Additional" if is_point else "Scaled")]
+    has_effect = np.any([barriers.given[name] & ~np.isin(barriers[name], (0, not is_point)) for name in fields], axis=0)
+    if rows := np.flatnonzero(has_effect & ~barriers.given["BarrierType"]).tolist():
+        names = listed((barriers["Name"][row] or f"Row {row + 1}" for row in rows), most=3)
+        message = f"{names} would close the streets, and not slow them, since BarrierType is empty."
+        cure = Cure("Only slow them", tuple(rows), ("BarrierType",), 2 if is_point else 1)
+        yield Alarm(message, barriers.table.name, cure=cure)
 
 
 def _loads_without_a_capacity(routes: TableCheck, orders: TableCheck) -> Iterator[Problem]:

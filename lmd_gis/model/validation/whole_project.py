@@ -42,7 +42,7 @@ def validate(project: Project, home_zone: str = "UTC") -> Day:
             problems.append(Problem(f"The table is missing or has no rows. Add at least one {table.noun}.", table.name))
     _check_references(checks)
     _check_routes(checks[ROUTES], settings)
-    problems += likely_slips(checks[ROUTES], checks[ORDERS])
+    problems += likely_slips(checks)
     problems += resolve_vehicles(checks[ROUTES], settings)
     problems += _fill_service_times(checks[ORDERS], settings)
     _check_assignments(checks[ORDERS], checks[ROUTES])

@@ -1,0 +1,66 @@
+import geopandas as gpd
+import pytest
+import shapely
+
+import lmd_gis
+from lmd_gis.model.catalogue import ROUTES
+from lmd_gis.model.problems import Alarm
+from lmd_gis.model.shapefile_names import restored_warnings
+from tests.support.days import at, small_day
+
+
+def alarms_of(day):
+    return [each for each in lmd_gis.check(day) if isinstance(each, Alarm)]
+
+
+def area(east, **cells):
+    box = shapely.box(*at(east - 0.2, -0.2).values(), *at(east + 0.2, 0.2).values())
+    return gpd.GeoDataFrame([{"Name": "Area"} | cells], geometry=[box], crs=4326)
+
+
+@pytest.mark.parametrize(
+    ("route", "east", "words"),
+    [({}, 2, ["No route keeps"]), ({"ZoneName": "Area"}, 6, ["No order lies"]), ({"ZoneName": "Area"}, 2, [])],
+)
+def test_a_zone_that_does_nothing(route, east, words):
+    found = alarms_of(small_day([at(2)], [route]).replace(zones=area(east)))
+    assert [" ".join(alarm.message.split()[:3]) for alarm in found] == words
+
+
+@pytest.mark.parametrize(
+    ("cells", "count"),
+    [({"ScaledTimeFactor": 2}, 1), ({"ScaledTimeFactor": 1}, 0), ({"ScaledTimeFactor": 2, "BarrierType": 0}, 0)],
+)
+def test_a_slow_area_with_no_type(cells, count):
+    found = alarms_of(small_day([at(2)]).replace(polygon_barriers=area(6, **cells)))
+    assert [alarm.cure.value for alarm in found] == [1] * count
+
+
+def test_a_cut_rate_beside_an_overtime_start_may_be_that_of_overtime():
+    names = {"CostPerUni": "CostPerUnitTime", "CostPerU_1": "CostPerUnitDistance", "OvertimeSt": "OvertimeStartTime"}
+    assert "may mean CostPerUnitOvertime" in restored_warnings(ROUTES, names)[-1].message
+
+
+@pytest.mark.parametrize(
+    ("route", "field"),
+    [
+        ({"MaxOrderCount": 0}, "MaxOrderCount"),
+        ({"MaxTotalDistance": 0}, "MaxTotalDistance"),
+        ({"OvertimeStartTime": 60, "CostPerUnitOvertime": 0}, "CostPerUnitOvertime"),
+        ({"CostPerUnitOvertime": 0}, None),
+    ],
+)
+def test_a_zero_that_idles_a_route_or_frees_its_overtime_is_an_alarm(route, field):
+    alarms = [each for each in lmd_gis.check(small_day([at(2)], [{}, route])) if isinstance(each, Alarm)]
+    assert [(alarm.cure.rows, *alarm.cure.fields) for alarm in alarms] == ([((1,), field)] if field else [])
+
+
+def test_a_load_with_no_capacity_beside_one_with_a_capacity_gets_a_warning():
+    day = small_day([at(2) | {"DeliveryQuantity_1": 1, "DeliveryQuantity_2": 1}], [{"Capacity_1": 5}])
+    assert any("No route has a Capacity_2" in each.message for each in lmd_gis.check(day))
+
+
+@pytest.mark.parametrize(("loads", "rows"), [([3, 3, 0, 3, 3, 3], [(2,)]), ([3, 0, 0], []), ([3] * 5 + [None], [])])
+def test_a_lone_order_of_nothing_raises_an_alarm(loads, rows):
+    problems = lmd_gis.check(small_day([at(2) | {"DeliveryQuantity_1": load} for load in loads]))
+    assert [each.cure.rows for each in problems if isinstance(each, Alarm)] == rows
