@@ -15,6 +15,7 @@ from lmd_gis.model.problems import Problem
 from lmd_gis.model.project import Project
 from lmd_gis.planning.prepare.address_book import has_position
 
+_ENDS = ("FirstOrderName", "SecondOrderName")
 _OF_ITS_ROUTE = ("RouteName", "Sequence", "AssignmentRule")
 
 
@@ -31,15 +32,18 @@ def with_newer_sheet(project: Project, frames: Mapping[Table, pd.DataFrame], kee
     """Each row takes the place of the order of its name. Of the others, those that are owed or begun always stay."""
     new, names = frames[ORDERS], column_of(project.orders, "Name")
     coming, owed, begun = set(column_of(new, "Name")), set(names[owed_orders(project)]), _begun(project)
-    kept = {name for name in names if name not in coming and (keeps_others or name in owed or name in begun)}
+    # A job that is now loaded at the depot has lost its pickup, unless that has been made.
+    lone = {first: second for first, second in _pairs(project) if second in coming and first not in coming}
+    needless = {first for first, second in lone.items() if str(first).startswith(f"{second} pickup")} - begun
+    kept = {name for name in names if keeps_others or name in owed or name in begun} - coming - needless
     removed = set(names) - coming - kept
-    parted = removed | (coming - owed if ORDER_PAIRS in frames else set())
-    rest = _without_rows_naming(project, ORDER_PAIRS, ("FirstOrderName", "SecondOrderName"), parted)
+    rest = _without_rows_naming(project, ORDER_PAIRS, _ENDS, removed)
     rest = _without_rows_naming(rest, ORDER_SPECIALTIES, ("OrderName",), removed)
     rest = rest.replace(orders=project.orders[[name in kept or name in owed for name in names]])
     merged, notes = with_new_orders(rest, new)
     if ORDER_PAIRS in frames:
-        merged = _without_rows_naming(merged, ORDER_PAIRS, ("FirstOrderName", "SecondOrderName"), coming)
+        paired = {name for field in _ENDS for name in column_of(frames[ORDER_PAIRS], field)}
+        merged = _without_rows_naming(merged, ORDER_PAIRS, _ENDS, paired)
         merged = add_rows(merged, ORDER_PAIRS, frames[ORDER_PAIRS])
     merged, known = _as_they_were(project, merged, new, keeps_others)
     gone, staying, restarted = (sorted(filter(None, each)) for each in (removed, kept, begun & coming - known))
@@ -53,8 +57,11 @@ def _begun(project: Project) -> set[str]:
     orders = project._for_planning(ORDERS)
     is_begun = np.any([pd.notna(column_of(orders, name)) for name in ("Outcome", "PlannedDepartTime")], axis=0)
     names = set(column_of(orders, "Name")[is_begun])
-    pairs = zip(*(column_of(project.order_pairs, f"{end}OrderName") for end in ("First", "Second")), strict=True)
-    return names.union(*(pair for pair in pairs if names.intersection(pair)))
+    return names.union(*(pair for pair in _pairs(project) if names.intersection(pair)))
+
+
+def _pairs(project: Project) -> list[tuple[str, str]]:
+    return list(zip(*(column_of(project.order_pairs, field) for field in _ENDS), strict=True))
 
 
 def _without_rows_naming(project: Project, table: Table, fields: tuple[str, ...], names: set[str]) -> Project:
@@ -68,12 +75,11 @@ def _as_they_were(former: Project, merged: Project, new: pd.DataFrame, names_dec
     old, first = former.orders, len(merged.orders) - len(new)
     rows = {name: row for row, name in enumerate(column_of(old, "Name"))}
     live = [field.name for field in ORDERS.live if former.settings.now is not None]
-    # A sheet that names routes has the last word on them, unless they are out.
-    routes = _OF_ITS_ROUTE if live or "RouteName" not in new else ()
-    columns = {name: column_of(old, name) for name in (*routes, *live) if name in old}
+    columns = {name: column_of(old, name) for name in (*_OF_ITS_ROUTE, *live) if name in old}
+    begun, routes = _begun(former), (column_of(old, "RouteName"), column_of(new, "RouteName"))
     given, points = {name: column_of(new, name) for name in columns}, (old.geometry.to_numpy(), new.geometry.to_numpy())
     addresses, has_point = (address_texts(old), address_texts(new)), has_position(new)
-    cells, known = {}, set()
+    rules, cells, known = column_of(new, "AssignmentRule"), {}, set()
     for row, name in enumerate(column_of(new, "Name")):
         if (was := rows.get(name)) is None:
             continue
@@ -81,8 +87,12 @@ def _as_they_were(former: Project, merged: Project, new: pd.DataFrame, names_dec
         is_same_place = address == addresses[0][was] if address else points[0][was] == points[1][row]
         if is_same_place or names_decide:
             known.add(name)
-            for field in columns:
-                if pd.isna(given[field][row]) and pd.notna(columns[field][was]):
+            # The sheet has the last word on the route of an order that is not under way.
+            names_another = pd.notna(routes[1][row]) and routes[1][row] != routes[0][was]
+            is_overruled = name not in begun and (names_another or pd.notna(rules[row]))
+            for field in (field for field in columns if not (is_overruled and field in _OF_ITS_ROUTE)):
+                is_open = pd.isna(given[field][row]) or (name in begun and field in _OF_ITS_ROUTE)
+                if is_open and pd.notna(columns[field][was]):
                     cells[first + row, field] = columns[field][was]
         if is_same_place and not has_point[row] and points[0][was] is not None:
             cells[first + row, GEOMETRY] = points[0][was]

@@ -269,8 +269,9 @@ class ImportDialog(Form):
                 raise InputError(broken)
             if self.form.isRowVisible(self.minutes_row) and self.minutes.text().strip():
                 settings = with_minutes_per_stop(settings, self.minutes.text())
-            # An alarm outlasts this dialog. A note that this file was not read does not.
-            former = (note for note in project._notes if note.table != self.path.name)
+            # An alarm outlasts this dialog. One on this file, or on the rows that it replaces, is outdated.
+            outdated = (self.path.name, *([] if self.append.isChecked() else [table.name]))
+            former = (note for note in project._notes if note.table not in outdated)
             kept = tuple(dict.fromkeys([*former, *(note for note in notes if isinstance(note, Alarm))]))
             project = project.replace(_notes=kept, **({"settings": settings} if settings != project.settings else {}))
             project, replaced = self._with_frames(project, frames)

@@ -1,0 +1,32 @@
+import pandas as pd
+
+from lmd_gis import Project, Settings
+from lmd_gis.dispatch.edit.newer_sheet import with_newer_sheet
+from lmd_gis.model.catalogue import ORDER_PAIRS, ORDERS
+from lmd_gis.model.editing import column_of, set_cells
+
+
+def jobs(*origins, vans=(None, None, None)):
+    rows = [
+        {"Job": f"J{n}", "Pickup address": origin, "Delivery address": f"Markt {n}", "Kg": 1, "RouteName": van}
+        for n, (origin, van) in enumerate(zip(origins, vans, strict=True), 1)
+    ]
+    return Project(orders=pd.DataFrame(rows), settings=Settings(guess_columns=True))
+
+
+def updated(project, newer):
+    return with_newer_sheet(project, {ORDERS: newer.orders, ORDER_PAIRS: newer.order_pairs}, keeps_others=True)
+
+
+def test_a_job_that_now_leaves_from_the_depot_loses_its_pickup():
+    merged = updated(jobs("Jakobstr. 1", "Jakobstr. 2", "Jakobstr. 3"), jobs("Lager", "Jakobstr. 2", "Jakobstr. 3"))
+    assert merged.removed == ["J1 pickup"] and "J1 pickup" not in set(merged.project.orders["Name"])
+    assert merged.project.order_pairs["SecondOrderName"].tolist() == ["J2", "J3"]
+
+
+def test_pins_stay_unless_the_sheet_names_another_route():
+    origins = "Jakobstr. 1", "Jakobstr. 2", "Jakobstr. 3"
+    pins = {(row, field): cell for row in range(3) for field, cell in (("RouteName", "Bike"), ("AssignmentRule", 2))}
+    merged = updated(set_cells(jobs(*origins), ORDERS, pins), jobs(*origins, vans=(None, "Bike", "Van"))).project
+    assert column_of(merged.orders, "RouteName")[:3].tolist() == ["Bike", "Bike", "Van"]
+    assert pd.notna(column_of(merged.orders, "AssignmentRule")[:3]).tolist() == [True, True, False]
