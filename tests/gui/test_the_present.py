@@ -7,6 +7,7 @@ import pytest
 from qtpy.QtCore import Qt
 from qtpy.QtTest import QTest
 
+from lmd_gis.gui.dialogs.breakdown import BreakdownDialog
 from lmd_gis.model.catalogue import ORDERS, ROUTES
 from lmd_gis.model.live_fields import Outcome
 from tests.support.days import at, small_day, solved
@@ -234,3 +235,12 @@ def test_a_newer_sheet_keeps_what_has_happened(day, tmp_path, choice):
     after = day.document.plan.orders.set_index("Name")
     assert (after["Outcome"]["A"], after["Note"]["B"]) == (Outcome.FAILED, "Ring")
     assert after["RouteName"][["B", "C"]].tolist() == ["Van1"] * 2 and after["Assigned"]["New"] == 1
+
+
+def test_a_breakdown_names_the_pins_that_it_will_lift(day):
+    day.document.set_cells(ORDERS, {(2, "RouteName"): "Van1", (2, "AssignmentRule"): 2})
+    day.set_clock("08:10")
+    dialog = BreakdownDialog(day.window, day.session, day.session.derived.solved, 0)
+    dialog.open()
+    assert "free for any other vehicle: C." in day.shown_text(dialog)
+    dialog.reject()

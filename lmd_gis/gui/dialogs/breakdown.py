@@ -9,8 +9,8 @@ from lmd_gis.gui.entries import read_moment
 from lmd_gis.gui.panels.editors import MomentEdit
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import configured, label, row
-from lmd_gis.model.catalogue import ORDERS, ROUTES
-from lmd_gis.model.problems import InputError, counted
+from lmd_gis.model.catalogue import ORDERS, PINNING_RULES, ROUTES
+from lmd_gis.model.problems import InputError, counted, listed
 from lmd_gis.model.values.time_zones import local_time
 from lmd_gis.planning.planner import Solved
 
@@ -55,11 +55,17 @@ class BreakdownDialog(Form):
         self.returned.toggled.connect(self.back.setEnabled)
         total = goods_text(plan_view, rows)
         heading = f"It has the goods for {counted(len(rows), 'order')}{total and f': {total}'}."
+        orders = self.day[ORDERS]
+        is_pinned = (orders["RouteName"] == self.day[ROUTES]["Name"][route]) & orders["AssignmentRule"].isin(
+            PINNING_RULES
+        )
+        pinned = listed(orders["Name"][is_pinned & ~orders["is_done"]], most=8)
+        freed = label(f"Pinned to it, and then free for any other vehicle: {pinned}." * bool(pinned), "error")
         if rows:
             fetched = row(configured(QLabel("and are fetched by"), indent=24), self.fetching, None)
-            self.lay_out(label(heading), self.goods, row(self.returned, self.back, None), fetched, self.left)
+            self.lay_out(label(heading), self.goods, row(self.returned, self.back, None), fetched, self.left, freed)
         else:
-            self.lay_out(label("It has no goods on board that are still to be delivered."))
+            self.lay_out(label("It has no goods on board that are still to be delivered."), freed)
         self.setMinimumWidth(540)
 
     def apply(self) -> bool:
