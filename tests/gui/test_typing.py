@@ -68,3 +68,12 @@ def test_a_column_that_was_read_into_another_cannot_be_typed_in(ui):
     index = fields.index([column.title for column in fields.columns].index("Ready (as given)"), 0)
     fields.write([index], "13:30")
     assert ui.document.project is before and not fields.flags(index) & Qt.ItemFlag.ItemIsEditable
+
+
+def test_orders_for_the_base_are_placed_at_the_depot_by_one_click(ui):
+    ui.show(small_day([{"Address": "Lager"}, {"Address": "Lager"}, at(2)]))
+    ui.workspace.show_unassigned(0)
+    ui.settle()
+    ui.press("It is at Depot")
+    project = ui.document.project
+    assert project.orders.geometry[:2].tolist() == [project.depots.geometry[0]] * 2

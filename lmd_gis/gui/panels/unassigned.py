@@ -121,12 +121,14 @@ class UnassignedPanel(QWidget):
                 + f" (place {labels[: at + 1].count(house.label)} of {alike})" * (alike > 1)
                 + self._how_far(house),
                 ("Show", partial(self.place_shown.emit, (house.x, house.y))),
-                ("Use this", partial(self._settle, order, house)),
+                ("Use this", partial(self._settle, order, (house.x, house.y))),
             )
             for at, house in enumerate(houses)
             for alike in [labels.count(house.label)]
         ]
-        return [*cards, button("Place it on the map", lambda: self.place_wanted.emit(order))]
+        depots = located.day[DEPOTS][["Name", "x", "y"]].dropna().to_numpy() if located and not houses else []
+        at_depots = [button(f"It is at {name}", partial(self._settle, order, (x, y))) for name, x, y in depots[:3]]
+        return [*cards, *at_depots, button("Place it on the map", lambda: self.place_wanted.emit(order))]
 
     def _how_far(self, house: House) -> str:
         """A street of that name in another town looks just as good without it."""
@@ -136,18 +138,19 @@ class UnassignedPanel(QWidget):
         meters = meters_between(depots, np.array([[house.x, house.y]])).min()
         return f"\n{step_length(meters, located.day.settings)} from the depot"
 
-    def _settle(self, order: int, house: House) -> None:
+    def _settle(self, order: int, place: tuple[float, float]) -> None:
         """With the others of that address. Before there is a plan, go on to the next order that has no place."""
         plan_view = self.session.derived.plan_view
         addresses, is_placed = plan_view.addresses, has_position(plan_view.project.orders)
-        alike = {order, *(row for row in self.list.items if addresses[row] == addresses[order] and not is_placed[row])}
+        others = (row for row in self.list.items if addresses[row] and not is_placed[row])
+        alike = {order, *(row for row in others if addresses[row] == addresses[order])}
         following = [row for row in self.list.items if row > order and row not in alike and self.document.plan is None]
-        cells = {(row, "geometry"): shapely.Point(house.x, house.y) for row in alike}
+        cells = {(row, "geometry"): shapely.Point(place) for row in alike}
         self.document.set_cells(ORDERS, cells, "Place the order")
         if following:
             self.document.select(ORDERS, following[:1])
         else:
-            self.place_shown.emit((house.x, house.y))
+            self.place_shown.emit(place)
 
     def _show_remedies(self, origin: Version, order: int, remedies: list[Remedy]) -> None:
         text = f"Let {title_of(self.session.derived.plan_view, ORDERS, order)} in"

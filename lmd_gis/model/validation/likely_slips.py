@@ -68,9 +68,7 @@ def _routes_without_a_rule(routes: TableCheck, orders: TableCheck) -> Iterator[A
     is_idle = np.array([name in open_routes for name in orders["RouteName"]], bool) & orders.given["RouteName"]
     rows = np.flatnonzero(is_idle & ~orders.given["AssignmentRule"] & ~orders.given["Sequence"]).tolist()
     if rows and orders.settings.now is None:
-        message = (
-            f"The RouteName of {listed(orders['Name'][rows], most=3)} does not bind. For that, set AssignmentRule to 2."
-        )
+        message = f"The RouteName of {listed(orders['Name'][rows], most=3)} does not bind. That takes AssignmentRule 2."
         cure = Cure("Keep to those routes", tuple(rows), ("AssignmentRule",), int(OrderRule.KEEP_ROUTE))
         yield Alarm(message, orders.table.name, cure=cure)
 
