@@ -1,5 +1,6 @@
 """Other systems' sheets in the window."""
 
+import pytest
 from qtpy.QtTest import QTest
 
 from lmd_gis.model import catalogue
@@ -90,3 +91,23 @@ def test_a_sheet_that_replaces_the_orders_keeps_those_carried_over_and_says_what
     assert "This removes C, which the file lacks" in dialog.error.text()
     dialog.confirm.click()
     assert ui.document.project.orders["Name"].tolist() == ["A", "B", "New"]
+
+
+@pytest.mark.parametrize("choice", ["revise", "replace"])
+def test_a_sheet_with_no_numbers_is_matched_by_customer_and_place(ui, tmp_path, choice):
+    rows = "Hotel,8.05,50,10\nNew,8.06,50,1\nCafe,8.04,50,2\n"
+    (tmp_path / "Orders.csv").write_text(f"Customer,Longitude,Latitude,DeliveryQuantity_1\n{rows}")
+    orders = [
+        {"Name": "Order 1", "Customer": "Hotel", "Longitude": 8.05, "CarriedOver": 1},
+        {"Name": "Order 2", "Customer": "Cafe", "Longitude": 8.04, "RouteName": "Van1", "AssignmentRule": 2},
+        {"Name": "Order 3", "Customer": "Hotel", "Longitude": 8.05},
+    ]
+    ui.show(small_day([order | {"Latitude": 50, "DeliveryQuantity_1": 5} for order in orders]))
+    ui.drop(tmp_path / "Orders.csv")
+    dialog = ui.dialog()
+    assert "Order 2 (Cafe) and Order 3 (Hotel) would be there twice" in dialog.error.text()
+    getattr(dialog, choice).click()
+    dialog.confirm.click()
+    after = ui.document.project.orders.set_index("Name")
+    assert after["DeliveryQuantity_1"].to_dict() == {"Order 1": 5, "Order 3": 10, "Order 4": 1, "Order 2": 2}
+    assert after["RouteName"].dropna().to_dict() == {"Order 2": "Van1"}

@@ -19,6 +19,7 @@ from qtpy.QtWidgets import (
 )
 
 from lmd_gis.dispatch.edit.newer_sheet import Merged, with_newer_sheet
+from lmd_gis.dispatch.edit.renumbering import known_again, new_numbers, renumbered, with_numbers
 from lmd_gis.dispatch.tomorrow.new_orders import owed_orders, with_new_orders
 from lmd_gis.formats.layer import Layer
 from lmd_gis.formats.readers.column_guessing import (
@@ -193,6 +194,10 @@ class ImportDialog(Form):
             )
         if self.table and "Name" in table.inputs and "Name" not in frame:
             frames[table] = frame.assign(Name=editing.free_names(self.document.project, table, len(frame)))
+        if self.table is ORDERS and not self.append.isChecked() and len(self.document.project.orders):
+            numbers = new_numbers(self.document.project, frames[ORDERS])
+            frames = {each: with_numbers(frame, numbers) for each, frame in frames.items()}
+            notes = [replace(note, message=renumbered(note.message, numbers)) for note in notes]
         return ReadLayer(frames, notes, settings)
 
     def _check(self) -> None:
@@ -219,7 +224,7 @@ class ImportDialog(Form):
             f"{counted(len(errors), 'error')}, which you can mend after adding. "
             f"The first: {self.canvas.session.worded_problem(errors[0])}"
             if errors
-            else self._what_goes(frames)
+            else self.canvas.session.worded(self._what_goes(frames))
         )
         sentences = [_summary(table, frames[table], settings)] if table else []
         sentences += filter(None, [self._what_goes(frames) if errors else ""])
@@ -250,6 +255,7 @@ class ImportDialog(Form):
         names, coming = (editing.column_of(frame, "Name") for frame in (project[table], frames[table]))
         # A new order takes the place of one that was carried over.
         twins = set(names).intersection(coming) - {None, *(names[owed_orders(project)] if table is ORDERS else ())}
+        twins.update(known_again(project, frames[ORDERS]).values() if table is ORDERS else ())
         if not twins or not self.append.isChecked():
             return ""
         choice = "to update them" if table is ORDERS else "Replace them"
