@@ -2,6 +2,7 @@ import pytest
 
 import lmd_gis
 from lmd_gis.model.problems import Alarm
+from lmd_gis.model.values.time_ranges import parse_ranges
 from tests.support.days import at, small_day, solved
 
 NIGHT = {"earliest_route_start_time": "21:30"}
@@ -67,3 +68,11 @@ def test_the_dawns_hours_stay_in_the_morning_when_a_van_starts_at_six():
     assert f"{plan.orders['DepartTime'][0]:%H:%M}" == "05:30"
     problems = lmd_gis.check(small_day([at(2) | {"TimeWindows": "6-7"}], routes, settings=settings))
     assert any(isinstance(each, Alarm) and "fit the morning too" in each.message for each in problems)
+
+
+@pytest.mark.parametrize(
+    ("text", "last"),
+    [("22-23 oder 5-6", "05:00-06:00"), ("10-11 abends", "22:00-23:00"), ("5 bis halb 7", "05:00-06:30")],
+)
+def test_hours_in_words_and_after_an_evening(text, last):
+    assert "{:%H:%M}-{:%H:%M}".format(*parse_ranges(text)[-1][:2]) == last

@@ -1,6 +1,7 @@
 """Ranges of time as people write them: "9-12; 2-5", "before 10", "ab 14 Uhr", or ISO intervals with dates."""
 
 import re
+from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
@@ -30,6 +31,11 @@ _ANY_TIME = re.compile(
 _HALVES = (
     (re.compile(r"a\.?m\.?( only)?|mornings?( only)?|(nur )?vormittags?"), (None, _NOON)),
     (re.compile(r"p\.?m\.?( only)?|afternoons?( only)?|(nur )?nachmittags?"), (_NOON, None)),
+)
+_IN_WORDS: tuple[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]], ...] = (
+    (re.compile(r"\bhalb (\d\d?)\b"), lambda hour: f"{int(hour[1]) - 1 or 12}:30"),
+    (re.compile(r"(?<=\d) ?(uhr )?(abends|nachmittags|in the (evening|afternoon))\b"), "pm"),
+    (re.compile(r"(?<=\d) ?(uhr )?(morgens|früh|in the morning)\b"), "am"),
 )
 _UNTIL = re.compile(
     r"(?:before|b4|by|until|till?|up to|pre-?|latest|no later than|not after|<=?|-|(?:bis )?spätestens|bis|vor) ?(.+)"
@@ -93,6 +99,8 @@ def twelve_hours_later(clock: time | None) -> time | None:
 def parse_ranges(text: str, day_first: bool | None = None) -> list[TimeRange]:
     """The ranges in the order written; none for "any time". Raises ValueError with the remedy."""
     text = re.sub(r"[‐-―−]", "-", text.lower())
+    for words, plain in _IN_WORDS:
+        text = words.sub(plain, text)
     parts = [" ".join(part.split()) for part in re.split(r"[;|\n]", text) if part.strip()]
     if len(parts) == 1 and _ANY_TIME.fullmatch(parts[0]):
         return []
@@ -101,7 +109,8 @@ def parse_ranges(text: str, day_first: bool | None = None) -> list[TimeRange]:
         for found in _ranges_in(part, day_first):
             # In "8-12; 2-6" the second follows the first.
             former = ranges[-1].end if ranges else None
-            is_later = found.starts_at_dawn and isinstance(former, time) and former.hour > _DAWN
+            ended = former.hour if isinstance(former, time) else 0
+            is_later = found.starts_at_dawn and isinstance(found.start, time) and _DAWN < ended <= found.start.hour + 12
             ranges.append(found.in_the_afternoon()._replace(follows_a_morning=True) if is_later else found)
     if not ranges:
         raise ValueError(_UNREADABLE)
