@@ -3,7 +3,7 @@ from qtpy.QtCore import Qt, QUrl
 from qtpy.QtTest import QTest
 
 from lmd_gis.gui.manual import Manual
-from lmd_gis.model.catalogue import ORDERS, ROUTES, TABLES
+from lmd_gis.model.catalogue import ADDRESS_BOOK, ORDERS, ROUTES, TABLES
 from lmd_gis.model.column_targets import targets_of
 from lmd_gis.model.everyday_messages import in_everyday_words
 from lmd_gis.model.everyday_words import everyday_title, target_title
@@ -136,3 +136,10 @@ def test_find_says_when_it_has_only_another_house(ui, demo_plan):
     ui.show(demo_plan.project, demo_plan)
     ui.find("Sofiankatu 499")
     assert "not the number that you typed" in ui.banner
+
+
+def test_find_prefers_the_order_to_its_entry_in_the_address_book(block):
+    block.document.set_cells(ORDERS, {(2, "Customer"): "Cafe Rose"})
+    block.document.add_rows(ADDRESS_BOOK, [{"Name": "Cafe Rose"}])
+    block.find("Cafe Rose")
+    assert block.document.selection.of(ORDERS) == (2,)

@@ -11,7 +11,7 @@ from qtpy.QtWidgets import QCompleter, QLineEdit, QListView
 from lmd_gis.dispatch.explain.descriptions import contact_of
 from lmd_gis.gui.map.canvas import Canvas
 from lmd_gis.gui.session.background import Background, Needs, Request
-from lmd_gis.model.catalogue import DEPOTS, ORDERS, TABLES
+from lmd_gis.model.catalogue import ADDRESS_BOOK, DEPOTS, ORDERS, TABLES
 from lmd_gis.progress import Progress
 from lmd_gis.streets.addresses.houses import House
 
@@ -87,7 +87,7 @@ class SearchBox(QLineEdit):
                 )
                 if name and (contact or wanted in name.casefold() or wanted in address.casefold()):
                     title = " · ".join((name, *contact[:1], address or table.noun))
-                    own.append((name.casefold() != wanted, title, (table, row)))
+                    own.append(((table is ADDRESS_BOOK, name.casefold() != wanted), title, (table, row)))
         return [(title, target) for _, title, target in sorted(own, key=lambda match: match[0])[:_MOST_OWN]]
 
     def _offer(self, found: list[tuple[str, Any]]) -> None:
