@@ -33,6 +33,21 @@ def connect(path: Path, writable: bool = False) -> Iterator[sqlite3.Connection]:
             yield database
 
 
+def is_held_open(path: Path) -> bool:
+    """Whether another program has it open with a write-ahead log, which would corrupt a file put in its place.
+
+    A log that nobody holds is folded into the file.
+    """
+    if not (path.is_file() and path.with_name(f"{path.name}-wal").exists()):
+        return False
+    try:
+        with connect(path, writable=True) as database:
+            database.execute("PRAGMA busy_timeout = 200")
+            return database.execute("PRAGMA journal_mode = DELETE").fetchone()[0] != "delete"
+    except sqlite3.OperationalError:
+        return True
+
+
 def quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 

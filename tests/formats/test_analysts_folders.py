@@ -7,6 +7,7 @@ import pytest
 import shapely
 
 import lmd_gis
+from lmd_gis.formats.geopackage import connect
 from lmd_gis.formats.project_file import read_project
 from lmd_gis.formats.readers.whole_day import read_like_project
 from lmd_gis.model.catalogue import ORDERS, ROUTES
@@ -152,3 +153,14 @@ def test_an_order_that_alone_lacks_an_address_is_not_placed_by_its_customer_in_s
     orders = [at(2) | {"Address": "Main Street 1"}, at(3) | {"Address": "Main Street 2"}, {"Customer": "Copyshop"}]
     day = small_day(orders, address_book=[at(5) | {"Name": "Copyshop", "Address": "Far Road 70"}])
     assert any(isinstance(each, Alarm) and "such as Far Road 70" in each.message for each in lmd_gis.check(day))
+
+
+def test_a_file_that_is_open_with_a_log_is_not_replaced_until_it_is_closed(tmp_path):
+    lmd_gis.save(small_day([at(2)]), path := tmp_path / "day.gpkg")
+    with connect(path, writable=True) as held:
+        held.execute("PRAGMA journal_mode = WAL")
+        held.execute("SELECT * FROM Orders").fetchall()
+        with pytest.raises(lmd_gis.InputError, match="has it open"):
+            lmd_gis.save(small_day([at(2), at(3)]), path)
+    lmd_gis.save(small_day([at(2), at(3)]), path)
+    assert len(lmd_gis.load(path).orders) == 2 and [each.name for each in tmp_path.iterdir()] == ["day.gpkg"]

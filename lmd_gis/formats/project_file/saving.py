@@ -13,7 +13,7 @@ import pandas as pd
 import shapely
 
 from lmd_gis.formats.column_types import describe
-from lmd_gis.formats.geopackage import connect, copy_database, drop_layer, table_names
+from lmd_gis.formats.geopackage import connect, copy_database, drop_layer, is_held_open, table_names
 from lmd_gis.formats.layer import file_error
 from lmd_gis.formats.project_file.contents import (
     ATTACHMENT,
@@ -67,9 +67,13 @@ def check_replaceable(path: Path) -> None:
             raise file_error(
                 path, "It is not an lmd-gis project, and saving would replace its tables. Choose another name."
             )
-    journal = path.with_name(f"{path.name}-wal")
-    if journal.exists() and journal.stat().st_size:
-        raise file_error(path, "Another program, such as QGIS, is editing it. Close it there, or choose another name.")
+    refuse_if_held_open(path)
+
+
+def refuse_if_held_open(path: Path) -> None:
+    if is_held_open(path):
+        message = "Another program, such as QGIS, is editing it or has it open. Close it there, or choose another name."
+        raise file_error(path, message)
 
 
 def write_project(

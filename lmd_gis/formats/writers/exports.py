@@ -12,6 +12,7 @@ from lmd_gis.formats.geojson import write_geojson
 from lmd_gis.formats.geopackage import connect
 from lmd_gis.formats.project_file.contents import LayerEntry, Role
 from lmd_gis.formats.project_file.looks import look_of
+from lmd_gis.formats.project_file.saving import refuse_if_held_open
 from lmd_gis.formats.project_file.styles import write_styles
 from lmd_gis.formats.readers.whole_day import SETTINGS_SHEET
 from lmd_gis.formats.workbook import write_workbook
@@ -63,6 +64,8 @@ def export_key(kind: str, routes: Iterable[str] | None) -> str:
 
 def export_plan(plan: Plan, kind: str, folder: Path, routes: Iterable[str] | None = None) -> list[str]:
     """Write one format into a folder, and return the files' names. `routes` narrows a drivers' format."""
+    if kind == "gpkg":
+        refuse_if_held_open(folder / "Plan.gpkg")
     with filling(folder, export_key(kind, routes)) as scratch:
         if kind == "etas":
             write_customer_times(plan, scratch / "ETAs.xlsx", routes)
