@@ -2,6 +2,7 @@ import pandas as pd
 
 from lmd_gis import Project, Settings
 from lmd_gis.dispatch.edit.newer_sheet import with_newer_sheet
+from lmd_gis.dispatch.tomorrow.new_orders import with_new_orders
 from lmd_gis.model.catalogue import ORDER_PAIRS, ORDERS
 from lmd_gis.model.editing import column_of, set_cells
 
@@ -30,3 +31,11 @@ def test_pins_stay_unless_the_sheet_names_another_route():
     merged = updated(set_cells(jobs(*origins), ORDERS, pins), jobs(*origins, vans=(None, "Bike", "Van"))).project
     assert column_of(merged.orders, "RouteName")[:3].tolist() == ["Bike", "Bike", "Van"]
     assert pd.notna(column_of(merged.orders, "AssignmentRule")[:3]).tolist() == [True, True, False]
+
+
+def test_an_owed_pickup_whose_delivery_gives_way_to_another_job_is_left_out():
+    owed = jobs("Jakobstr. 1", "Jakobstr. 2", "Jakobstr. 3")
+    owed = owed.replace(orders=owed.orders.assign(CarriedOver=1))
+    project, notes = with_new_orders(owed, Project(orders=pd.DataFrame([{"Name": "J1", "Address": "Ring 9"}])).orders)
+    assert project.orders.set_index("Name")["AssignmentRule"].dropna().to_dict() == {"J1 pickup": 3}
+    assert "J1 pickup would be half a job" in notes[-1].message

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from lmd_gis.model.addresses import address_texts
-from lmd_gis.model.catalogue import ORDER_PAIRS, ORDER_SPECIALTIES, ORDERS, QUANTITIES
-from lmd_gis.model.editing import add_rows, column_of, delete_rows
+from lmd_gis.model.catalogue import ORDER_PAIRS, ORDER_SPECIALTIES, ORDERS, QUANTITIES, OrderRule
+from lmd_gis.model.editing import add_rows, column_of, delete_rows, set_cells
 from lmd_gis.model.problems import Problem, listed, warning
 from lmd_gis.model.project import Project
 from lmd_gis.streets.addresses.sameness import AddressList
@@ -46,8 +46,19 @@ def with_new_orders(project: Project, new: pd.DataFrame) -> tuple[Project, list[
     ]
     if parted:
         firsts = column_of(joined.order_pairs, "FirstOrderName")[parted]
-        notes.append(f"The new orders do not fit the pair of {listed(firsts, most=5)}, so that is dropped.")
+        notes.append(f"The new orders do not fit the pair of {listed(firsts, most=5)}, so the pair is undone.")
+    if halves := _lone_halves(joined, parted, others):
+        joined = set_cells(joined, ORDERS, {(row, "AssignmentRule"): int(OrderRule.UNASSIGN) for row in halves})
+        lone = listed(column_of(joined.orders, "Name")[halves], most=5)
+        notes.append(f"{lone} would be half a job, and is left out until you pair it again.")
     return delete_rows(joined, ORDER_PAIRS, parted), [warning(note, ORDERS.name) for note in notes]
+
+
+def _lone_halves(project: Project, parted: list[int], others: set[str]) -> list[int]:
+    """The rows of the carried orders whose other end has given way to an order for another place."""
+    firsts, seconds = (column_of(project.order_pairs, f"{end}OrderName")[parted] for end in ("First", "Second"))
+    names = {name for ends in zip(firsts, seconds, strict=True) if others.intersection(ends) for name in ends}
+    return [row for row in owed_orders(project).tolist() if column_of(project.orders, "Name")[row] in names]
 
 
 def _parted_pairs(project: Project, replaced: set[str], others: set[str]) -> list[int]:
