@@ -244,3 +244,10 @@ def test_a_breakdown_names_the_pins_that_it_will_lift(day):
     dialog.open()
     assert "free for any other vehicle: C." in day.shown_text(dialog)
     dialog.reject()
+
+
+def test_a_couriers_rush_order_is_a_pair_unless_told_otherwise(ui):
+    day = small_day([at(2), at(5)], order_pairs=[{"FirstOrderName": "A", "SecondOrderName": "B"}])
+    ui.show(day, solved(day))
+    ui.keys("Ctrl+R")
+    assert ui.dialog().paired.isChecked() and ui.dialog().origin.isVisible()
