@@ -53,7 +53,7 @@ def split_jobs(sheet: Sheet, depots: Collection[str]) -> tuple[list[dict[str, An
         pickups.append({"Name": name} | {field: cell for field, cell in cells if not is_null(cell)})
         pairs.append({"FirstOrderName": name, "SecondOrderName": names[row], "MaxTransitTime": rides[row]})
     if rows:
-        sheet.remark(PICKUP_ADDRESS, f"A pickup there is added for {sheet.naming(rows)}, and paired with the delivery.")
+        sheet.remark(PICKUP_ADDRESS, f"A pickup is added for {sheet.naming(rows)}, and paired with the delivery.")
     for part in (part for part in (PICKUP_ADDRESS, *_TIMES) if part in sheet):
         filled = {row for row, text in enumerate(sheet.texts(part)) if text}
         if unused := sorted(filled.difference(rows, at_home if part == PICKUP_ADDRESS else ())):
