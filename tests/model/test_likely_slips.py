@@ -64,3 +64,22 @@ def test_a_load_with_no_capacity_beside_one_with_a_capacity_gets_a_warning():
 def test_a_lone_order_of_nothing_raises_an_alarm(loads, rows):
     problems = lmd_gis.check(small_day([at(2) | {"DeliveryQuantity_1": load} for load in loads]))
     assert [each.cure.rows for each in problems if isinstance(each, Alarm)] == rows
+
+
+@pytest.mark.parametrize(
+    ("known", "own", "count"),
+    [
+        ("03:00-06:00", "22:00-05:00", 1),
+        ("22:00-06:00", "23:00-01:00", 0),
+        ("0:00-6:00", "before 06:00", 1),
+        ("22:00-06:00", "03:00-04:00", 0),
+    ],
+)
+def test_a_window_beyond_the_books_hours_at_night(known, own, count):
+    book = [{"Address": "Main Street 1", "TimeWindows": known}]
+    day = small_day(
+        [at(2) | {"Address": "Main Street 1", "TimeWindows": own}],
+        settings={"earliest_route_start_time": "22:00"},
+        address_book=book,
+    )
+    assert sum("goes beyond the hours" in alarm.message for alarm in alarms_of(day)) == count

@@ -21,6 +21,7 @@ from lmd_gis.streets.addresses.spelling import spelled_key, words_of
 
 # The fields that an entry and an order share.
 SHARED_FIELDS = ("ServiceTime", "TimeWindows", "CurbApproach", "Phone", "Note")
+_DAY_MINUTES = 24 * 60
 WINDOW_FIELDS = ("TimeWindows", "TimeWindowStart", "TimeWindowEnd")
 
 
@@ -83,10 +84,10 @@ def _outside_known_hours(project: Project, entries: Mapping[int, int]) -> Iterat
     ranges, starts, ends = (column_of(orders, name) for name in WINDOW_FIELDS)
     rows = []
     for row, entry in entries.items():
-        known = _clock_spans(hours[entry])
+        known = _minutes_in(hours[entry])
         is_bounded = not (is_null(starts[row]) and is_null(ends[row]))
-        own = [_clock_span(starts[row], ends[row])] if is_bounded else _clock_spans(ranges[row])
-        if known and not all(any(opens <= start and end <= shuts for opens, shuts in known) for start, end in own):
+        own = _minutes(starts[row], ends[row]) if is_bounded else _minutes_in(ranges[row])
+        if known and not own <= known:
             rows.append(row)
     if rows:
         names = listed(column_of(orders, "Name")[rows], most=3)
@@ -94,14 +95,16 @@ def _outside_known_hours(project: Project, entries: Mapping[int, int]) -> Iterat
         yield Alarm(message, ORDERS.name, cure=Cure("Use the book's hours", tuple(rows), WINDOW_FIELDS, None))
 
 
-def _clock_spans(text: Any) -> list[tuple[time, time]]:
-    is_readable = isinstance(text, str) and is_window(text)
-    return [_clock_span(*each[:2]) for each in parse_ranges(text, day_first=True)] if is_readable else []
+def _minutes_in(text: Any) -> set[int]:
+    ranges = parse_ranges(text, day_first=True) if isinstance(text, str) and is_window(text) else []
+    return {minute for each in ranges for minute in _minutes(*each[:2])}
 
 
-def _clock_span(start: Any, end: Any) -> tuple[time, time]:
-    first, last = (time(each.hour, each.minute) if isinstance(each, datetime | time) else None for each in (start, end))
-    return first or time.min, last if last and last != time.min else time.max
+def _minutes(start: Any, end: Any) -> set[int]:
+    """Those of the clock in a range, which may pass midnight. An open end goes one beyond the day."""
+    first, last = (each.hour * 60 + each.minute if isinstance(each, datetime | time) else None for each in (start, end))
+    first, last = -1 if first is None else first, _DAY_MINUTES + 1 if last is None else last or _DAY_MINUTES
+    return set(range(first, last + 1)) if first <= last else {*range(first, _DAY_MINUTES + 1), *range(last + 1)}
 
 
 def filled_in(project: Project, entries: Mapping[int, int]) -> Project:
