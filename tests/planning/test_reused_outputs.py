@@ -17,3 +17,12 @@ def test_a_route_that_is_named_and_does_not_bind_is_told_of():
     assert alarm.cure[1:] == ((0,), ("AssignmentRule",), 2)
     plan = solved(small_day([at(2) | {"RouteName": "Van2", "Sequence": 1}], routes))
     assert any("A did not stay on the route" in each for each in plan.summary["warnings"])
+
+
+def test_an_order_that_was_moved_across_its_street_in_an_output_raises_an_alarm():
+    day = small_day([at(2) | {"CurbApproach": 1, "ServiceTime": 1}])
+    output = solved(day).orders
+    assert not lmd_gis.check(day.replace(orders=output))
+    crossed = output.set_geometry(small_day([at(2, 0.02)]).orders.geometry)
+    (alarm,) = lmd_gis.check(day.replace(orders=crossed))
+    assert "the move is ignored" in alarm.message

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from lmd_gis.model.catalogue import BARRIERS, DEPOTS, LINE_BARRIERS, LOCATION, ORDERS, POINT_BARRIERS, Status
+from lmd_gis.model.catalogue import BARRIERS, DEPOTS, LINE_BARRIERS, LOCATION, ORDERS, POINT_BARRIERS, Curb, Status
 from lmd_gis.model.editing import column_of
 from lmd_gis.model.fields import Table
 from lmd_gis.model.problems import Alarm, Cure, Problem, listed, warning
@@ -62,15 +62,23 @@ def _held_far_away(located: LocatedDay, table: Table) -> Iterator[Problem]:
         return
     given = located.locations[table]["DistanceToNetworkInMeters"].to_numpy()
     least, was_moved = _least_telling_detours(located.project[table], given)
-    free = points.iloc[rows := rows[given[rows] > least[rows]]].assign(**{field.name: np.nan for field in LOCATION})
+    # Moved across its street, a point is as far from it as before.
+    has_a_side = points["CurbApproach"].isin((Curb.RIGHT, Curb.LEFT)).to_numpy() & np.isinf(least)
+    rows = rows[(given[rows] > least[rows]) | has_a_side[rows]]
+    free = points.iloc[rows].assign(**{field.name: np.nan for field in LOCATION})
     found = located.locator.locate(free, for_stopping=table is not POINT_BARRIERS)
-    nearest = location_fields(located.locator.network, free, found)["DistanceToNetworkInMeters"].to_numpy()
-    if not len(rows := rows[given[rows] > nearest + least[rows]]):
+    nearest, held = location_fields(located.locator.network, free, found), located.locations[table].iloc[rows]
+    is_same = {name: nearest[name].to_numpy() == held[name].to_numpy() for name in ("SourceOID", "SideOfEdge")}
+    has_crossed = has_a_side[rows] & is_same["SourceOID"] & ~is_same["SideOfEdge"] & (given[rows] > _SAME_PLACE_METERS)
+    was_moved[rows[has_crossed]] = True
+    is_far = given[rows] > nearest["DistanceToNetworkInMeters"].to_numpy() + least[rows]
+    if not len(rows := rows[is_far | has_crossed]):
         return
     names = [name or f"row {row + 1}" for row, name in zip(rows, points["Name"][rows], strict=True)]
+    outcome = "so the move is ignored" if was_moved[rows].all() else "though a street is nearer"
     message = (
         f"The location fields hold {listed(names, most=3)} up to {short_length(located, given[rows].max())} from the "
-        "point, though a street is nearer. Unless that is meant, empty SourceID, SourceOID, PosAlong and SideOfEdge."
+        f"point, {outcome}. Unless that is meant, empty SourceID, SourceOID, PosAlong and SideOfEdge."
     )
     may_be_displaced = table is not POINT_BARRIERS and any(located.day[each]["active"].any() for each in BARRIERS)
     if may_be_displaced and not was_moved[rows].any():
