@@ -251,3 +251,4 @@ def test_a_couriers_rush_order_is_a_pair_unless_told_otherwise(ui):
     ui.show(day, solved(day))
     ui.keys("Ctrl+R")
     assert ui.dialog().paired.isChecked() and ui.dialog().origin.isVisible()
+    assert not ui.dialog().from_depot.isChecked()

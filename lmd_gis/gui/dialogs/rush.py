@@ -67,9 +67,10 @@ class RushDialog(Form):
             form.setRowVisible(editor, False)
             self.paired.toggled.connect(partial(form.setRowVisible, editor))
         form.addRow("It is now", self.now)
+        self.lay_out(form, label("What has happened by then stays as it is, and goods stay on their vans.", "faint"))
+        # Only once they are laid out do the buttons exclude each other.
         if (day[ORDERS]["pair"] >= 0).mean() > 0.5:
             self.paired.setChecked(True)
-        self.lay_out(form, label("What has happened by then stays as it is, and goods stay on their vans.", "faint"))
         self.setMinimumWidth(500)
         self.address.setFocus()
 
