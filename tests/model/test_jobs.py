@@ -99,3 +99,9 @@ def test_lines_of_one_job_with_two_pickups_stay_apart():
 def test_each_end_of_a_job_keeps_its_own_phone():
     job = {"Auftrag": "1", "Abholung": "Jakobstraße 13", "Tel. Absender": "0241 555", "Zustellung": "Markt 33"}
     assert read([job | {"Tel. Empfänger": "0241 666"}]).orders["Phone"].tolist() == ["0241 666", "0241 555"]
+
+
+def test_deadlines_with_a_range_among_them_are_windows():
+    cells = ["10 Uhr", "11:00", "13.00", "12:00", "14-16"]
+    orders = read([{"Name": str(n), "Lieferung bis": cell} for n, cell in enumerate(cells)]).orders
+    assert orders["TimeWindows"].tolist() == [*(f"before {cell}" for cell in cells[:-1]), "14-16"]

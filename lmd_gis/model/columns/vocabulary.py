@@ -55,6 +55,10 @@ def _holds_only_clocks(column: Column) -> bool:
     return column.holds_clocks() and not column.share(is_range)
 
 
+def _holds_clocks_and_ranges(column: Column) -> bool:
+    return bool(column.share(is_range)) and column.mostly(lambda text: is_clock(text) or is_range(text))
+
+
 def _holds_deadlines(column: Column) -> bool:
     return not column.share(is_range) and (column.holds_clocks() or column.holds_dates())
 
@@ -134,6 +138,7 @@ _WINDOWS = [
     *_of_a_party("TimeWindows", Column.holds_windows, f"{_WINDOW}(window|slot|fenster|frame)s?1?"),
     *_of_a_party("TimeWindows", _holds_ranges, ".*(time|zeit|window|slot|hours|uhr|termin|when|wann|ampm|between).*"),
     *_of_a_party("TimeWindows", _holds_ranges, f"{_bound(_FROM)}|{_bound(_UNTIL)}|{_FROM}{_UNTIL}|{_ASKED}"),
+    *_of_a_party("TimeWindows", _holds_clocks_and_ranges, f"{_bound(_FROM)}|{_bound(_UNTIL)}"),
     *_of_a_party(
         "TimeWindows",
         lambda column: column.holds_clocks() and column.mostly(lambda text: not text.isdigit()),
