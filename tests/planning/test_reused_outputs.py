@@ -1,3 +1,5 @@
+import pytest
+
 import lmd_gis
 from lmd_gis.model.problems import Alarm
 from tests.support.days import at, small_day, solved
@@ -19,10 +21,11 @@ def test_a_route_that_is_named_and_does_not_bind_is_told_of():
     assert any("A did not stay on the route" in each for each in plan.summary["warnings"])
 
 
-def test_an_order_that_was_moved_across_its_street_in_an_output_raises_an_alarm():
+@pytest.mark.parametrize("north", [0.02, 0.035])
+def test_an_order_that_was_moved_across_its_street_in_an_output_raises_an_alarm(north):
     day = small_day([at(2) | {"CurbApproach": 1, "ServiceTime": 1}])
     output = solved(day).orders
     assert not lmd_gis.check(day.replace(orders=output))
-    crossed = output.set_geometry(small_day([at(2, 0.02)]).orders.geometry)
+    crossed = output.set_geometry(small_day([at(2, north)]).orders.geometry)
     (alarm,) = lmd_gis.check(day.replace(orders=crossed))
     assert "the move is ignored" in alarm.message

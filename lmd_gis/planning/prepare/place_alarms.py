@@ -62,8 +62,8 @@ def _held_far_away(located: LocatedDay, table: Table) -> Iterator[Problem]:
         return
     given = located.locations[table]["DistanceToNetworkInMeters"].to_numpy()
     least, was_moved = _least_telling_detours(located.project[table], given)
-    # Moved across its street, a point is as far from it as before.
-    has_a_side = points["CurbApproach"].isin((Curb.RIGHT, Curb.LEFT)).to_numpy() & np.isinf(least)
+    # Moved across its street, a point may be no nearer to any other place.
+    has_a_side = points["CurbApproach"].isin((Curb.RIGHT, Curb.LEFT)).to_numpy() & (was_moved | np.isinf(least))
     rows = rows[(given[rows] > least[rows]) | has_a_side[rows]]
     free = points.iloc[rows].assign(**{field.name: np.nan for field in LOCATION})
     found = located.locator.locate(free, for_stopping=table is not POINT_BARRIERS)
