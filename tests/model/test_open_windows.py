@@ -76,3 +76,9 @@ def test_the_dawns_hours_stay_in_the_morning_when_a_van_starts_at_six():
 )
 def test_hours_in_words_and_after_an_evening(text, last):
     assert "{:%H:%M}-{:%H:%M}".format(*parse_ranges(text)[-1][:2]) == last
+
+
+def test_a_van_at_six_beside_one_of_the_small_hours_is_offered_that_night():
+    routes = [{}, {"EarliestStartTime": "02:30", "EarliestStartDate": "2026-06-02"}, {"EarliestStartTime": "06:00"}]
+    problems = lmd_gis.check(small_day([at(2)], routes, settings=NIGHT))
+    assert [each.cure[:2] for each in problems if isinstance(each, Alarm)] == [("Start that night", (2,))]

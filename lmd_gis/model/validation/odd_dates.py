@@ -40,10 +40,12 @@ def _a_night_early(routes: TableCheck, starts: dict[int, datetime], day: Working
         else start.date() == following and start.hour < SMALL_HOURS
         for start in starts.values()
     )
+    # Beside an evening's route alone, one at 06:00 is as likely the day shift.
+    has_small_hours = any(start.date() == following and start.hour < SMALL_HOURS for start in starts.values())
     early = [
         row
         for row, start in starts.items()
-        if start.hour < SMALL_HOURS
+        if start.hour < (_NOON if has_small_hours else SMALL_HOURS)
         and routes["EarliestStartDate"][row] is None
         and not isinstance(routes["EarliestStartTime"][row], datetime)
     ]
