@@ -39,3 +39,11 @@ def test_an_owed_pickup_whose_delivery_gives_way_to_another_job_is_left_out():
     project, notes = with_new_orders(owed, Project(orders=pd.DataFrame([{"Name": "J1", "Address": "Ring 9"}])).orders)
     assert project.orders.set_index("Name")["AssignmentRule"].dropna().to_dict() == {"J1 pickup": 3}
     assert "J1 pickup would be half a job" in notes[-1].message
+
+
+def test_what_a_sheet_overwrites_is_listed():
+    day = jobs("Jakobstr. 1", "Jakobstr. 2", "Jakobstr. 3")
+    assert not updated(day, day).changed
+    assert updated(set_cells(day, ORDERS, {(1, "DeliveryQuantity_1"): 15}), day).changed == [
+        ("J2", "DeliveryQuantity_1")
+    ]

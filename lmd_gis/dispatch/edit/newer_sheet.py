@@ -13,6 +13,7 @@ from lmd_gis.model.editing import GEOMETRY, add_rows, column_of, delete_rows, se
 from lmd_gis.model.fields import Table
 from lmd_gis.model.problems import Problem
 from lmd_gis.model.project import Project
+from lmd_gis.model.values.cells import cell_text, is_null
 from lmd_gis.planning.prepare.address_book import has_position
 
 _ENDS = ("FirstOrderName", "SecondOrderName")
@@ -25,6 +26,7 @@ class Merged(NamedTuple):
     removed: list[str]
     kept: list[str]  # though the sheet lacks them
     restarted: list[str]  # begun, but the sheet has another order of that name
+    changed: list[tuple[str, str]]  # each with a field that had another value
     notes: list[Problem]
 
 
@@ -47,7 +49,19 @@ def with_newer_sheet(project: Project, frames: Mapping[Table, pd.DataFrame], kee
         merged = add_rows(merged, ORDER_PAIRS, frames[ORDER_PAIRS])
     merged, known = _as_they_were(project, merged, new, keeps_others)
     gone, staying, restarted = (sorted(filter(None, each)) for each in (removed, kept, begun & coming - known))
-    return Merged(merged, gone, staying, restarted, notes)
+    return Merged(merged, gone, staying, restarted, _changed(project, merged), notes)
+
+
+def _changed(former: Project, merged: Project) -> list[tuple[str, str]]:
+    """What was typed in since the last sheet gives way too, and must not do so unseen."""
+    rows = {name: row for row, name in enumerate(column_of(merged.orders, "Name"))}
+    return [
+        (name, field)
+        for field in former.orders.columns.intersection(list(ORDERS.inputs))
+        for now in [column_of(merged.orders, field)]
+        for name, cell in zip(column_of(former.orders, "Name"), column_of(former.orders, field), strict=True)
+        if name in rows and not is_null(cell) and cell_text(cell) != cell_text(now[rows[name]])
+    ]
 
 
 def _begun(project: Project) -> set[str]:

@@ -248,6 +248,7 @@ class ImportDialog(Form):
             kept = merged.kept if self.replace.isChecked() else []
             said = (
                 ("This removes {}, which the file lacks.", merged.removed),
+                ("It overwrites {}.", [f"{field} of {name}" for name, field in merged.changed]),
                 ("It keeps what is carried over or under way: {}.", kept),
                 ("It forgets what was done for {}, since the file has another place for them.", merged.restarted),
             )
