@@ -40,7 +40,8 @@ class Alarms:
         located, worded, actions = self.session.derived.located, self.session.worded_problem(alarm), list[Action]()
         if alarm.cure and located:
             actions.append((alarm.cure.text, partial(self._cure, alarm, located.project)))
-        return Notice(f"{worded.field}: {worded.message}" if worded.field else worded.message, "error", tuple(actions))
+        about = worded.field or (worded.row and (worded.name or f"{worded.table}, row {worded.row}"))
+        return Notice(f"{about}: {worded.message}" if about else worded.message, "error", tuple(actions))
 
     def _cure(self, alarm: Alarm, checked: Project) -> None:
         assert alarm.cure and alarm.table

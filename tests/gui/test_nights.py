@@ -87,3 +87,8 @@ def test_alarms_do_not_hide_the_northern_stops(ui):
         ui.document.set_cells(ROUTES, {(0, field): 0})
         ui.settle()
     assert ui.pixel(day.orders.geometry[0]).y() > 0
+
+
+def test_a_closure_that_is_nowhere_near_is_named_above_the_map(ui):
+    ui.show(small_day([at(2)], point_barriers=[at(2, 40) | {"Name": "Parade"}]))
+    assert ui.workspace.banner.alarms[0].text.text().startswith("Parade: It covers no street")

@@ -6,7 +6,7 @@ import numpy as np
 
 from lmd_gis.model.catalogue import BARRIERS, DEPOTS, ORDERS, POINT_BARRIERS, Curb, Status
 from lmd_gis.model.fields import Table
-from lmd_gis.model.problems import Problem, listed, warning
+from lmd_gis.model.problems import Alarm, Problem, listed, warning
 from lmd_gis.model.values.numbers import figure
 from lmd_gis.planning.prepare.located_day import LocatedDay
 from lmd_gis.planning.prepare.place_alarms import place_alarms, short_length
@@ -66,7 +66,8 @@ def street_problems(located: LocatedDay, fleet: LocatedDay | None = None) -> Ite
     for table in BARRIERS:
         for row, spans in enumerate(zip(*(kind.roadway.covered[table] for kind in fleet.kinds), strict=True)):
             if not any(spans) and located.day[table]["fault"][row] is None and located.day[table]["active"][row]:
-                yield _at(located, table, row, "It covers no street, so it has no effect. Move it, or remove it.")
+                idle = _at(located, table, row, "It covers no street, so it has no effect. Move it, or remove it.")
+                yield Alarm(**vars(idle))
 
 
 def _is_needed(located: LocatedDay, fleet: LocatedDay, table: Table) -> np.ndarray:
