@@ -130,9 +130,7 @@ def _check_assignments(orders: TableCheck, routes: TableCheck) -> None:
         place if place[0] and place[1] > 0 and orders.text(row, "Assigned") != "0" else None
         for row, place in enumerate(places)
     ]
-    orders.report_repeats(
-        counted, "Sequence", "Give each order of a route a number of its own, or empty that of one you moved."
-    )
+    orders.report_repeats(counted, "Sequence", "Give each order of a route its own number, or empty a moved one's.")
     excluded = set(routes["Name"][routes["excluded"]]) - {None}
     orders.columns["excluded"] = np.array([name in excluded for name in orders["RouteName"]], bool)
 
