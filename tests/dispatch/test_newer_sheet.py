@@ -2,9 +2,12 @@ import pandas as pd
 
 from lmd_gis import Project, Settings
 from lmd_gis.dispatch.edit.newer_sheet import with_newer_sheet
+from lmd_gis.dispatch.live.breakdown import broken_down
 from lmd_gis.dispatch.tomorrow.new_orders import with_new_orders
 from lmd_gis.model.catalogue import ORDER_PAIRS, ORDERS
 from lmd_gis.model.editing import column_of, set_cells
+from tests.support.days import at, small_day
+from tests.support.live_days import Desk
 
 
 def jobs(*origins, vans=(None, None, None)):
@@ -47,3 +50,12 @@ def test_what_a_sheet_overwrites_is_listed():
     assert updated(set_cells(day, ORDERS, {(1, "DeliveryQuantity_1"): 15}), day).changed == [
         ("J2", "DeliveryQuantity_1")
     ]
+
+
+def test_a_breakdown_outlasts_the_same_sheet():
+    orders = [at(2.5) | {"PickupQuantity_1": 2}, at(8.5) | {"DeliveryQuantity_1": 2, "InboundArriveTime": None}]
+    day = small_day(orders, [{}, {"FixedCost": 9}], order_pairs=[{"FirstOrderName": "A", "SecondOrderName": "B"}])
+    desk = Desk(day).set_clock("08:04")
+    merged = updated(desk.tell(broken_down, 0, desk.at("08:40")).project, day)
+    assert not merged.changed and not len(merged.project.order_pairs)
+    assert f"{merged.project.orders['InboundArriveTime'][1]:%H:%M}" == "08:40"

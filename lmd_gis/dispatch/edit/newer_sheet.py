@@ -8,13 +8,13 @@ import pandas as pd
 
 from lmd_gis.dispatch.tomorrow.new_orders import owed_orders, with_new_orders
 from lmd_gis.model.addresses import address_texts
-from lmd_gis.model.catalogue import ORDER_PAIRS, ORDER_SPECIALTIES, ORDERS
-from lmd_gis.model.editing import GEOMETRY, add_rows, column_of, delete_rows, set_cells
+from lmd_gis.model.catalogue import ADDRESS, LOCATION, ORDER_PAIRS, ORDER_SPECIALTIES, ORDERS
+from lmd_gis.model.editing import FOR_TODAY, GEOMETRY, add_rows, column_of, delete_rows, set_cells
 from lmd_gis.model.fields import Table
 from lmd_gis.model.problems import Problem
 from lmd_gis.model.project import Project
 from lmd_gis.model.values.cells import cell_text, is_null
-from lmd_gis.planning.prepare.address_book import has_position
+from lmd_gis.planning.prepare.address_book import WINDOW_FIELDS, has_position
 
 _ENDS = ("FirstOrderName", "SecondOrderName")
 _OF_ITS_ROUTE = ("RouteName", "Sequence", "AssignmentRule")
@@ -44,10 +44,14 @@ def with_newer_sheet(project: Project, frames: Mapping[Table, pd.DataFrame], kee
     rest = rest.replace(orders=project.orders[[name in kept or name in owed for name in names]])
     merged, notes = with_new_orders(rest, new)
     if ORDER_PAIRS in frames:
-        paired = {name for field in _ENDS for name in column_of(frames[ORDER_PAIRS], field)}
+        # A pair whose goods were collected stays as it is. A breakdown may have undone it.
+        done = _done(project)
+        pairs = frames[ORDER_PAIRS][[name not in done for name in column_of(frames[ORDER_PAIRS], _ENDS[0])]]
+        paired = {name for field in _ENDS for name in column_of(pairs, field)}
         merged = _without_rows_naming(merged, ORDER_PAIRS, _ENDS, paired)
-        merged = add_rows(merged, ORDER_PAIRS, frames[ORDER_PAIRS])
+        merged = add_rows(merged, ORDER_PAIRS, pairs) if len(pairs) else merged
     merged, known = _as_they_were(project, merged, new, keeps_others)
+    merged = _with_what_the_day_changed(project, merged, new, known)
     gone, staying, restarted = (sorted(filter(None, each)) for each in (removed, kept, begun & coming - known))
     return Merged(merged, gone, staying, restarted, _changed(project, merged), notes)
 
@@ -62,6 +66,31 @@ def _changed(former: Project, merged: Project) -> list[tuple[str, str]]:
         for name, cell in zip(column_of(former.orders, "Name"), column_of(former.orders, field), strict=True)
         if name in rows and not is_null(cell) and cell_text(cell) != cell_text(now[rows[name]])
     ]
+
+
+def _with_what_the_day_changed(former: Project, merged: Project, new: pd.DataFrame, known: set[str]) -> Project:
+    """Fields that the sheet says nothing of, those that a remedy or a breakdown set, and all of a done order."""
+    fields = [name for name in ORDERS.inputs if name in former.orders and name not in _OF_ITS_ROUTE]
+    spoken_of = {*new.columns, *(field.name for field in LOCATION)}
+    for group in (WINDOW_FIELDS, [field.name for field in ADDRESS]):
+        spoken_of.update(group if spoken_of.intersection(group) else ())
+    changes = (each for each in former._extras.notes.get(FOR_TODAY, ()) if each["table"] == ORDERS.name)
+    of_today, done = {(each["key"]["Name"], each.get("field")) for each in changes}, _done(former)
+    old, now = ({name: row for row, name in enumerate(column_of(each.orders, "Name"))} for each in (former, merged))
+    known = known - set(column_of(former.orders, "Name")[owed_orders(former)])
+    cells = {
+        (now[name], field): values[old[name]]
+        for field in fields
+        for values in [column_of(former.orders, field)]
+        for name in known
+        if name in done or field not in spoken_of or (name, field) in of_today
+    }
+    return set_cells(merged, ORDERS, cells) if cells else merged
+
+
+def _done(project: Project) -> set[str]:
+    orders = project._for_planning(ORDERS)
+    return set(column_of(orders, "Name")[pd.notna(column_of(orders, "Outcome"))]) if project.settings.now else set()
 
 
 def _begun(project: Project) -> set[str]:
