@@ -82,3 +82,11 @@ def test_a_van_at_six_beside_one_of_the_small_hours_is_offered_that_night():
     routes = [{}, {"EarliestStartTime": "02:30", "EarliestStartDate": "2026-06-02"}, {"EarliestStartTime": "06:00"}]
     problems = lmd_gis.check(small_day([at(2)], routes, settings=NIGHT))
     assert [each.cure[:2] for each in problems if isinstance(each, Alarm)] == [("Start that night", (2,))]
+
+
+@pytest.mark.parametrize(
+    ("text", "count"), [("before 7:45", 1), ("before 8:00", 1), ("before 4:30", 0), ("1-3", 0), ("9-11", 0)]
+)
+def test_a_deadline_just_before_the_day_starts_is_not_moved_to_the_evening_in_silence(text, count):
+    problems = lmd_gis.check(small_day([at(2) | {"TimeWindows": text}]))
+    assert sum(isinstance(each, Alarm) and "the morning too" in each.message for each in problems) == count

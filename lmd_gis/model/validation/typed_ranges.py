@@ -10,6 +10,8 @@ from lmd_gis.model.values.time_zones import local_time
 # "After 8" may still be the morning that ends a night.
 _EARLIEST_EVENING = 9
 _FIRST_EVENING_HOUR = 17
+# "By 6" is the end of a day's work, but "by 7:45" may be before its start.
+_EARLY_MORNING = 7
 
 
 def span_of(day: WorkingDay, written: TimeRange, zone: str) -> tuple[tuple[float, float], bool]:
@@ -76,5 +78,11 @@ def _fits_the_dawn(day: WorkingDay, written: TimeRange, zone: str) -> bool:
 
 
 def may_mean_the_dawn(day: WorkingDay, written: TimeRange, span: tuple[float, float]) -> bool:
-    """Whether bare hours were read as the evening, and fit the morning too."""
-    return _fits_the_dawn(day, written, day.zone) and local_time(span[0], day.zone).hour >= 12
+    """Whether bare hours were read as the evening, though they fit a night's morning, or come just before a day's."""
+    if not written.is_bare or local_time(span[1] if math.isnan(span[0]) else span[0], day.zone).hour < 12:
+        return False
+    if day.is_night_shift:
+        return _fits_the_dawn(day, written, day.zone)
+    hour = next((bound.hour for bound in (written.end, written.start) if isinstance(bound, time)), 0)
+    is_by_day = not math.isnan(day.last) and local_time(day.begins, day.zone).hour < 12
+    return is_by_day and _EARLY_MORNING <= hour < 12 and _means_afternoon(day, written, day.zone)

@@ -117,7 +117,7 @@ def resolve_ranges(check: TableCheck, day: WorkingDay, clocks: list[str]) -> dic
     )
     finding = "Hours with no am or pm were taken to be on the day after this night"
     _warn(check, by_day, RANGES, finding, "If they mean the evening, write pm, or 23:00 for 11.", Alarm)
-    finding = "Hours with no am or pm were taken to be in the evening, but fit the morning too"
+    finding = "Hours with no am or pm were taken to be in the evening, but may fit the morning too"
     _warn(check, by_dusk, RANGES, finding, "If they mean the morning, write am, or 06:00 for 6.", Alarm)
     return found
 
