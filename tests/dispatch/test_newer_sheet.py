@@ -59,3 +59,10 @@ def test_a_breakdown_outlasts_the_same_sheet():
     merged = updated(desk.tell(broken_down, 0, desk.at("08:40")).project, day)
     assert not merged.changed and not len(merged.project.order_pairs)
     assert f"{merged.project.orders['InboundArriveTime'][1]:%H:%M}" == "08:40"
+
+
+def test_a_job_that_is_now_collected_elsewhere_waits_for_nothing_at_the_depot():
+    day = set_cells(jobs("Lager", "Jakobstr. 2", "Jakobstr. 3"), ORDERS, {(0, "InboundArriveTime"): "14:00"})
+    merged = updated(day, jobs("Markt 43", "Jakobstr. 2", "Jakobstr. 3"))
+    assert pd.isna(column_of(merged.project.orders, "InboundArriveTime")).all()
+    assert merged.changed == [("J1", "InboundArriveTime")]

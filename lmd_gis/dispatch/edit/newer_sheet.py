@@ -8,7 +8,7 @@ import pandas as pd
 
 from lmd_gis.dispatch.tomorrow.new_orders import owed_orders, with_new_orders
 from lmd_gis.model.addresses import address_texts
-from lmd_gis.model.catalogue import ADDRESS, LOCATION, ORDER_PAIRS, ORDER_SPECIALTIES, ORDERS
+from lmd_gis.model.catalogue import ADDRESS, LOCATION, ORDER_PAIRS, ORDER_SPECIALTIES, ORDERS, QUANTITIES
 from lmd_gis.model.editing import FOR_TODAY, GEOMETRY, add_rows, column_of, delete_rows, set_cells
 from lmd_gis.model.fields import Table
 from lmd_gis.model.problems import Problem
@@ -71,8 +71,10 @@ def _changed(former: Project, merged: Project) -> list[tuple[str, str]]:
 def _with_what_the_day_changed(former: Project, merged: Project, new: pd.DataFrame, known: set[str]) -> Project:
     """Fields that the sheet says nothing of, those that a remedy or a breakdown set, and all of a done order."""
     fields = [name for name in ORDERS.inputs if name in former.orders and name not in _OF_ITS_ROUTE]
-    spoken_of = {*new.columns, *(field.name for field in LOCATION)}
-    for group in (WINDOW_FIELDS, [field.name for field in ADDRESS]):
+    # A sheet of jobs has a column InboundArriveTime only while one of them waits at the depot.
+    spoken_of = {*new.columns, "InboundArriveTime", *(field.name for field in LOCATION)}
+    loads = ([f"{kind}Quantity_{n}" for kind in ("Delivery", "Pickup")] for n in QUANTITIES)
+    for group in (WINDOW_FIELDS, [field.name for field in ADDRESS], *loads):
         spoken_of.update(group if spoken_of.intersection(group) else ())
     changes = (each for each in former._extras.notes.get(FOR_TODAY, ()) if each["table"] == ORDERS.name)
     of_today, done = {(each["key"]["Name"], each.get("field")) for each in changes}, _done(former)
