@@ -5,6 +5,7 @@ from typing import Any
 
 from lmd_gis.dispatch.live.clock import instant_in
 from lmd_gis.model.catalogue import ORDERS
+from lmd_gis.model.columns.typed_amounts import in_its_own_unit
 from lmd_gis.model.day import Day
 from lmd_gis.model.fields import Field
 from lmd_gis.model.problems import InputError
@@ -15,7 +16,7 @@ from lmd_gis.model.values.cells import Notation, read_cell
 def read_entry(title: str, field: Field, text: str, settings: Settings) -> Any:
     """What was typed for a field, or None. Raises `InputError`, naming the entry."""
     try:
-        value = read_cell(field, text, Notation(SECONDS_IN[settings.time_units]))
+        value = read_cell(field, in_its_own_unit(field.name, text, settings), Notation(SECONDS_IN[settings.time_units]))
         if value is not None and field.kind.is_numeric and not field.allows(value):
             raise ValueError(f"is not allowed. Use {field.legal_values}.")
     except ValueError as error:

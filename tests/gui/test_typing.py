@@ -3,8 +3,9 @@ from datetime import time
 import pytest
 from qtpy.QtCore import Qt
 
+from lmd_gis.gui.entries import read_entry
 from lmd_gis.gui.session.typed_in import write_typed
-from lmd_gis.model.catalogue import ORDERS
+from lmd_gis.model.catalogue import ORDERS, ROUTES
 from lmd_gis.model.editing import column_of
 from tests.support.days import at, small_day
 
@@ -77,3 +78,13 @@ def test_orders_for_the_base_are_placed_at_the_depot_by_one_click(ui):
     ui.press("It is at Depot")
     project = ui.document.project
     assert project.orders.geometry[:2].tolist() == [project.depots.geometry[0]] * 2
+
+
+@pytest.mark.parametrize(
+    ("text", "kg"), [("300 g", 0.3), ("0,2 t", 200), ("1,2t", 1200), ("125 g", 0.125), ("7 kg", 7)]
+)
+def test_a_load_typed_in_another_unit_is_converted(ui, text, kg):
+    day = small_day([at(2)], settings={"quantity_names": ["kg"]})
+    ui.show(day)
+    assert type_in(ui, 0, "DeliveryQuantity_1", text)["DeliveryQuantity_1"][0] == kg
+    assert read_entry("Capacity", ROUTES.inputs["Capacity_1"], text, day.settings) == kg
