@@ -105,3 +105,10 @@ def test_deadlines_with_a_range_among_them_are_windows():
     cells = ["10 Uhr", "11:00", "13.00", "12:00", "14-16"]
     orders = read([{"Name": str(n), "Lieferung bis": cell} for n, cell in enumerate(cells)]).orders
     assert orders["TimeWindows"].tolist() == [*(f"before {cell}" for cell in cells[:-1]), "14-16"]
+
+
+@pytest.mark.parametrize(("first", "kg"), [("500 g", 0.5), ("1.200 g", 1.2), ("0,3 t", 300)])
+def test_plain_weights_beside_one_in_grams_are_kilograms(first, kg):
+    project = read([{"Name": str(n), "Gewicht": cell} for n, cell in enumerate([first, "180", "25"])])
+    assert project.orders["DeliveryQuantity_1"].tolist() == [kg, 180, 25]
+    assert list(project.settings.quantity_names) == ["kg"]

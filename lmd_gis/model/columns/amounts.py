@@ -21,6 +21,7 @@ from lmd_gis.model.columns.measures import (
     unit_named,
 )
 from lmd_gis.model.columns.sheet import Sheet
+from lmd_gis.model.columns.typed_amounts import with_whole_grams
 from lmd_gis.model.fields import Kind
 from lmd_gis.model.problems import listed
 from lmd_gis.model.settings import si_factor, unit_symbol
@@ -44,7 +45,7 @@ _PRIORITY_OF = {word: level for level, words in _PRIORITIES.items() for word in 
 def _numbers(sheet: Sheet, target: str) -> list[tuple[float, str] | None]:
     """Each cell's number and the unit typed after it. None where there is no number."""
     cells = sheet.get(target)
-    amounts = [amount_in(text) for text in map(text_of, cells)]
+    amounts = [amount_in(with_whole_grams(text)) for text in map(text_of, cells)]
     typed = (amount[0] for cell, amount in zip(cells, amounts, strict=True) if amount and isinstance(cell, str))
     mark = detect_decimal_mark(typed, sheet.notation.decimal_mark)
     numbers: list[tuple[float, str] | None] = []

@@ -200,6 +200,9 @@ def measure_in(column: Column, wanted: Collection[str] = ()) -> Measure | None:
     if not typed or (measure and (measure.unit or measure.goods)):
         return measure
     word, tags = "kg" if "kg" in typed else typed.most_common(1)[0][0], measure.tags if measure else frozenset()
+    if unit_named(word) in ("g", "t") and typed.total() < len(column.sample):
+        # Grams and tonnes are written out where the rest is in kilograms.
+        word = "kg"
     if unit := unit_named(word):
         # "12t" or "3l" under a header that tells nothing may be any code.
         return Measure(UNITS[unit][0], "", unit, unit, tags) if measure or len(unit) > 1 else None
