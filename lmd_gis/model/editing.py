@@ -136,6 +136,11 @@ def with_table_added(project: Project, table: Table, frame: pd.DataFrame) -> Pro
     return add_rows(project, table, frame) if len(project[table]) else project.replace(**{table.attribute: frame})
 
 
+def pair_names(project: Project) -> list[tuple[str, str]]:
+    """[row of OrderPairs]: the names of its first and second order."""
+    return list(zip(*(column_of(project.order_pairs, f"{end}OrderName") for end in ("First", "Second")), strict=True))
+
+
 def free_names(project: Project, table: Table, how_many: int = 1, stem: str | None = None) -> list[str]:
     """Numbered names that the table does not hold yet, such as "Order 7"."""
     stem = stem or table.noun.split()[-1].capitalize()

@@ -9,7 +9,7 @@ import pandas as pd
 from lmd_gis.dispatch.tomorrow.new_orders import owed_orders, with_new_orders
 from lmd_gis.model.addresses import address_texts
 from lmd_gis.model.catalogue import ADDRESS, LOCATION, ORDER_PAIRS, ORDER_SPECIALTIES, ORDERS, QUANTITIES
-from lmd_gis.model.editing import FOR_TODAY, GEOMETRY, add_rows, column_of, delete_rows, set_cells
+from lmd_gis.model.editing import FOR_TODAY, GEOMETRY, add_rows, column_of, delete_rows, pair_names, set_cells
 from lmd_gis.model.fields import Table
 from lmd_gis.model.problems import Problem
 from lmd_gis.model.project import Project
@@ -35,7 +35,7 @@ def with_newer_sheet(project: Project, frames: Mapping[Table, pd.DataFrame], kee
     new, names = frames[ORDERS], column_of(project.orders, "Name")
     coming, owed, begun = set(column_of(new, "Name")), set(names[owed_orders(project)]), _begun(project)
     # A job that is now loaded at the depot has lost its pickup, unless that has been made.
-    lone = {first: second for first, second in _pairs(project) if second in coming and first not in coming}
+    lone = {first: second for first, second in pair_names(project) if second in coming and first not in coming}
     needless = {first for first, second in lone.items() if str(first).startswith(f"{second} pickup")} - begun
     kept = {name for name in names if keeps_others or name in owed or name in begun} - coming - needless
     removed = set(names) - coming - kept
@@ -50,7 +50,7 @@ def with_newer_sheet(project: Project, frames: Mapping[Table, pd.DataFrame], kee
         paired = {name for field in _ENDS for name in column_of(pairs, field)}
         merged = _without_rows_naming(merged, ORDER_PAIRS, _ENDS, paired)
         merged = add_rows(merged, ORDER_PAIRS, pairs) if len(pairs) else merged
-    merged, known = _as_they_were(project, merged, new, keeps_others)
+    merged, known = _as_they_were(project, merged, new, begun, keeps_others)
     merged = _with_what_the_day_changed(project, merged, new, known)
     gone, staying, restarted = (sorted(filter(None, each)) for each in (removed, kept, begun & coming - known))
     return Merged(merged, gone, staying, restarted, _changed(project, merged), notes)
@@ -102,11 +102,7 @@ def _begun(project: Project) -> set[str]:
     orders = project._for_planning(ORDERS)
     is_begun = np.any([pd.notna(column_of(orders, name)) for name in ("Outcome", "PlannedDepartTime")], axis=0)
     names = set(column_of(orders, "Name")[is_begun])
-    return names.union(*(pair for pair in _pairs(project) if names.intersection(pair)))
-
-
-def _pairs(project: Project) -> list[tuple[str, str]]:
-    return list(zip(*(column_of(project.order_pairs, field) for field in _ENDS), strict=True))
+    return names.union(*(pair for pair in pair_names(project) if names.intersection(pair)))
 
 
 def _without_rows_naming(project: Project, table: Table, fields: tuple[str, ...], names: set[str]) -> Project:
@@ -115,13 +111,15 @@ def _without_rows_naming(project: Project, table: Table, fields: tuple[str, ...]
     return delete_rows(project, table, rows) if rows else project
 
 
-def _as_they_were(former: Project, merged: Project, new: pd.DataFrame, names_decide: bool) -> tuple[Project, set[str]]:
+def _as_they_were(
+    former: Project, merged: Project, new: pd.DataFrame, begun: set[str], names_decide: bool
+) -> tuple[Project, set[str]]:
     """With the pins, reports and settled places that the sheet has no column for. Returns the orders known again."""
     old, first = former.orders, len(merged.orders) - len(new)
     rows = {name: row for row, name in enumerate(column_of(old, "Name"))}
     live = [field.name for field in ORDERS.live if former.settings.now is not None]
     columns = {name: column_of(old, name) for name in (*_OF_ITS_ROUTE, *live) if name in old}
-    begun, routes = _begun(former), (column_of(old, "RouteName"), column_of(new, "RouteName"))
+    routes = column_of(old, "RouteName"), column_of(new, "RouteName")
     given, points = {name: column_of(new, name) for name in columns}, (old.geometry.to_numpy(), new.geometry.to_numpy())
     addresses, has_point = (address_texts(old), address_texts(new)), has_position(new)
     rules, cells, known = column_of(new, "AssignmentRule"), {}, set()

@@ -6,7 +6,7 @@ from typing import Any
 from lmd_gis.model.addresses import address_texts
 from lmd_gis.model.catalogue import ADDRESS, ORDERS, PINNING_RULES, QUANTITIES, OrderRule
 from lmd_gis.model.day import Day
-from lmd_gis.model.editing import Cells, column_of, set_cells
+from lmd_gis.model.editing import Cells, column_of, pair_names, set_cells
 from lmd_gis.model.fields import Table
 from lmd_gis.model.project import Project
 from lmd_gis.model.validation.windows import END, RANGES, START
@@ -49,7 +49,7 @@ def loads_of_partners(project: Project, cells: Cells) -> dict[tuple[int, str], A
     """Of Orders. What is collected for a pair is what is delivered."""
     rows = {name: row for row, name in enumerate(column_of(project.orders, "Name"))}
     more: dict[tuple[int, str], Any] = {}
-    for ends in zip(*(column_of(project.order_pairs, f"{end}OrderName") for end in ("First", "Second")), strict=True):
+    for ends in pair_names(project):
         if not rows.keys() >= set(ends):
             continue
         for number in QUANTITIES:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from lmd_gis.model.addresses import address_texts
 from lmd_gis.model.catalogue import ORDER_PAIRS, ORDER_SPECIALTIES, ORDERS, QUANTITIES, OrderRule
-from lmd_gis.model.editing import add_rows, column_of, delete_rows, set_cells
+from lmd_gis.model.editing import add_rows, column_of, delete_rows, pair_names, set_cells
 from lmd_gis.model.problems import Problem, listed, warning
 from lmd_gis.model.project import Project
 from lmd_gis.streets.addresses.sameness import AddressList
@@ -56,9 +56,9 @@ def with_new_orders(project: Project, new: pd.DataFrame) -> tuple[Project, list[
 
 def _lone_halves(project: Project, parted: list[int], others: set[str]) -> list[int]:
     """The rows of the carried orders whose other end has given way to an order for another place."""
-    firsts, seconds = (column_of(project.order_pairs, f"{end}OrderName")[parted] for end in ("First", "Second"))
-    names = {name for ends in zip(firsts, seconds, strict=True) if others.intersection(ends) for name in ends}
-    return [row for row in owed_orders(project).tolist() if column_of(project.orders, "Name")[row] in names]
+    pairs, names = pair_names(project), column_of(project.orders, "Name")
+    halves = {name for pair in parted if others.intersection(pairs[pair]) for name in pairs[pair]}
+    return [row for row in owed_orders(project).tolist() if names[row] in halves]
 
 
 def _parted_pairs(project: Project, replaced: set[str], others: set[str]) -> list[int]:
@@ -68,10 +68,9 @@ def _parted_pairs(project: Project, replaced: set[str], others: set[str]) -> lis
         cells = (column_of(project.orders, f"{kind}Quantity_{n}")[rows[name]] for n in QUANTITIES)
         return [cell if pd.notna(cell) else 0 for cell in cells]
 
-    ends = zip(*(column_of(project.order_pairs, f"{end}OrderName") for end in ("First", "Second")), strict=True)
     return [
         pair
-        for pair, (first, second) in enumerate(ends)
+        for pair, (first, second) in enumerate(pair_names(project))
         if {first, second} & replaced
         and {first, second} <= rows.keys()
         and ({first, second} & others or amounts("Pickup", first) != amounts("Delivery", second))
