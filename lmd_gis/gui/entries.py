@@ -5,18 +5,18 @@ from typing import Any
 
 from lmd_gis.dispatch.live.clock import instant_in
 from lmd_gis.model.catalogue import ORDERS
-from lmd_gis.model.columns.typed_amounts import in_its_own_unit
 from lmd_gis.model.day import Day
 from lmd_gis.model.fields import Field
+from lmd_gis.model.normalising import notation_of
 from lmd_gis.model.problems import InputError
-from lmd_gis.model.settings import SECONDS_IN, Settings
-from lmd_gis.model.values.cells import Notation, read_cell
+from lmd_gis.model.settings import Settings
+from lmd_gis.model.values.cells import read_cell
 
 
 def read_entry(title: str, field: Field, text: str, settings: Settings) -> Any:
     """What was typed for a field, or None. Raises `InputError`, naming the entry."""
     try:
-        value = read_cell(field, in_its_own_unit(field.name, text, settings), Notation(SECONDS_IN[settings.time_units]))
+        value = read_cell(field, text, notation_of(settings))
         if value is not None and field.kind.is_numeric and not field.allows(value):
             raise ValueError(f"is not allowed. Use {field.legal_values}.")
     except ValueError as error:

@@ -4,6 +4,7 @@ Nothing is refused here. What cannot be read stays in its cell as it was, for va
 """
 
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
@@ -11,6 +12,7 @@ import pandas as pd
 import pyproj
 import shapely
 
+from lmd_gis.model.columns.measures import measure_named
 from lmd_gis.model.fields import Field, Kind, Shape, Table, header_key
 from lmd_gis.model.settings import METERS_IN, SECONDS_IN, Settings
 from lmd_gis.model.shapefile_names import NAME_LENGTH
@@ -57,6 +59,15 @@ def texts_in(frame: pd.DataFrame, columns: Iterable[str]) -> set[str]:
     return {cell for column in chosen for cell in column.tolist() if isinstance(cell, str)}
 
 
+def notation_of(settings: Settings) -> Notation:
+    """With the project's units."""
+    return Notation(
+        seconds_per_unit=SECONDS_IN[settings.time_units],
+        meters_per_unit=METERS_IN[settings.distance_units],
+        load_units=tuple(measure_named(name).unit for name in settings.quantity_names or ()),
+    )
+
+
 def detect_notation(table: Table, frame: pd.DataFrame, settings: Settings, hint: Notation | None = None) -> Notation:
     """How a frame with proper headers writes numbers and dates. A hint's mark counts only if no value tells."""
     hint = hint or Notation()
@@ -72,7 +83,7 @@ def detect_notation(table: Table, frame: pd.DataFrame, settings: Settings, hint:
         day_first = detect_day_first(dated, settings.earliest_route_start_date)
     numbers = {cell for name in temporal for cell in frame[name].tolist() if isinstance(cell, int | float) and cell > 0}
     are_clocks = detect_clock_numbers([*dated, *map(cell_text, numbers)])
-    return Notation(SECONDS_IN[settings.time_units], mark, day_first, METERS_IN[settings.distance_units], are_clocks)
+    return replace(notation_of(settings), decimal_mark=mark, day_first=day_first, numbers_are_clocks=are_clocks)
 
 
 def with_proper_headers(table: Table, frame: pd.DataFrame, own_columns: Collection[str] = ()) -> pd.DataFrame:

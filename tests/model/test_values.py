@@ -155,6 +155,14 @@ def test_a_column_of_quantities_may_have_one_unit():
     assert len(checked(DeliveryQuantity_1=["2k"], Priority=["1 kg"])[1]) == 2
 
 
+def test_loads_are_converted_to_the_unit_in_their_quantitys_name():
+    settings, cells = {"quantity_names": ["Weight (kg)"]}, ["500 g", "1.200 g", "0,2 t", "3 x 20 kg", "2×1,5kg", 4]
+    orders, errors = checked(settings=settings, DeliveryQuantity_1=cells)
+    assert (orders["DeliveryQuantity_1"].tolist(), errors) == ([0.5, 1.2, 200, 60, 3, 4], [])
+    assert "is in litres, but this quantity is in kg" in checked(settings=settings, DeliveryQuantity_1=["3 l"])[1][0]
+    assert len(checked(settings=settings, DeliveryQuantity_1=["2 x 10", "20 x 30 cm"])[1]) == 2
+
+
 def test_a_column_settles_its_own_decimal_mark():
     orders, _ = checked(DeliveryQuantity_1=["1,250", "12,5"], DeliveryQuantity_2=["1,250", "7.5"])
     assert (orders["DeliveryQuantity_1"][0], orders["DeliveryQuantity_2"][0]) == (1.25, 1250)

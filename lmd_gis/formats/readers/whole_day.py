@@ -52,7 +52,8 @@ def read_input(path: Path, overrides: Mapping[str, Any] | None = None) -> Projec
     states_unit = not is_null((given | overrides).get("distance_units"))
     frames, assumed = interpret(layers, settings, states_distance_units=states_unit)
     tables = {table.attribute: frame for table, frame in frames.items()}
-    return Project(**tables, settings=settings, _notes=(*problems, *notes, *refused, *assumed, *clashing_units(layers)))
+    clashes = clashing_units(layers, settings)
+    return Project(**tables, settings=settings, _notes=(*problems, *notes, *refused, *assumed, *clashes))
 
 
 def settings_in(file: Path) -> tuple[dict[str, Any], list[Problem]]:

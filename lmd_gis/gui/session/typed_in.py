@@ -5,7 +5,6 @@ from functools import partial
 from lmd_gis.dispatch.edit.typed_cells import loads_of_partners, pins_for_routes, readdressed, rest_of_the_windows
 from lmd_gis.gui.session import Session
 from lmd_gis.model.catalogue import ORDERS
-from lmd_gis.model.columns.typed_amounts import in_its_own_unit
 from lmd_gis.model.editing import GEOMETRY, Cells, column_of
 from lmd_gis.model.fields import Table
 from lmd_gis.model.problems import listed
@@ -14,7 +13,6 @@ from lmd_gis.model.problems import listed
 def write_typed(session: Session, table: Table, cells: Cells) -> None:
     document, located = session.document, session.derived.located
     project = document.project
-    cells = {(row, field): in_its_own_unit(field, text, project.settings) for (row, field), text in cells.items()}
     if table is ORDERS:
         day = located.day if located and located.project.orders is project.orders else None
         more = rest_of_the_windows(project, day, cells) | pins_for_routes(project, cells)

@@ -10,21 +10,12 @@ from lmd_gis.model.column_targets import STOP_TYPE
 from lmd_gis.model.columns.contents import amount_in, text_of
 from lmd_gis.model.columns.headers import parse_header
 from lmd_gis.model.columns.marks import is_pickup
-from lmd_gis.model.columns.measures import (
-    COUNT,
-    UNITS,
-    WEIGHT,
-    Measure,
-    goods_named,
-    measure_in,
-    measure_named,
-    unit_named,
-)
+from lmd_gis.model.columns.measures import Measure, goods_named, measure_in, measure_named, unit_named
 from lmd_gis.model.columns.sheet import Sheet
-from lmd_gis.model.columns.typed_amounts import with_whole_grams
 from lmd_gis.model.fields import Kind
 from lmd_gis.model.problems import listed
 from lmd_gis.model.settings import si_factor, unit_symbol
+from lmd_gis.model.values.loads import COUNT, WEIGHT, are_alike, converted, without_noise
 from lmd_gis.model.values.numbers import detect_decimal_mark, parse_number
 from lmd_gis.model.values.units import METERS_BY_WORD, SECONDS_BY_WORD
 
@@ -45,7 +36,7 @@ _PRIORITY_OF = {word: level for level, words in _PRIORITIES.items() for word in 
 def _numbers(sheet: Sheet, target: str) -> list[tuple[float, str] | None]:
     """Each cell's number and the unit typed after it. None where there is no number."""
     cells = sheet.get(target)
-    amounts = [amount_in(with_whole_grams(text)) for text in map(text_of, cells)]
+    amounts = [amount_in(text) for text in map(text_of, cells)]
     typed = (amount[0] for cell, amount in zip(cells, amounts, strict=True) if amount and isinstance(cell, str))
     mark = detect_decimal_mark(typed, sheet.notation.decimal_mark)
     numbers: list[tuple[float, str] | None] = []
@@ -55,11 +46,6 @@ def _numbers(sheet: Sheet, target: str) -> list[tuple[float, str] | None]:
         except ValueError:
             numbers.append(None)
     return numbers
-
-
-def _rounded(value: float) -> float:
-    """Without the noise of binary fractions, since quantities count exactly."""
-    return float(f"{value:.9g}")
 
 
 def _loads(sheet: Sheet, *prefixes: str) -> list[tuple[str, int]]:
@@ -87,7 +73,7 @@ def read_loads(sheet: Sheet, names: list[str], in_use: Sequence[int] | None) -> 
         numbers = _numbers(sheet, target)
         unit = measure.unit or _assumed_unit(measure, named, numbers)
         wanted = named.unit or (unit if not was_named else _assumed_unit(named, measure, ()))
-        if unit and wanted and UNITS[unit][0] != UNITS[wanted][0]:
+        if unit and wanted and not are_alike(unit, wanted):
             sheet.remark(target, f"It is in {unit}, but that quantity is in {wanted}. Check the columns.")
             wanted = unit
         sheet.put(
@@ -121,11 +107,7 @@ def _in_unit(cell: Any, number: tuple[float, str] | None, unit: str, wanted: str
     own = unit_named(typed) or unit
     if typed and not unit_named(typed) and goods_named(typed) not in ("", measure.goods):
         return cell
-    if own and (not wanted or UNITS[own][0] != UNITS[wanted][0]):
-        return cell
-    if own != wanted:
-        return _rounded(value * UNITS[own][1] / UNITS[wanted][1])
-    return value
+    return cell if own and not are_alike(own, wanted) else converted(value, own, wanted) if own else value
 
 
 def _remark_on_capacity(sheet: Sheet, target: str, measure: Measure, named: Measure, is_used: bool, used: int) -> None:
@@ -150,7 +132,9 @@ def _multiply_by_counts(sheet: Sheet) -> None:
         is_of_an_item = "whole" not in measure.tags and words & {"item", "product", "lineitem", "artikelgewicht"}
         if "each" in measure.tags or is_of_an_item or "stueckgewicht" in words:
             triples = zip(sheet.get(target), _numbers(sheet, target), _numbers(sheet, counts[0]), strict=True)
-            sheet.put(target, [_rounded(one[0] * many[0]) if one and many else cell for cell, one, many in triples])
+            sheet.put(
+                target, [without_noise(one[0] * many[0]) if one and many else cell for cell, one, many in triples]
+            )
             sheet.remark(
                 target, f'It was taken to be that of one piece, and multiplied by "{sheet.headers[counts[0]]}".'
             )
@@ -173,7 +157,7 @@ def sum_lines(sheet: Sheet, groups: list[list[int]]) -> None:
             if len(each) < len(lines):
                 cells[rows[0]] = " + ".join(text_of(cells[row]) for row in lines)
             elif each:
-                cells[rows[0]] = each[0] if is_total else _rounded(math.fsum(each))
+                cells[rows[0]] = each[0] if is_total else without_noise(math.fsum(each))
         sheet.put(target, cells)
         if is_total:
             sheet.remark(target, "It is the same on all lines of an order, so it counts once, as the order's total.")
@@ -239,7 +223,7 @@ def convert_units(sheet: Sheet) -> None:
         for row, number in enumerate(_numbers(sheet, target)):
             if number and not number[1]:
                 is_span = kind is Kind.DURATION and abs(number[0] * size) < timedelta.max.total_seconds()
-                cells[row] = timedelta(seconds=number[0] * size) if is_span else _rounded(number[0] * factor)
+                cells[row] = timedelta(seconds=number[0] * size) if is_span else without_noise(number[0] * factor)
         sheet.put(target, cells)
         sheet.remark(target, f"It was converted to the project's unit ({unit_symbol(kind, sheet.settings)}).")
 

@@ -13,6 +13,7 @@ from lmd_gis.model.catalogue import ORDERS
 from lmd_gis.model.columns.headers import parse_header
 from lmd_gis.model.fields import Field
 from lmd_gis.model.values.cells import Notation, cell_text, is_null, read_cell
+from lmd_gis.model.values.loads import plain_load
 from lmd_gis.model.values.positions import parse_position
 from lmd_gis.model.values.time_ranges import TimeRange, parse_ranges
 from lmd_gis.model.values.units import parse_span, split_unit
@@ -56,7 +57,7 @@ def says_yes(text: str) -> bool:
 
 def amount_in(text: str) -> tuple[str, str] | None:
     """The digits and the unit, which may be empty, of "12" or "ca. 12 kg"."""
-    digits, unit = split_unit(_ROUGHLY.sub("", text))
+    digits, unit = split_unit(plain_load(_ROUGHLY.sub("", text)))
     return (digits, unit or "") if _NUMBER.fullmatch(digits) else None
 
 

@@ -17,6 +17,7 @@ from lmd_gis.model.columns.measures import Measure
 from lmd_gis.model.columns.vocabulary import JOB_TERMS, Term, holds_a_delivery_address, terms_of
 from lmd_gis.model.fields import Kind, Table, header_key
 from lmd_gis.model.normalising import WKT, coordinate_columns, find_column
+from lmd_gis.model.values.loads import COUNT
 
 Choices = dict[str, str]
 
@@ -278,7 +279,7 @@ class _Guesser:
             return not measure.tags & {"limit", "payload"}
         # A vehicle's own weight is not what it may carry.
         is_own = {"gross", "gesamt", "gesamtgewicht", "leergewicht", "empty", "kerb", "gvw"} & set(column.header.words)
-        is_limit = measure.tags & {"limit", "payload"} or not (measure.goods and measure.kind != measures.COUNT)
+        is_limit = measure.tags & {"limit", "payload"} or not (measure.goods and measure.kind != COUNT)
         return bool(is_limit) and not is_own and column.header.key not in ("vehicleweight", "fahrzeuggewicht", "size")
 
     def _number(

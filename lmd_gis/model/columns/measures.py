@@ -8,20 +8,8 @@ from typing import NamedTuple
 from lmd_gis.model.catalogue import QUANTITIES
 from lmd_gis.model.columns.contents import Column, amount_in
 from lmd_gis.model.columns.headers import words_of
+from lmd_gis.model.values.loads import COUNT, UNIT_OF, UNITS, VOLUME, WEIGHT
 
-WEIGHT, VOLUME, COUNT = "weight", "volume", "count"
-# Each unit's kind, its size in kilograms or cubic metres, and its spellings.
-UNITS = {
-    "kg": (WEIGHT, 1.0, "kg kgs kilo kilos kilogram kilograms kilogramm"),
-    "g": (WEIGHT, 0.001, "g gr gram grams gramm"),
-    "t": (WEIGHT, 1000.0, "t ton tons tonne tonnes tonnen tonnage"),
-    "lb": (WEIGHT, 0.45359237, "lb lbs pounds"),
-    "oz": (WEIGHT, 0.028349523125, "oz ounces"),
-    "m³": (VOLUME, 1.0, "m3 cbm cubicmetres cubicmeters kubikmeter"),
-    "litres": (VOLUME, 0.001, "l ltr litre litres liter liters"),
-    "ft³": (VOLUME, 0.028316846592, "ft3 cuft cbf cubicfeet cubicft cubeft"),
-    "gallons": (VOLUME, 0.003785411784, "gal gallons"),
-}
 # Things that are counted. The words of a line mean the same.
 _GOODS = (
     "parcels parcel packages package pkgs pkg packets pakete paket packstuecke packstueck colli kolli",
@@ -59,9 +47,8 @@ _WORDS = {
     "shipment shipping drop vehicle van truck fahrzeug lade cargo refund",
 }
 _MEANINGS = {word: tag for tag, words in _WORDS.items() for word in words.split()}
-_UNIT_OF = {word: unit for unit, (_, _, words) in UNITS.items() for word in words.split()}
 _GOODS_OF = {word: line.split()[0] for line in _GOODS for word in line.split()}
-_KNOWN = {*_MEANINGS, *_UNIT_OF, *_GOODS_OF}
+_KNOWN = {*_MEANINGS, *UNIT_OF, *_GOODS_OF}
 # Together they count the lines of an order, which is no load.
 _LINES = frozenset({"pos", "position", "positions", "line"})
 _HOW_MANY = frozenset({"anz", "anzahl", "count", "no", "num", "number"})
@@ -116,7 +103,7 @@ def _tokens(text: str) -> list[str]:
 
 
 def unit_named(word: str) -> str:
-    return _UNIT_OF.get("".join(words_of(word)), "")
+    return UNIT_OF.get("".join(words_of(word)), "")
 
 
 def goods_named(word: str) -> str:
@@ -130,7 +117,7 @@ def measure_of(text: str, wanted: Collection[str] = ()) -> Measure | None:
     tokens = _tokens(text)
     tags = frozenset(_MEANINGS[token] for token in tokens if token in _MEANINGS)
     strange = [token for token in tokens if token not in _KNOWN and not token.isdigit()]
-    unit = next((_UNIT_OF[token] for token in tokens if token in _UNIT_OF), "")
+    unit = next((UNIT_OF[token] for token in tokens if token in UNIT_OF), "")
     goods = next((token for token in tokens if token in _GOODS_OF), "")
     kind = UNITS[unit][0] if unit else WEIGHT if tags & {WEIGHT, "payload"} else VOLUME if VOLUME in tags else ""
     # "Box no." numbers the boxes, and "No. of boxes" counts them.

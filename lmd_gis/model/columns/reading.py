@@ -14,7 +14,7 @@ from lmd_gis.model.columns.depots import read_depots
 from lmd_gis.model.columns.guessing import Choices, Context, foreign_columns, guess_columns, is_output
 from lmd_gis.model.columns.headers import AS_GIVEN, is_set_aside
 from lmd_gis.model.columns.jobs import split_jobs
-from lmd_gis.model.columns.measures import COUNT, goods_named, measure_named, measure_of
+from lmd_gis.model.columns.measures import goods_named, measure_named, measure_of
 from lmd_gis.model.columns.sheet import Sheet
 from lmd_gis.model.columns.unused import replaced_by_results
 from lmd_gis.model.fields import Shape, Table
@@ -22,6 +22,7 @@ from lmd_gis.model.normalising import find_column, with_numbered_rows, with_prop
 from lmd_gis.model.problems import Problem, listed, warning
 from lmd_gis.model.settings import Settings, quantity_name
 from lmd_gis.model.values.cells import Notation
+from lmd_gis.model.values.loads import COUNT
 
 Frames = Mapping[Table, pd.DataFrame]
 # The key in a frame's `attrs` by which a file's reader tells the project what it read, and that it is read already.

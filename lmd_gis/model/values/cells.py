@@ -15,6 +15,7 @@ import pandas as pd
 from lmd_gis.model.fields import Field, Kind
 from lmd_gis.model.problems import listed
 from lmd_gis.model.values import dates
+from lmd_gis.model.values.loads import UNIT_OF, are_alike, converted, plain_load
 from lmd_gis.model.values.numbers import detect_decimal_mark, format_number, parse_number
 from lmd_gis.model.values.positions import parse_degrees
 from lmd_gis.model.values.units import METERS_BY_WORD, distinct_units, parse_span, split_unit
@@ -43,6 +44,11 @@ class Notation:
     day_first: bool | None = None
     meters_per_unit: float | None = None
     numbers_are_clocks: bool = False
+    # For each quantity, the unit that its name states, if any.
+    load_units: tuple[str, ...] = ()
+
+    def unit_of(self, quantity: Field) -> str:
+        return dict(enumerate(self.load_units, 1)).get(int(quantity.name[-1]), "")
 
 
 def is_null(value: Any) -> bool:
@@ -105,14 +111,22 @@ def _number_in_text(field: Field, text: str, notation: Notation) -> float:
         return words[text.casefold()]
     if field.name in ("Longitude", "Latitude"):
         return _coordinate(field, text, notation)
+    if is_quantity(field):
+        return _load(text, notation.unit_of(field), notation.decimal_mark)
     digits, unit = split_unit(text)
-    if unit and is_quantity(field):
-        return parse_number(digits, notation.decimal_mark)
     if field.kind is Kind.DISTANCE and unit in METERS_BY_WORD and notation.meters_per_unit:
         return parse_number(digits, notation.decimal_mark) * METERS_BY_WORD[unit] / notation.meters_per_unit
     if field.kind is Kind.DURATION and (unit or ":" in text):
         raise ValueError("is not a clear time span. Write it as 90 min, as 1:30, or as a number alone.")
     return parse_number(text, notation.decimal_mark)
+
+
+def _load(text: str, wanted: str, decimal_mark: str | None) -> float:
+    digits, word = split_unit(plain_load(text))
+    number, unit = parse_number(digits, decimal_mark), UNIT_OF.get(word or "")
+    if unit and wanted and not are_alike(unit, wanted):
+        raise ValueError(f"is in {unit}, but this quantity is in {wanted}. Give it in {wanted}.")
+    return converted(number, unit, wanted) if unit and wanted else number
 
 
 def _coordinate(field: Field, text: str, notation: Notation) -> float:
@@ -185,12 +199,13 @@ def cell_text(value: Any) -> str:
 
 def digits_of(texts: Iterable[str]) -> list[str]:
     """Those of some cells that may show a decimal mark, without their units."""
-    return [split_unit(_bare(text))[0] for text in texts if "." in text or "," in text]
+    return [split_unit(plain_load(_bare(text)))[0] for text in texts if "." in text or "," in text]
 
 
-def units_of(cells: Iterable[Any]) -> list[str]:
-    units = (split_unit(_bare(cell))[1] for cell in cells if isinstance(cell, str))
-    return distinct_units(set(filter(None, units)))
+def units_of(cells: Iterable[Any], wanted: str = "") -> list[str]:
+    """Those that convert to the `wanted` one count as that."""
+    words = filter(None, (split_unit(plain_load(_bare(cell)))[1] for cell in cells if isinstance(cell, str)))
+    return distinct_units({wanted if are_alike(UNIT_OF.get(word, ""), wanted) else word for word in words})
 
 
 def read_column(field: Field, column: pd.Series, notation: Notation) -> tuple[np.ndarray, dict[int, str]]:
@@ -212,7 +227,7 @@ def read_column(field: Field, column: pd.Series, notation: Notation) -> tuple[np
     if numeric:
         texts = {cell for cell in cells if isinstance(cell, str)}
         notation = replace(notation, decimal_mark=detect_decimal_mark(digits_of(texts), notation.decimal_mark))
-        mixed = units if is_quantity(field) and len(units := units_of(texts)) > 1 else []
+        mixed = units if is_quantity(field) and len(units := units_of(texts, notation.unit_of(field))) > 1 else []
     values: list[Any] = []
     faults: dict[int, str] = {}
     known: dict[str, Any] = {}
