@@ -30,7 +30,8 @@ def _idle_zones(zones: TableCheck, routes: TableCheck, orders: TableCheck) -> It
     if len(zones.frame) and len(routes.frame) and not routes.given["ZoneName"].any():
         yield Alarm("No route keeps to a zone, so the zones have no effect. Give each its ZoneName.", zones.table.name)
     named, x, y = set(routes["ZoneName"][~routes["excluded"]]), orders["x"], orders["y"]
-    if not len(x) or np.isnan(x).any():
+    # An address has no place until the streets are read. Among many that have, a few such tell nothing.
+    if not len(x) or np.isnan(x).mean() > _MOST_EMPTY_SHARE:
         return
     shapes = zip(zones["Name"], zones["shape"], strict=True)
     if empty := [
