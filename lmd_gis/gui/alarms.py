@@ -7,7 +7,8 @@ from itertools import zip_longest
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.session.notices import Action, Notice
 from lmd_gis.model.catalogue import TABLE_NAMED
-from lmd_gis.model.problems import Alarm
+from lmd_gis.model.editing import with_rows_changed
+from lmd_gis.model.problems import Alarm, CureOfRows
 from lmd_gis.model.project import Project
 
 
@@ -45,7 +46,14 @@ class Alarms:
 
     def _cure(self, alarm: Alarm, checked: Project) -> None:
         assert alarm.cure and alarm.table
-        table, (text, rows, fields, value) = TABLE_NAMED[alarm.table], alarm.cure
+        cure, project = alarm.cure, self.document.project
+        names = [change.table for change in cure.changes] if isinstance(cure, CureOfRows) else []
+        tables = [TABLE_NAMED[name] for name in (alarm.table, *names)]
         # An edit since may have moved the rows. The alarm then comes again, with the right ones.
-        if checked[table] is self.document.project[table]:
-            self.document.set_cells(table, {(row, field): value for row in rows for field in fields}, text)
+        if any(checked[table] is not project[table] for table in tables):
+            return
+        if isinstance(cure, CureOfRows):
+            self.document.apply(cure.text, with_rows_changed(project, cure.changes), tables[1:])
+        else:
+            cells = {(row, field): cure.value for row in cure.rows for field in cure.fields}
+            self.document.set_cells(tables[0], cells, cure.text)

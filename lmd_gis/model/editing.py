@@ -12,11 +12,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from lmd_gis.model.catalogue import DEPOTS, LOCATION, ORDERS, RESULT_TABLES, ROUTES, TABLES, OrderRule
+from lmd_gis.model.catalogue import DEPOTS, LOCATION, ORDERS, RESULT_TABLES, ROUTES, TABLE_NAMED, TABLES, OrderRule
 from lmd_gis.model.extras import Extras
 from lmd_gis.model.fields import Field, Kind, Shape, Table
 from lmd_gis.model.normalising import LATITUDE, LONGITUDE, WGS84, WKT
 from lmd_gis.model.plan import Plan
+from lmd_gis.model.problems import RowChange
 from lmd_gis.model.project import Project
 from lmd_gis.model.route_colors import COLOR_NUMBERS, color_numbers
 from lmd_gis.model.settings import OPTIONS, Settings, si_factor
@@ -160,6 +161,13 @@ def add_rows(project: Project, table: Table, rows: Sequence[Mapping[str, Any]] |
         shapes = [shape if shapely.is_geometry(shape) else None for shape in frame.pop(GEOMETRY)]
         frame = gpd.GeoDataFrame(frame, geometry=shapes, crs=WGS84)
     return project.replace(**{table.attribute: frame})
+
+
+def with_rows_changed(project: Project, changes: Iterable[RowChange]) -> Project:
+    for name, removed, fields, added in changes:
+        project = delete_rows(project, TABLE_NAMED[name], removed)
+        project = add_rows(project, TABLE_NAMED[name], pd.DataFrame(list(added), columns=list(fields), dtype=object))
+    return project
 
 
 def _keeping_colors(project: Project, kept: pd.DataFrame) -> Extras:

@@ -34,12 +34,28 @@ class Cure(NamedTuple):
     value: Hashable
 
 
+class RowChange(NamedTuple):
+    """The rows of a table that go, counted from 0, and the values of `fields` for those that come."""
+
+    table: str
+    removed: tuple[int, ...]
+    fields: tuple[str, ...]
+    added: tuple[tuple[Hashable, ...], ...]
+
+
+class CureOfRows(NamedTuple):
+    """A cure that takes whole rows, in any tables."""
+
+    text: str
+    changes: tuple[RowChange, ...]
+
+
 @dataclass(frozen=True)
 class Alarm(Problem):
     """A warning that the plan may well not be the one that was meant. The window puts it above the map."""
 
     is_error: bool = False
-    cure: Cure | None = None
+    cure: Cure | CureOfRows | None = None
 
 
 class InputError(ValueError):

@@ -10,11 +10,24 @@ USUAL_SIZES = {
 }
 SIZE_FIELDS = {size: f"Vehicle{size.capitalize()}" for size in USUAL_SIZES["van"]}
 KIND_FIELDS = ("TravelMode", *SIZE_FIELDS.values())
-_OTHER_NAMES = {"lorry": "truck", "bicycle": "bike", "cargo bike": "bike", "walking": "walk", "foot": "walk"}
+_OTHER_NAMES = {
+    name: mode
+    for mode, names in {
+        "van": "panel van, transporter, lieferwagen, kastenwagen, sprinter",
+        "truck": "lorry, lkw",
+        "bike": "bicycle, cargo bike, cargobike, e-bike, ebike, rad, fahrrad, lastenrad, e-lastenrad, cargorad",
+        "walk": "walking, foot, on foot, zu fuss",
+    }.items()
+    for name in names.split(", ")
+}
 
 
 def mode_named(word: str) -> str:
     return _OTHER_NAMES.get(word.casefold(), word.casefold())
+
+
+def names_a_mode(word: str) -> bool:
+    return mode_named(word) in TRAVEL_MODES
 
 
 def travel_mode_of(cell: object, usual: str) -> str:

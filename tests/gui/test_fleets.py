@@ -166,3 +166,12 @@ def test_the_new_tables_are_imported_and_edited_like_the_others(ui, tmp_path):
         ui.type_into(tables.grid, "12")
         assert ui.document.project[table][field].tolist() == [12]
     assert ui.session.derived.plan_view.pairs == {0: (D, E)}
+
+
+def test_a_column_that_asks_for_a_bike_binds_after_one_click(ui):
+    ui.show(small_day([at(2) | {"Name": "A", "Vehicle": "bike"}], [{}, {"Name": "Bike", "TravelMode": "bike"}]))
+    ui.press("Keep to the column")
+    ui.settle()
+    project = ui.document.project
+    assert project.order_specialties.to_numpy().tolist() == [["A", "bike"]]
+    assert project.route_specialties.to_numpy().tolist() == [["Bike", "bike"]]

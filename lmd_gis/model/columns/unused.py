@@ -17,6 +17,7 @@ from lmd_gis.model.normalising import WKT, find_column, live_columns
 from lmd_gis.model.problems import Alarm, Cure, Problem, counted, listed, warning
 from lmd_gis.model.settings import Settings
 from lmd_gis.model.values.cells import fits_no_value
+from lmd_gis.model.vehicle_kinds import names_a_mode
 
 # Ends each warning that `guess_columns` would settle.
 HOW_TO_APPLY = "Set guess_columns = true to read it so, or name it in the setting columns."
@@ -35,7 +36,7 @@ _TIME_IN_WORDS = re.compile(
     r"(\d\d?(\.\d\d|\s*($|[-,.;!]|and|und|please|bitte|if|only|as|o.?clock))|noon|midday|lunch|mittag)"
     r"|\d\s?([ap]m|uhr)\b|\d:\d\d|\b(mornings?|afternoons?|[ap]m only|(vor|nach)mittags?)\b"
 )
-_KIND_OF_VEHICLE = re.compile(r"(cargo ?)?bike|van|truck|car|(lasten|fahr)?rad|transporter|lkw|any|egal", re.IGNORECASE)
+_ANY_VEHICLE = re.compile("any|either|both|all|egal|beides?|alle", re.IGNORECASE)
 _OF_NOTES = re.compile("note|comment|instruc|remark|bemerk|anmerk|hinweis|notiz|kommentar")
 _CALLED_OFF = re.compile(
     r"\b(cancell?ed|called off|do not deliver|no delivery|storniert|storno|abbestellt|abgesagt|entfällt|fällt aus"
@@ -55,9 +56,12 @@ def _has_any(column: Column) -> bool:
     return any(map(says_yes, column.sample))
 
 
+def holds_kinds_of_vehicle(column: Column) -> bool:
+    is_a_kind = column.mostly(lambda text: names_a_mode(text) or _ANY_VEHICLE.fullmatch(text))
+    return is_a_kind and any(map(names_a_mode, column.sample))
+
+
 def _holds_needs(column: Column) -> bool:
-    if column.mostly(_KIND_OF_VEHICLE.fullmatch):
-        return True
     if re.search(_SPECIAL, column.header.whole):
         return _has_any(column)
     tells = re.search("type|temp|tag|handling|special|needs", column.header.whole)
@@ -144,6 +148,7 @@ _CONCERNS: dict[Table, list[tuple[Callable[[Column], object], str]]] = {
             _says("^max|max$|limit"),
             "It seems to hold a limit. Name its field in the setting columns.",
         ),
+        (holds_kinds_of_vehicle, f"It seems to say what kind of vehicle each is. {_OF_A_PLAN} TravelMode."),
         (_holds_needs, "It seems to say what a vehicle offers. Use RouteSpecialties."),
         (_says("depot|start|^end|lager"), f"It seems to say where routes start or end. {_OF_A_PLAN} a field."),
         (_says("zone|area|gebiet|territor"), "It seems to keep routes to areas. Use ZoneName and the table Zones."),
@@ -211,6 +216,8 @@ def _warning_on(
     is_read = any(find_column([column.name], *field.aliases) for field in ADDRESS if field.name not in frame)
     if target == UNUSED or (is_read and target != "Name" and table.shape):
         return None
+    if table is ORDERS and holds_kinds_of_vehicle(column):
+        return None  # validation holds it against the fleet
     if target == "Name" and "Name" in frame and frame["Name"].is_unique:
         return None
     unused = "This column is not a field, so it is only passed through."

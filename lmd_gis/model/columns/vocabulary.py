@@ -14,6 +14,7 @@ from lmd_gis.model.columns.contents import Column, has_digit, is_clock, is_range
 from lmd_gis.model.columns.headers import Party, parse_header
 from lmd_gis.model.fields import Shape, Table
 from lmd_gis.model.values.positions import parse_position
+from lmd_gis.model.vehicle_kinds import names_a_mode
 
 
 class Term(NamedTuple):
@@ -283,6 +284,11 @@ _BASE = "(depot|base|warehouse|yard|hub|branch|location|address|point|place|lage
 _SHIFT = "(shift|work(ing)?|driver|day|route|duty|schicht|arbeits?|dienst|tour(en)?|einsatz|available|verfuegbar)?"
 _MAX = "(max(imum|imale?)?)"
 _ROUTES = [
+    *_plain(
+        "TravelMode",
+        lambda column: column.mostly(names_a_mode),
+        f"{_VEHICLE}?(type?|kind|art|class|klasse|mode)|(type|kind)of{_VEHICLE}",
+    ),
     *_plain(
         "Name",
         _anything,

@@ -18,6 +18,7 @@ from lmd_gis.model.validation.present import check_present
 from lmd_gis.model.validation.times import resolve_times
 from lmd_gis.model.validation.unfilled import report_unfilled
 from lmd_gis.model.validation.vehicles import resolve_vehicles
+from lmd_gis.model.validation.wanted_vehicles import wanted_vehicles
 from lmd_gis.model.validation.windows import read_ranges
 from lmd_gis.model.values.cells import cell_text
 
@@ -44,6 +45,7 @@ def validate(project: Project, home_zone: str = "UTC") -> Day:
     _check_routes(checks[ROUTES], settings)
     problems += likely_slips(checks)
     problems += resolve_vehicles(checks[ROUTES], settings)
+    problems += wanted_vehicles(checks)
     problems += _fill_service_times(checks[ORDERS], settings)
     _check_assignments(checks[ORDERS], checks[ROUTES])
     for table in (tables.ORDER_SPECIALTIES, tables.ROUTE_SPECIALTIES):

@@ -1,0 +1,71 @@
+"""Holding a column of Orders that says "bike" or "van" against the specialties, which alone bind."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+from lmd_gis.model.catalogue import ORDER_SPECIALTIES, ORDERS, ROUTE_SPECIALTIES, ROUTES, OrderRule
+from lmd_gis.model.columns.contents import Column, text_of
+from lmd_gis.model.columns.guessing import foreign_columns
+from lmd_gis.model.columns.unused import holds_kinds_of_vehicle
+from lmd_gis.model.fields import Table
+from lmd_gis.model.problems import Alarm, CureOfRows, RowChange, listed
+from lmd_gis.model.validation.one_table import TableCheck
+from lmd_gis.model.vehicle_kinds import TRAVEL_MODES, mode_named, names_a_mode
+
+_OWNER = {ORDER_SPECIALTIES: "OrderName", ROUTE_SPECIALTIES: "RouteName"}
+
+
+def wanted_vehicles(checks: Mapping[Table, TableCheck]) -> Iterator[Alarm]:
+    """The cure names a specialty after each kind of vehicle."""
+    orders, routes = checks[ORDERS], checks[ROUTES]
+    silenced = (orders.settings.columns or {}).get(ORDERS.name, {})
+    columns = (each for each in foreign_columns(ORDERS, orders.frame) if each.name not in silenced)
+    if not (column := next(filter(holds_kinds_of_vehicle, columns), None)):
+        return
+    wishes = _wishes(orders, column)
+    fleet = zip(routes["Name"], routes["TravelMode"], routes["excluded"], strict=True)
+    modes = {name: mode for name, mode, is_out in fleet if name and not is_out}
+    needs, offers = (_specialties(checks[table]) for table in _OWNER)
+    unheeded = [
+        name
+        for name, wish in wishes.items()
+        if needs[name].intersection(TRAVEL_MODES) - {wish}
+        or (wish not in needs[name] and any(needs[name] <= offers[each] for each in modes if modes[each] != wish))
+    ]
+    needed = set().union(*needs.values())
+    unmarked = [name for name, mode in modes.items() if mode in needed and mode not in offers[name]]
+    if unheeded:
+        kinds = listed(sorted({wishes[name] for name in unheeded}), "or")
+        message = f"It says {kinds} for {listed(unheeded, most=3)}, but the plan may use another kind of vehicle."
+    elif unmarked:
+        message = f"{listed(unmarked, most=3)} can take no order that is kept to its kind of vehicle."
+    else:
+        return
+    # A van that was allowed the bikes' orders by hand stays so.
+    lacking = {name: mode for name, mode in modes.items() if mode in {*needed, *wishes.values()} - offers[name]}
+    changes = _marked(checks[ORDER_SPECIALTIES], wishes), _marked(checks[ROUTE_SPECIALTIES], lacking, replaces=False)
+    yield Alarm(message, ORDERS.name, field=column.name, cure=CureOfRows("Keep to the column", changes))
+
+
+def _wishes(orders: TableCheck, column: Column) -> dict[str, str]:
+    """The kind of vehicle for each order that has one in the column, and is still to be given out."""
+    is_settled = orders["AssignmentRule"] == OrderRule.UNASSIGN
+    if orders.settings.now is not None:
+        is_settled = is_settled | orders.given["Outcome"] | orders.given["PlannedDepartTime"]
+    cells = zip(orders["Name"], map(text_of, column.cells.tolist()), is_settled, strict=True)
+    return {name: mode_named(text) for name, text, settled in cells if name and not settled and names_a_mode(text)}
+
+
+def _specialties(check: TableCheck) -> defaultdict[str, set[str]]:
+    found = defaultdict(set)
+    for owner, specialty in zip(check[_OWNER[check.table]], check["SpecialtyName"], strict=True):
+        found[owner].add(specialty)
+    return found
+
+
+def _marked(check: TableCheck, modes: Mapping[str, str], replaces: bool = True) -> RowChange:
+    """So that each owner has its mode for a specialty, and with `replaces` no other mode."""
+    fields = _OWNER[check.table], "SpecialtyName"
+    rows = enumerate(zip(*(check[field] for field in fields), strict=True))
+    removed = tuple(row for row, (owner, name) in rows if replaces and owner in modes and name in TRAVEL_MODES)
+    return RowChange(check.table.name, removed, fields, tuple(modes.items()))

@@ -1,0 +1,58 @@
+import pandas as pd
+import pytest
+
+import lmd_gis
+from lmd_gis.model.catalogue import ORDERS, ROUTES
+from lmd_gis.model.editing import add_rows, set_cells, with_rows_changed
+from tests.support.days import at, small_day, solved
+
+FLEET = [{"Name": "Van"}, {"Name": "Bike", "TravelMode": "bike"}]
+
+
+def day_wanting(*words, routes=FLEET):
+    return small_day([at(2 + n) | {"Name": "ABCD"[n], "Fahrzeug": word} for n, word in enumerate(words)], routes)
+
+
+def said(day):
+    return [each for each in lmd_gis.check(day) if each.field == "Fahrzeug"]
+
+
+def cured(day):
+    (alarm,) = said(day)
+    day = with_rows_changed(day, alarm.cure.changes)
+    assert not said(day)
+    return day
+
+
+def test_the_cure_puts_each_order_on_its_kind_of_vehicle():
+    day = day_wanting("Lastenrad", "Transporter", "egal", None)
+    assert "It says bike or van for A and B" in said(day)[0].message
+    routes = solved(cured(day)).orders["RouteName"]
+    assert routes[:2].tolist() == ["Bike", "Van"]
+    assert routes.notna().all()
+
+
+def test_a_changed_cell_or_a_new_vehicle_raises_it_again():
+    day = cured(day_wanting("bike", "van"))
+    changed = cured(set_cells(day, ORDERS, {(0, "Fahrzeug"): "van"}))
+    assert changed.order_specialties["SpecialtyName"].tolist() == ["van", "van"]
+    larger = add_rows(day, ROUTES, [day.routes.iloc[1].to_dict() | {"Name": "Trike"}])
+    assert said(larger)[0].message.startswith("Trike can take no order")
+    assert cured(larger).route_specialties["RouteName"].tolist() == ["Van", "Bike", "Trike"]
+
+
+@pytest.mark.parametrize(("word", "alarms"), [("van", 0), ("bike", 1)])
+def test_a_fleet_of_one_kind(word, alarms):
+    assert len(said(day_wanting(word, routes=FLEET[:1]))) == alarms
+
+
+def test_specialties_of_any_name_settle_it():
+    needs = pd.DataFrame({"OrderName": ["A"], "SpecialtyName": "pedals"})
+    offers = pd.DataFrame({"RouteName": ["Bike"], "SpecialtyName": "pedals"})
+    assert not said(day_wanting("Rad").replace(order_specialties=needs, route_specialties=offers))
+
+
+def test_a_sheet_of_vehicles_tells_their_kinds():
+    routes = [{"Name": "One", "Typ": "Lastenrad"}, {"Name": "Two", "Typ": "Sprinter"}]
+    day = small_day([at(2) | {"Fahrzeug": "Rad"}], routes, settings={"guess_columns": True})
+    assert solved(cured(day)).orders["RouteName"].tolist() == ["One"]
