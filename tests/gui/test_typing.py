@@ -2,6 +2,7 @@ from datetime import time
 
 import pytest
 from qtpy.QtCore import Qt
+from qtpy.QtTest import QTest
 
 from lmd_gis.gui.entries import read_entry
 from lmd_gis.gui.session.typed_in import write_typed
@@ -88,3 +89,15 @@ def test_a_load_typed_in_another_unit_is_converted(ui, text, kg):
     ui.show(day)
     assert type_in(ui, 0, "DeliveryQuantity_1", text)["DeliveryQuantity_1"][0] == kg
     assert read_entry("Capacity", ROUTES.inputs["Capacity_1"], text, day.settings) == kg
+
+
+def test_the_delete_key_empties_a_field_under_details(ui):
+    ui.show(small_day([at(2) | {"Note": "Ring twice"}]))
+    ui.document.select(ORDERS, [0])
+    details = ui.workspace.inspector
+    ui.tab(details)
+    turn = [each.field.name for each in details.fields.columns].index("Note")
+    details.view.setCurrentIndex(details.fields.index(turn, 0))
+    details.view.setFocus()
+    QTest.keyClick(details.view, Qt.Key.Key_Delete)
+    assert column_of(ui.document.project.orders, "Note").tolist() == [None]

@@ -1,9 +1,9 @@
 """The selected thing: what happens to it and why, and its fields."""
 
-from typing import Any
+from typing import Any, cast
 
 from qtpy.QtCore import QModelIndex, Qt
-from qtpy.QtGui import QColor
+from qtpy.QtGui import QColor, QKeyEvent
 from qtpy.QtWidgets import QAbstractItemView, QCheckBox, QHeaderView, QTableView, QWidget
 
 from lmd_gis.dispatch.explain.descriptions import describe, title_of
@@ -108,6 +108,12 @@ def _in_groups(columns: list[Column]) -> list[Column]:
 
 
 class _FieldsView(QTableView):
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+            cast(CellModel, self.model()).write(self.selectedIndexes(), "")
+        else:
+            super().keyPressEvent(event)
+
     def keyboardSearch(self, search: str) -> None:
         """Typing on a heading would jump to a field that starts so, and the next key would overwrite it."""
 
