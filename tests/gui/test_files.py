@@ -1,5 +1,6 @@
 import pytest
-from qtpy.QtCore import QTimer
+from qtpy.QtCore import Qt, QTimer
+from qtpy.QtGui import QGuiApplication
 from qtpy.QtTest import QTest
 
 import lmd_gis
@@ -173,3 +174,14 @@ def test_saving_asks_before_it_loses_what_another_program_has_edited(block, tmp_
     block.settle()
     assert "Another program has edited" in questions[0]
     assert set(lmd_gis.load(path).routes["Capacity_1"]) == {45}
+
+
+def test_one_click_takes_in_what_another_program_has_edited(block, tmp_path):
+    block.save_as(path := tmp_path / "day.gpkg")
+    with connect(path, writable=True) as database:
+        database.execute("UPDATE Routes SET Capacity_1 = 45")
+    QGuiApplication.instance().applicationStateChanged.emit(Qt.ApplicationState.ApplicationActive)
+    block.settle()
+    block.press("Open it again")
+    block.settle()
+    assert (set(block.document.project.routes["Capacity_1"]), block.losses) == ({45}, "")

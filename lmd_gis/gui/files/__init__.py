@@ -29,6 +29,7 @@ class Files:
         self.following = Following(self.opening, self.adding)
         self.exporting = Exporting(session, self.background, self.chooser)
         self.saving.saved.connect(self.autosave.now)
+        self.saving.reopening_wanted.connect(self.opening.open_day)
 
     def close(self) -> None:
         """What is being written is finished first."""

@@ -20,6 +20,7 @@ from lmd_gis.progress import Progress
 
 class Saving(QObject):
     saved = Signal()
+    reopening_wanted = Signal(object)  # with the path
 
     def __init__(self, session: Session, background: Background, chooser: Chooser) -> None:
         super().__init__(background)
@@ -27,16 +28,32 @@ class Saving(QObject):
         self.background, self.chooser = background, chooser
         self._failures: list[Notice] = []
         self._of_other_edits: list[Notice] = []
-        session.solving.running_changed.connect(self._tell_of_other_edits)
-        session.document.opened.connect(self._tell_of_other_edits)
-        cast(QGuiApplication, QGuiApplication.instance()).applicationStateChanged.connect(self._tell_of_other_edits)
+        session.solving.running_changed.connect(self._look_for_other_edits)
+        session.document.opened.connect(self._look_for_other_edits)
+        cast(QGuiApplication, QGuiApplication.instance()).applicationStateChanged.connect(self._look_for_other_edits)
 
-    def _tell_of_other_edits(self, *_: object) -> None:
+    def _look_for_other_edits(self, *_: object) -> None:
+        if path := self.document.day.path:
+            tell = partial(self._tell_of_other_edits, path)
+            self.background.submit(
+                Request(
+                    self.document.version,
+                    Needs.SAME_DAY,
+                    lambda _: project_file.stored_tables_digest(path),
+                    tell,
+                    topic="other edits",
+                )
+            )
+        else:
+            self.session.notices.dismiss(*self._of_other_edits)
+
+    def _tell_of_other_edits(self, path: Path, digest: bytes | None) -> None:
         day, notices = self.document.day, self.session.notices
         notices.dismiss(*self._of_other_edits)
-        if day.path and _was_edited_elsewhere(day):
-            text = f"Another program has edited {day.path.name}. This window plans without that: open the file again."
-            self._of_other_edits = [notices.report_loss(text)]
+        if day.path == path and _tells_of_other_edits(digest, day):
+            text = f"Another program has edited {path.name}. This window plans without that until you open it again."
+            again = "Open it again", partial(self.reopening_wanted.emit, path)
+            self._of_other_edits = [notices.report_loss(text, "warning", again)]
 
     def may_discard(self) -> bool:
         """Ask about unsaved changes, and save them if wanted. A save counts only once it has ended well."""
@@ -55,7 +72,7 @@ class Saving(QObject):
         asked_in = self.document.version
         day = asked_in.day
         path = _file_of(day)
-        if path and not elsewhere and _was_edited_elsewhere(day):
+        if path and not elsewhere and _tells_of_other_edits(project_file.stored_tables_digest(path), day):
             question = f"Another program has edited the tables of {path.name}. Saving over it would lose those edits."
             if (answer := ask(self.chooser.window, question, "Save under another name…", "Save over it")) is None:
                 return False
@@ -113,10 +130,8 @@ class Saving(QObject):
         self.saved.emit()
 
 
-def _was_edited_elsewhere(day: OpenDay) -> bool:
-    if day.path is None or day.saving_to or day.file_digest is None:
-        return False
-    return project_file.stored_tables_digest(day.path) not in (None, day.file_digest)
+def _tells_of_other_edits(digest: bytes | None, day: OpenDay) -> bool:
+    return not day.saving_to and day.file_digest is not None and digest not in (None, day.file_digest)
 
 
 def _file_of(day: OpenDay) -> Path | None:

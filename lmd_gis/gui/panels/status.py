@@ -123,7 +123,8 @@ class Banner(QWidget):
     def _show_losses(self) -> None:
         shown = self.notices.losses[-_MOST_LOSSES:]
         level = "error" if any(loss.level == "error" for loss in shown) else "warning"
-        self.losses.show_notice(Notice("\n".join(loss.text for loss in shown), level) if shown else None)
+        actions = tuple(action for loss in shown for action in loss.actions)
+        self.losses.show_notice(Notice("\n".join(loss.text for loss in shown), level, actions) if shown else None)
 
 
 class _Curve(QWidget):

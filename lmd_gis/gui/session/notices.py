@@ -40,8 +40,8 @@ class Notices(QObject):
         except InputError as error:
             self.say(str(error), "error")
 
-    def report_loss(self, text: str, level: str = "warning") -> Notice:
-        loss = Notice(text, level)
+    def report_loss(self, text: str, level: str = "warning", *actions: Action) -> Notice:
+        loss = Notice(text, level, actions)
         self.losses = [*(each for each in self.losses if each.text != text), loss]
         self.losses_changed.emit()
         return loss
