@@ -61,11 +61,15 @@ class Reporting:
         self._about(route, "is free for more orders", sent_out_again)
 
     def broken_down(self, route: int, goods_back: float | None, fetching: list[int]) -> None:
-        def change(solved: Solved, row: int) -> Project:
-            needed = needed_to_fetch(self.derived.planner, solved, row, goods_back, fetching, Progress())
-            return broken_down(solved, row, goods_back, needed)
+        asked_in, text = self.document.version, f"{title_of(self.derived.plan_view, ROUTES, route)} has broken down"
 
-        self._about(route, "has broken down", change, self.solving.replan)
+        def work(version: Version, progress: Progress) -> _Told:
+            solved, row = self.derived.rerouted(version, progress), version.route_of(asked_in, route)
+            needed = needed_to_fetch(self.derived.planner, solved, row, goods_back, fetching, progress)
+            after = self.derived.with_same_stops(solved, broken_down(solved, row, goods_back, needed), progress)
+            return _Told(after, f"{text}.")
+
+        self._add(text, work, self.solving.replan)
 
     def take_table(self, name: str, outcomes: Outcomes) -> None:
         """A clock that stands is moved on to the last report."""
@@ -81,18 +85,16 @@ class Reporting:
 
         self._add(f"Add {name}", work)
 
-    def _about(self, route: int, words: str, change: Callable[..., Project], then: Callable | None = None) -> None:
+    def _about(self, route: int, words: str, change: Callable[..., Project]) -> None:
         asked_in, text = self.document.version, f"{title_of(self.derived.plan_view, ROUTES, route)} {words}"
-        self._ask(text, lambda version, solved: change(solved, version.route_of(asked_in, route)), f"{text}.", then)
+        self._ask(text, lambda version, solved: change(solved, version.route_of(asked_in, route)), f"{text}.")
 
-    def _ask(
-        self, text: str, change: Callable[[Version, Solved], Project], news: str, then: Callable | None = None
-    ) -> None:
+    def _ask(self, text: str, change: Callable[[Version, Solved], Project], news: str) -> None:
         def work(version: Version, progress: Progress) -> _Told:
             solved = self.derived.rerouted(version, progress)
             return _Told(self.derived.with_same_stops(solved, change(version, solved), progress), news)
 
-        self._add(text, work, then)
+        self._add(text, work)
 
     def _left_out(self) -> list[str]:
         plan_view = self.derived.plan_view
