@@ -21,7 +21,8 @@ from lmd_gis.model.values.time_zones import local_time
 from lmd_gis.planning.planner import Solved
 
 Row = dict[str, Any]
-_LABELS = {"TimeWindowEnd": "Be there by", "ServiceTime": "Time at the stop", "Customer": "Customer", "Phone": "Phone"}
+_LABELS = {"TimeWindowEnd": "Be there by", "ServiceTime": "Time at the stop", "Customer": "Customer"}
+_LABELS |= {"Phone": "Phone", "Note": "Note for the driver"}
 _RIDE, _RIDE_TITLE = ORDER_PAIRS.inputs["MaxTransitTime"], "Longest ride"
 _READY, _READY_TITLE = ORDERS.inputs["TimeWindowStart"], "Ready at"
 
