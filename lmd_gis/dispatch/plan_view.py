@@ -269,6 +269,8 @@ class PlanView:
                     np.nan_to_num(self.numbers(ORDERS, f"{kind}Quantity_{n}", False)) for kind in ("Delivery", "Pickup")
                 )
                 capacity = self.numbers(ROUTES, f"Capacity_{n}", False)
+                # A failed stop hands over nothing, and its delivery stays on board.
+                back = np.where(self.live.has_failed, out, back)
                 # No depot loads a pair's goods, so they are taken off as a pickup below zero.
                 seconds = [partner.row for partner in self.partners.values() if partner.is_second]
                 back[seconds], out[seconds] = back[seconds] - out[seconds], 0

@@ -117,6 +117,17 @@ def test_a_broken_down_van_names_its_goods_and_hands_them_on(day):
     day.settle()
     assert day.document.plan.orders["RouteName"].tolist() == ["Van1", "Van2", "Van2"]
     assert f"{day.document.plan.routes['StartTime'][1]:%H:%M}" == "08:53"
+    assert "Stopped" in day.workspace.routes.list.text_of(0)
+
+
+def test_a_failed_pickup_adds_nothing_to_a_routes_load(ui):
+    plan = solved(small_day([at(2) | {"PickupQuantity_1": 7}, at(3) | {"PickupQuantity_1": 2}]))
+    ui.show(plan.project, plan)
+    ui.set_clock("08:01")
+    assert ui.session.derived.plan_view.loads[0][0][1] == 9
+    ui.session.reporting.mark([0], Outcome.FAILED)
+    ui.settle()
+    assert ui.session.derived.plan_view.loads[0][0][1] == 2
 
 
 def test_a_van_that_has_left_cannot_be_excluded(day):

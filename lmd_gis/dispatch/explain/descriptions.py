@@ -239,7 +239,7 @@ def route_state(plan_view: PlanView, row: int) -> str:
     if rule == RouteRule.EXCLUDED:
         return "Excluded"
     if plan_view.live.is_finished[row]:
-        return "Finished"
+        return "Stopped" if plan_view.live.was_stopped[row] else "Finished"
     coming = (order for order in plan_view.stops.get(row, ()) if not plan_view.live.is_done[order])
     if delay := next((minutes_behind(plan_view, order) for order in coming), 0):
         return f"{delay:+} min"

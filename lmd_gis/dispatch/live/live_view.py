@@ -56,3 +56,8 @@ class LiveView:
     @cached_property
     def is_finished(self) -> np.ndarray:
         return self._read(ROUTES, "ActualEndTime").astype(bool)
+
+    @cached_property
+    def was_stopped(self) -> np.ndarray:
+        """Its end was reported, as that of a breakdown is, and not taken from the plan."""
+        return self.is_finished & (self._read(ROUTES, "IsAssumed") == 0)
