@@ -1,9 +1,11 @@
 """Other systems' sheets in the window."""
 
+import pandas as pd
 import pytest
 from qtpy.QtTest import QTest
 
 from lmd_gis.model import catalogue
+from lmd_gis.model.editing import pair_names
 from tests.support.days import at, small_day
 from tests.support.driving import LEFT
 from tests.support.sheets import cells
@@ -105,9 +107,41 @@ def test_a_sheet_with_no_numbers_is_matched_by_customer_and_place(ui, tmp_path, 
     ui.show(small_day([order | {"Latitude": 50, "DeliveryQuantity_1": 5} for order in orders]))
     ui.drop(tmp_path / "Orders.csv")
     dialog = ui.dialog()
+    assert dialog.revise.isChecked()
+    dialog.append.click()
     assert "Order 2 (Cafe) and Order 3 (Hotel) would be there twice" in dialog.error.text()
     getattr(dialog, choice).click()
     dialog.confirm.click()
     after = ui.document.project.orders.set_index("Name")
     assert after["DeliveryQuantity_1"].to_dict() == {"Order 1": 5, "Order 3": 10, "Order 4": 1, "Order 2": 2}
     assert after["RouteName"].dropna().to_dict() == {"Order 2": "Van1"}
+
+
+def test_a_long_sheet_too_says_what_it_removes(ui, tmp_path, monkeypatch):
+    monkeypatch.setattr("lmd_gis.gui.dialogs.importing._CHECKED_ROWS", 1)
+    (tmp_path / "Orders.csv").write_text("Name,Longitude,Latitude\nA,8.03,50\nB,8.04,50\n")
+    ui.show(small_day([at(2), at(3), at(4)]))
+    ui.drop(tmp_path / "Orders.csv")
+    ui.dialog().replace.click()
+    assert "This removes C, which" in ui.dialog().error.text()
+
+
+@pytest.mark.parametrize(("address", "updates"), [("Lindenweg 4", True), ("Ulmenweg 9", False)])
+def test_updating_is_chosen_for_the_same_orders_but_not_for_the_same_numbers(ui, tmp_path, address, updates):
+    (tmp_path / "Orders.csv").write_text(f"Name,Address\nA,{address}\n")
+    ui.show(small_day([at(2) | {"Address": "Lindenweg 4"}]))
+    ui.drop(tmp_path / "Orders.csv")
+    assert ui.dialog().revise.isChecked() is updates
+
+
+def test_an_owed_job_can_stay_beside_a_new_one_of_its_number(ui, tmp_path):
+    owed = [
+        at(2) | {"Name": "7 pickup", "Address": "Lindenweg 4", "PickupQuantity_1": 1, "CarriedOver": 1},
+        at(3) | {"Name": "7", "Address": "Lindenweg 8", "DeliveryQuantity_1": 1, "CarriedOver": 1},
+    ]
+    pairs = pd.DataFrame({"FirstOrderName": ["7 pickup"], "SecondOrderName": ["7"]})
+    ui.show(small_day(owed).replace(order_pairs=pairs))
+    sheet = "Name,Pickup address,Delivery address\n7,Lindenweg 4,Ulmenweg 9\n8,Ulmenweg 1,Ulmenweg 3\n"
+    _added(ui, tmp_path / "Orders.csv", sheet, lambda dialog: dialog.both.click())
+    assert pair_names(ui.document.project) == [("Owed 7 pickup", "Owed 7"), ("7 pickup", "7"), ("8 pickup", "8")]
+    assert (len(ui.document.project.orders), ui.losses) == (6, "")

@@ -1,5 +1,7 @@
 """Adding a day's new orders to those that were carried over."""
 
+from itertools import count
+
 import numpy as np
 import pandas as pd
 
@@ -16,20 +18,41 @@ def owed_orders(project: Project) -> np.ndarray:
     return np.flatnonzero(pd.notna(column_of(project.orders, "CarriedOver")))
 
 
+def owed_elsewhere(project: Project, new: pd.DataFrame) -> list[int]:
+    """The rows of the carried orders whose name a new one has, for another address."""
+    names, addresses = column_of(project.orders, "Name"), address_texts(project.orders)
+    coming = dict(zip(column_of(new, "Name"), address_texts(new), strict=True))
+    return [
+        row
+        for row in owed_orders(project).tolist()
+        if names[row] and addresses[row] and (address := coming.get(names[row]))
+        if not AddressList([(addresses[row], None)]).same_as(address)
+    ]
+
+
+def with_owed_renamed(project: Project, new: pd.DataFrame) -> Project:
+    """So that those for another address stay beside the new orders. A job's two ends are renamed together."""
+    names = column_of(project.orders, "Name")
+    clashing, taken = set(names[owed_elsewhere(project, new)]), {*names, *column_of(new, "Name")}
+    clashing = clashing.union(*(pair for pair in pair_names(project) if clashing.intersection(pair)))
+    cells = {}
+    for row in (row for row, name in enumerate(names) if name in clashing):
+        choices = (f"Owed{f' ({number})' * (number > 1)} {names[row]}" for number in count(1))
+        cells[row, "Name"] = next(name for name in choices if name not in taken)
+    return set_cells(project, ORDERS, cells) if cells else project
+
+
 def with_new_orders(project: Project, new: pd.DataFrame) -> tuple[Project, list[Problem]]:
     """Each takes the place of a carried one of its name. `new` is a table that has been read already."""
     if not len(project.orders):
         return project.replace(orders=new), []
     names, new_rows = column_of(project.orders, "Name"), {name: row for row, name in enumerate(column_of(new, "Name"))}
     replaced = [row for row in owed_orders(project).tolist() if names[row] and names[row] in new_rows]
-    old_addresses, new_addresses = address_texts(project.orders), address_texts(new)
-    elsewhere = [
-        row
-        for row in replaced
-        if (old := old_addresses[row])
-        and (address := new_addresses[new_rows[names[row]]])
-        and not AddressList([(old, None)]).same_as(address)
-    ]
+    old_addresses, new_addresses, elsewhere = (
+        address_texts(project.orders),
+        address_texts(new),
+        owed_elsewhere(project, new),
+    )
     joined = add_rows(project.replace(orders=project.orders.drop(index=replaced)), ORDERS, new)
     # What the old order needed holds for the new one, unless that is plainly another.
     others = set(names[elsewhere])

@@ -1,6 +1,7 @@
 """Adding a file's layer to the project, with a preview and every guess open to correction."""
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pandas as pd
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import (
     QAbstractItemView,
+    QCheckBox,
     QComboBox,
     QFormLayout,
     QLineEdit,
@@ -19,8 +21,9 @@ from qtpy.QtWidgets import (
 )
 
 from lmd_gis.dispatch.edit.newer_sheet import Merged, with_newer_sheet
-from lmd_gis.dispatch.edit.renumbering import known_again, new_numbers, renumbered, with_numbers
-from lmd_gis.dispatch.tomorrow.new_orders import owed_orders, with_new_orders
+from lmd_gis.dispatch.edit.renumbering import new_numbers, renumbered, with_numbers
+from lmd_gis.dispatch.explain.imports import is_a_newer_sheet, merge_text, summary_of, twins_of
+from lmd_gis.dispatch.tomorrow.new_orders import owed_elsewhere, with_new_orders, with_owed_renamed
 from lmd_gis.formats.layer import Layer
 from lmd_gis.formats.readers.column_guessing import (
     Reading,
@@ -36,16 +39,14 @@ from lmd_gis.gui.dialogs.stop_time import lacks_service_times, with_minutes_per_
 from lmd_gis.gui.map.canvas import Canvas
 from lmd_gis.gui.widgets import configured, label, row, tip
 from lmd_gis.model import editing
-from lmd_gis.model.catalogue import ORDER_PAIRS, ORDER_SPECIALTIES, ORDERS, QUANTITIES, TABLE_NAMED, TABLES
+from lmd_gis.model.catalogue import ORDER_PAIRS, ORDER_SPECIALTIES, ORDERS, TABLE_NAMED, TABLES
 from lmd_gis.model.column_targets import MAY_REPEAT, about_target, targets_of
 from lmd_gis.model.everyday_words import target_title
 from lmd_gis.model.fields import Table
 from lmd_gis.model.problems import Alarm, InputError, Problem, counted, listed
 from lmd_gis.model.project import Project
-from lmd_gis.model.settings import Settings, amount_text
 from lmd_gis.model.validation.one_table import TableCheck
 from lmd_gis.model.values.cells import cell_text
-from lmd_gis.model.values.numbers import figure
 
 # What fits the dialog, and what can be checked again at once after each choice.
 _PREVIEW_ROWS, _CHECKED_ROWS = 8, 2000
@@ -77,6 +78,7 @@ class ImportDialog(Form):
         self.append = configured(QRadioButton("Add to the rows there"), checked=True)
         self.revise = QRadioButton("Add, and update those of the same name")
         self.replace = QRadioButton("Replace them")
+        self.both = QCheckBox()
         self.preview = configured(QTableWidget(), editTriggers=QAbstractItemView.EditTrigger.NoEditTriggers)
         self.verdict = configured(QPlainTextEdit(), readOnly=True, maximumHeight=_VERDICT_HEIGHT)
         self.minutes = configured(QLineEdit(), placeholderText="none", maximumWidth=80)
@@ -95,6 +97,7 @@ class ImportDialog(Form):
         ):
             form.addRow(text, editor)
         form.addRow("Rows", row(self.append, self.revise, self.replace, None))
+        form.addRow("Still owed", self.both)
         form.addRow("Time per stop", self.minutes_row)
         form.setRowVisible(self.layer_box, len(layers) > 1)
         self.lay_out(
@@ -108,7 +111,7 @@ class ImportDialog(Form):
             )
         )
         self.dates.activated.connect(self._check)
-        for choice in (self.append, self.revise, self.replace):
+        for choice in (self.append, self.revise, self.replace, self.both):
             choice.clicked.connect(self._check)
         self.crs.editingFinished.connect(self._check)
         self._guess()
@@ -125,7 +128,8 @@ class ImportDialog(Form):
     def needs_no_look(self) -> bool:
         """Whether it is one sheet of orders with columns that were confirmed before, and with nothing to ask."""
         is_known = len(self.layers) == 1 and self.table is ORDERS and is_remembered(self.layer)
-        return is_known and not self.error.text() and not self.form.isRowVisible(self.minutes_row)
+        asks = self.error.text() or any(map(self.form.isRowVisible, (self.minutes_row, self.both)))
+        return is_known and not asks and self.append.isChecked()
 
     def reading(self) -> Reading:
         columns = {header: box.currentData() for header, box in self.mappings.items() if box.currentIndex() > 0}
@@ -176,6 +180,10 @@ class ImportDialog(Form):
         self.revise.setVisible(table is ORDERS and self.replace.isEnabled())
         if table is not ORDERS and self.revise.isChecked():
             self.append.setChecked(True)
+        elif table is ORDERS and self.append.isChecked() and len(self.document.project.orders):
+            with suppress(InputError):
+                if is_a_newer_sheet(self.document.project, self._read(_CHECKED_ROWS).frames[ORDERS]):
+                    self.revise.setChecked(True)
         self._check()
 
     def _read(self, most_rows: int | None = None) -> ReadLayer:
@@ -203,7 +211,8 @@ class ImportDialog(Form):
     def _check(self) -> None:
         targets = {box.currentData() for box in self.mappings.values()}
         if len(self.layers) == 1:
-            self.confirm.setText("Replace" if self.replace.isChecked() and self.replace.isEnabled() else "Add")
+            adding = "Add and update" if self.revise.isChecked() else "Add"
+            self.confirm.setText("Replace" if self.replace.isChecked() and self.replace.isEnabled() else adding)
         has_coordinates = "geometry" in self.layer.frame or not targets.isdisjoint(("Longitude", "Latitude", "WKT"))
         self.form.setRowVisible(self.crs, has_coordinates or self.table is None or bool(self.crs.text()))
         try:
@@ -219,15 +228,16 @@ class ImportDialog(Form):
             *(TableCheck(table, frames[table], settings.replace(columns=None)).problems if table else ()),
         ]
         self.form.setRowVisible(self.minutes_row, table is ORDERS and lacks_service_times(frames[ORDERS], settings))
-        errors = [problem for problem in problems if problem.is_error]
+        self._offer_both(frames)
+        errors, what_goes = [problem for problem in problems if problem.is_error], self._what_goes(frames)
         self.complain(
             f"{counted(len(errors), 'error')}, which you can mend after adding. "
             f"The first: {self.canvas.session.worded_problem(errors[0])}"
             if errors
-            else self.canvas.session.worded(self._what_goes(frames))
+            else self.canvas.session.worded(what_goes)
         )
-        sentences = [_summary(table, frames[table], settings)] if table else []
-        sentences += filter(None, [self._what_goes(frames) if errors else ""])
+        sentences = [summary_of(table, frames[table], settings)] if table else []
+        sentences += filter(None, [what_goes if errors else ""])
         sentences += [self._sentence(problem) for problem in problems if not problem.is_error][:_MOST_WARNINGS]
         is_partial = len(self.layer.frame) > _CHECKED_ROWS
         heading = [f"Of the first {_CHECKED_ROWS:,} rows:"] if is_partial and table else []
@@ -240,32 +250,36 @@ class ImportDialog(Form):
         return with_newer_sheet(project, frames, keeps_others=self.revise.isChecked())
 
     def _what_goes(self, frames: dict[Table, pd.DataFrame]) -> str:
-        """Or what would clash."""
-        project, table = self.document.project, self.table
-        if table is None or not table.keyed or len(self.layer.frame) > _CHECKED_ROWS:
+        """Or what would clash. `frames` may hold only the first rows."""
+        project, table = self._project_for(frames), self.table
+        if table is None or not table.keyed:
             return ""
+        if table is ORDERS and not self.append.isChecked() and len(self.layer.frame) > _CHECKED_ROWS:
+            try:
+                frames = self._read().frames
+            except InputError as error:
+                return str(error)
         if merged := self._merged(project, frames):
-            kept = merged.kept if self.replace.isChecked() else []
-            said = (
-                ("This removes {}, which the file lacks.", merged.removed),
-                ("It overwrites {}.", [f"{field} of {name}" for name, field in merged.changed]),
-                ("It keeps what is carried over or under way: {}.", kept),
-                ("It forgets what was done for {}, since the file has another place for them.", merged.restarted),
-            )
-            return " ".join(text.format(listed(names, most=5)) for text, names in said if names)
-        names, coming = (editing.column_of(frame, "Name") for frame in (project[table], frames[table]))
-        # A new order takes the place of one that was carried over.
-        twins = set(names).intersection(coming) - {None, *(names[owed_orders(project)] if table is ORDERS else ())}
-        twins.update(known_again(project, frames[ORDERS]).values() if table is ORDERS else ())
-        if not twins or not self.append.isChecked():
+            return merge_text(merged, self.replace.isChecked())
+        if not self.append.isChecked() or not (twins := twins_of(project, table, frames[table])):
             return ""
         choice = "to update them" if table is ORDERS else "Replace them"
         return f"{listed(sorted(twins), most=3)} would be there twice. Choose {choice}, or rename."
 
+    def _project_for(self, frames: dict[Table, pd.DataFrame]) -> Project:
+        project = self.document.project
+        return with_owed_renamed(project, frames[ORDERS]) if self.table is ORDERS and self.both.isChecked() else project
+
+    def _offer_both(self, frames: dict[Table, pd.DataFrame]) -> None:
+        project = self.document.project
+        rows = owed_elsewhere(project, frames[ORDERS]) if self.table is ORDERS else []
+        names = listed(editing.column_of(project.orders, "Name")[rows], most=3).replace("&", "&&")
+        self.both.setText(f"Deliver both. Else the file's {names}, for another address, takes the place of the owed")
+        self.form.setRowVisible(self.both, bool(rows))
+
     def apply(self) -> bool:
         frames, notes, settings = self._read()
-        project = self.document.project
-        table = self.table
+        project, table = self._project_for(frames), self.table
         if table is None:
             frame = next(iter(frames.values()))
             if frame.geometry.isna().all():
@@ -325,24 +339,3 @@ class ImportDialog(Form):
     def _sentence(self, problem: Problem) -> str:
         problem = self.canvas.session.worded_problem(problem)
         return f"{problem.field}: {problem.message}" if problem.field else problem.message
-
-
-def _summary(table: Table, frame: pd.DataFrame, settings: Settings) -> str:
-    """Such as "12 orders; 5 with a time window; 40 parcels and 310 kg to deliver"."""
-    parts = [counted(len(frame), table.noun)]
-    if table is ORDERS and (timed := int(frame.filter(regex="^TimeWindow(s|Start|End)$").notna().any(axis=1).sum())):
-        parts.append(f"{timed:,} with a time window")
-    for prefix, words in (
-        ("DeliveryQuantity", "to deliver"),
-        ("PickupQuantity", "to pick up"),
-        ("Capacity", "of room"),
-    ):
-        columns = {
-            n: frame[f"{prefix}_{n}"]
-            for n in QUANTITIES
-            if f"{prefix}_{n}" in table.inputs and f"{prefix}_{n}" in frame
-        }
-        sums = {n: pd.to_numeric(column, errors="coerce").sum() for n, column in columns.items()}
-        if loads := [amount_text(figure(total), settings, n) for n, total in sums.items() if total]:
-            parts.append(f"{listed(loads)} {words}")
-    return f"{'; '.join(parts)}."
