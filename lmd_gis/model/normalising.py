@@ -12,13 +12,13 @@ import pandas as pd
 import pyproj
 import shapely
 
-from lmd_gis.model.columns.measures import measure_named
 from lmd_gis.model.fields import Field, Kind, Shape, Table, header_key
 from lmd_gis.model.settings import METERS_IN, SECONDS_IN, Settings
 from lmd_gis.model.shapefile_names import NAME_LENGTH
 from lmd_gis.model.values.cells import Notation, cell_text, digits_of, is_null, none_where, read_column
 from lmd_gis.model.values.clocks import detect_clock_numbers
 from lmd_gis.model.values.dates import detect_day_first
+from lmd_gis.model.values.loads import unit_in_name
 from lmd_gis.model.values.numbers import detect_decimal_mark
 from lmd_gis.model.values.positions import parse_position
 
@@ -64,7 +64,7 @@ def notation_of(settings: Settings) -> Notation:
     return Notation(
         seconds_per_unit=SECONDS_IN[settings.time_units],
         meters_per_unit=METERS_IN[settings.distance_units],
-        load_units=tuple(measure_named(name).unit for name in settings.quantity_names or ()),
+        load_units=tuple(map(unit_in_name, settings.quantity_names or ())),
     )
 
 

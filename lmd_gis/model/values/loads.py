@@ -31,6 +31,11 @@ def plain_load(text: str) -> str:
     return _THOUSANDS_OF_GRAMS.sub(r"\1\2", text)
 
 
+def unit_in_name(name: str) -> str:
+    """That with which a quantity's name ends, as "kg" or "Weight (kg)" do. Else empty."""
+    return UNIT_OF.get(re.split(r"[\s(\[_]", name.casefold().rstrip(" )]"))[-1], "")
+
+
 def are_alike(unit: str, other: str) -> bool:
     """Whether both are weights, or both volumes."""
     return unit in UNITS and other in UNITS and UNITS[unit][0] == UNITS[other][0]
