@@ -112,3 +112,18 @@ def test_plain_weights_beside_one_in_grams_are_kilograms(first, kg):
     project = read([{"Name": str(n), "Gewicht": cell} for n, cell in enumerate([first, "180", "25"])])
     assert project.orders["DeliveryQuantity_1"].tolist() == [kg, 180, 25]
     assert list(project.settings.quantity_names) == ["kg"]
+
+
+@pytest.mark.parametrize(
+    ("people", "at_delivery", "at_pickup"),
+    [
+        ({"Kunde": "Okapi", "Empfänger": "Tapir"}, "Tapir", "Okapi"),
+        ({"Recipient": "Tapir", "Customer": "Okapi"}, "Tapir", "Okapi"),
+        ({"Empfänger": "Tapir"}, "Tapir", None),
+        ({"Absender": "Okapi", "Kunde": "Tapir"}, "Tapir", "Okapi"),
+        ({"Kunde": "Okapi"}, "Okapi", "Okapi"),
+    ],
+)
+def test_a_pickup_never_bears_the_recipients_name(people, at_delivery, at_pickup):
+    orders = read([{"Auftrag": "D1", "Abholadresse": "Markt 1", "Lieferadresse": "Boxgraben 30"} | people]).orders
+    assert orders["Customer"].tolist() == [at_delivery, at_pickup]

@@ -41,7 +41,7 @@ class RushDialog(Form):
         self.from_depot = configured(QRadioButton("Its goods must be loaded at the depot"), checked=True)
         self.on_the_way = QRadioButton("It is a pickup, so a van that is out can call")
         self.paired = QRadioButton("Its goods are collected at another address")
-        self.origin, self.ride = QLineEdit(), QLineEdit(placeholderText="no limit")
+        self.origin, self.sending, self.ride = QLineEdit(), QLineEdit(), QLineEdit(placeholderText="no limit")
         self.ready = MomentEdit(_READY, color)
         self.ready.setPlaceholderText("now")
         self.titles = _LABELS | {
@@ -61,6 +61,7 @@ class RushDialog(Form):
         form.addRow(column(self.from_depot, self.on_the_way, self.paired, margin=4))
         for title, editor in (
             ("Collect at", self.origin),
+            ("From whom", self.sending),
             (_READY_TITLE, self.ready),
             (title_with_unit(_RIDE_TITLE, _RIDE, project.settings), self.ride),
         ):
@@ -110,7 +111,11 @@ class RushDialog(Form):
             raise InputError("Collect at: give the address.")
         project = self.session.document.project
         pickup.pop("TimeWindowEnd", None)
-        pickup |= {"Name": f"{cells['Name']} pickup", "Address": origin}
+        pickup |= {
+            "Name": f"{cells['Name']} pickup",
+            "Address": origin,
+            "Customer": self.sending.text().strip() or None,
+        }
         if pickup["Name"] in self.session.derived.plan_view.names(ORDERS):
             raise InputError(f"There is an order {pickup['Name']} already. Give this one another name.")
         if (ready := read_entry(_READY_TITLE, _READY, self.ready.text(), project.settings)) is not None:

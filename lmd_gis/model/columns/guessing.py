@@ -14,7 +14,7 @@ from lmd_gis.model.columns.contents import Column, day_in, has_digit, is_street
 from lmd_gis.model.columns.headers import Party, is_set_aside
 from lmd_gis.model.columns.marks import mark_in
 from lmd_gis.model.columns.measures import Measure
-from lmd_gis.model.columns.vocabulary import JOB_TERMS, Term, holds_a_delivery_address, terms_of
+from lmd_gis.model.columns.vocabulary import JOB_TERMS, NAMES_OF_PEOPLE, Term, holds_a_delivery_address, terms_of
 from lmd_gis.model.fields import Kind, Table, header_key
 from lmd_gis.model.normalising import WKT, coordinate_columns, find_column
 from lmd_gis.model.values.loads import COUNT
@@ -122,6 +122,12 @@ class _Guesser:
                     return
             if column and not self._is_filled(term.target):
                 self._take(column, term.target)
+        # Beside a recipient, the customer is the one who sends.
+        columns = (*self.free.values(), *self.named.values())
+        people = [column for column in columns if any(term.matches(column) for term in NAMES_OF_PEOPLE)]
+        clients = [column for column in people if column.header.party is not Party.RECEIVER]
+        if clients and len(clients) < len(people) and not self._is_filled("PickupCustomer"):
+            self._take(clients[0], "PickupCustomer")
 
     def _by_terms(self) -> None:
         terms, claims = terms_of(self.table), []

@@ -16,6 +16,7 @@ from lmd_gis.model.column_targets import (
     PICKUP_START,
     PICKUP_WINDOWS,
 )
+from lmd_gis.model.columns.headers import Party
 from lmd_gis.model.columns.sheet import Sheet
 from lmd_gis.model.columns.times import opening_in, read_pickup_windows
 from lmd_gis.model.values.cells import cell_text, is_null
@@ -24,7 +25,7 @@ from lmd_gis.model.values.units import SECONDS_BY_WORD
 _TIMES = (PICKUP_START, PICKUP_END, PICKUP_WINDOWS, LONGEST_RIDE)
 _INBOUND = "InboundArriveTime"
 _HOME = re.compile(r"(the |our )?(base|basis|depot|hub|warehouse|yard|hq|lager|zentrale)", re.IGNORECASE)
-_OF_BOTH_ENDS = ("Customer", "Phone", "Note", "ServiceTime", "Priority", "AssignmentRule", "RouteName")
+_OF_BOTH_ENDS = ("Note", "ServiceTime", "Priority", "AssignmentRule", "RouteName")
 
 
 def split_jobs(sheet: Sheet, depots: Collection[str]) -> tuple[list[dict[str, Any]], pd.DataFrame]:
@@ -41,9 +42,8 @@ def split_jobs(sheet: Sheet, depots: Collection[str]) -> tuple[list[dict[str, An
         _wait_at_the_depot(sheet, [row for row, text in enumerate(origins) if not text or row in at_home])
     read_pickup_windows(sheet)
     taken, loads = set(names), _carry_loads_through(sheet, rows)
-    shared, own = ({name: sheet.get(name) for name in group} for group in (_OF_BOTH_ENDS, OF_THE_PICKUP))
-    if "PickupPhone" in sheet:
-        del shared["Phone"]
+    groups = (*_OF_BOTH_ENDS, *_shared_contact(sheet, rows)), OF_THE_PICKUP
+    shared, own = ({name: sheet.get(name) for name in group} for group in groups)
     rides = _rides(sheet)
     for row in rows:
         titles = (f"{names[row]} pickup{f' {number}' * (number > 1)}" for number in count(1))
@@ -60,6 +60,15 @@ def split_jobs(sheet: Sheet, depots: Collection[str]) -> tuple[list[dict[str, An
             reason = "with no Name" if part == PICKUP_ADDRESS else "with no pickup away from the depot"
             sheet.alarm(part, f"It is not used for {sheet.naming(unused)}, {reason}.")
     return pickups, pd.DataFrame(pairs, dtype=object)
+
+
+def _shared_contact(sheet: Sheet, rows: list[int]) -> list[str]:
+    """The fields whose only column names neither end. With the recipient's name, a rider rings the wrong bell."""
+    lone = (field for field in ("Customer", "Phone") if field in sheet.headers and f"Pickup{field}" not in sheet)
+    shared = [field for field in lone if sheet.column(field).header.party is not Party.RECEIVER]
+    if rows and "Customer" in shared:
+        sheet.remark("Customer", "It stands at both ends of a job. If it is the sender, read it as PickupCustomer.")
+    return shared
 
 
 def _wait_at_the_depot(sheet: Sheet, rows: list[int]) -> None:

@@ -377,6 +377,11 @@ JOB_TERMS = [
     Term(part.PICKUP_WINDOWS, f"{_COLLECT}.*", _holds_ranges),
     Term(part.LONGEST_RIDE, _RIDE, Column.holds_spans),
 ]
+NAMES_OF_PEOPLE = _plain(
+    "Customer",
+    Column.holds_words,
+    "(customer|client|kunden?|auftraggeber|besteller|recipient|receiver|consignee|empfaenger)(name)?",
+)
 _PAIRS = [
     *_plain("FirstOrderName", _anything, f"({_COLLECT}|first|from|von)(at)?({_ORDER})?"),
     *_plain(
