@@ -134,6 +134,12 @@ def _with_orders(project: Project, day: Day, owed: np.ndarray, sentences: list[s
     # A remedy or a breakdown changes no row of Orders but in its cells, so they are still the day's.
     if (alone := owed & (partners >= 0) & ~owed[partners]).any():
         sentences.append(f"The goods of {listed(names[alone], most=_NAMED)} now go by way of the depot, with no pair.")
+    # Goods that have been out and back are not waited for again.
+    waits = owed & day[ORDERS]["Outcome"].notna().to_numpy() & day[ORDERS]["InboundArriveTime"].notna().to_numpy()
+    if waits.any():
+        project = set_cells(
+            project, ORDERS, {(row, "InboundArriveTime"): None for row in np.flatnonzero(waits).tolist()}
+        )
     project = delete_rows(project, ORDERS, np.flatnonzero(~owed).tolist())
     own = project._own_columns[ORDERS.name].intersection(ORDERS.inputs).difference(_ALWAYS_MEANT)
     counts = day[ORDERS]["CarriedOver"].fillna(0).to_numpy()[owed] + 1

@@ -1,0 +1,15 @@
+from datetime import date
+
+import pandas as pd
+
+from lmd_gis.dispatch.tomorrow.carrying_over import carry_over
+from lmd_gis.model.editing import column_of
+from tests.support.days import at, small_day
+
+
+def test_goods_that_came_back_are_not_waited_for_again():
+    failed = {"Outcome": 2, "RouteName": "Van1", "ActualDepartTime": "12:00"}
+    orders = [at(2) | {"InboundArriveTime": "11:00"} | failed, at(3) | {"InboundArriveTime": "11:00"}]
+    day = small_day(orders, [{"ActualStartTime": "11:00"}], settings={"now": "2026-06-01 13:00"})
+    following = carry_over(day, None, date(2026, 6, 2)).project
+    assert pd.notna(column_of(following.orders, "InboundArriveTime")).tolist() == [False, True]
