@@ -166,7 +166,8 @@ def add_rows(project: Project, table: Table, rows: Sequence[Mapping[str, Any]] |
 def with_rows_changed(project: Project, changes: Iterable[RowChange]) -> Project:
     for name, removed, fields, added in changes:
         project = delete_rows(project, TABLE_NAMED[name], removed)
-        project = add_rows(project, TABLE_NAMED[name], pd.DataFrame(list(added), columns=list(fields), dtype=object))
+        if added:
+            project = add_rows(project, TABLE_NAMED[name], [dict(zip(fields, row, strict=True)) for row in added])
     return project
 
 

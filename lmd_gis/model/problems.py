@@ -39,8 +39,8 @@ class RowChange(NamedTuple):
 
     table: str
     removed: tuple[int, ...]
-    fields: tuple[str, ...]
-    added: tuple[tuple[Hashable, ...], ...]
+    fields: tuple[str, ...] = ()
+    added: tuple[tuple[Hashable, ...], ...] = ()
 
 
 class CureOfRows(NamedTuple):

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from lmd_gis.model.catalogue import BARRIERS, ORDERS, POINT_BARRIERS, QUANTITIES, ROUTES, ZONES, OrderRule
+from lmd_gis.model.addresses import address_texts
+from lmd_gis.model.catalogue import BARRIERS, ORDER_PAIRS, ORDERS, POINT_BARRIERS, QUANTITIES, ROUTES, ZONES, OrderRule
 from lmd_gis.model.fields import Table
-from lmd_gis.model.problems import Alarm, Cure, Problem, listed, warning
+from lmd_gis.model.problems import Alarm, Cure, CureOfRows, Problem, RowChange, listed, warning
 from lmd_gis.model.validation.one_table import TableCheck
 
 _MOST_EMPTY_SHARE = 0.2
@@ -24,6 +25,7 @@ def likely_slips(checks: Mapping[Table, TableCheck]) -> Iterator[Problem]:
     yield from _loads_without_a_capacity(routes, orders)
     yield from _routes_without_a_rule(routes, orders)
     yield from _orders_of_nothing(orders)
+    yield from _owed_beside_new(orders, checks[ORDER_PAIRS])
 
 
 def _idle_zones(zones: TableCheck, routes: TableCheck, orders: TableCheck) -> Iterator[Alarm]:
@@ -85,6 +87,25 @@ def _orders_of_nothing(orders: TableCheck) -> Iterator[Alarm]:
     if rows and len(rows) <= has_goods.sum() * _MOST_EMPTY_SHARE:
         message = f"The load of {listed(orders['Name'][rows], most=3)} is 0, but a vehicle calls there all the same."
         cure = Cure("Leave them out", tuple(rows), ("AssignmentRule",), int(OrderRule.UNASSIGN))
+        yield Alarm(message, orders.table.name, cure=cure)
+
+
+def _owed_beside_new(orders: TableCheck, pairs: TableCheck) -> Iterator[Alarm]:
+    """A second parcel is wanted. Yesterday's bread beside today's is not."""
+    is_owed = orders.given["CarriedOver"]
+    if not is_owed.any() or orders.settings.now is not None:
+        return
+    places = zip(orders["Customer"], address_texts(orders.frame), strict=True)
+    whom = [
+        (str(customer).casefold(), address.casefold()) if customer or address else None for customer, address in places
+    ]
+    is_planned = orders["AssignmentRule"] != OrderRule.UNASSIGN
+    is_planned &= ~np.isin(orders["Name"], [*filter(None, (*pairs["FirstOrderName"], *pairs["SecondOrderName"]))])
+    new = {whom[row] for row in np.flatnonzero(is_planned & ~is_owed)} - {None}
+    if rows := [row for row in np.flatnonzero(is_planned & is_owed).tolist() if whom[row] in new]:
+        names = listed((orders["Customer"][row] or orders["Name"][row] for row in rows), most=3)
+        message = f"For {names} there is a new order beside the one that was carried over. Both are delivered."
+        cure = CureOfRows("Drop the old", (RowChange(orders.table.name, tuple(rows)),))
         yield Alarm(message, orders.table.name, cure=cure)
 
 
