@@ -7,7 +7,8 @@ from itertools import zip_longest
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.session.notices import Action, Notice
 from lmd_gis.model.catalogue import TABLE_NAMED
-from lmd_gis.model.editing import with_rows_changed
+from lmd_gis.model.editing import set_cells, with_rows_changed
+from lmd_gis.model.for_today import for_today
 from lmd_gis.model.problems import Alarm, CureOfRows
 from lmd_gis.model.project import Project
 
@@ -54,6 +55,9 @@ class Alarms:
             return
         if isinstance(cure, CureOfRows):
             self.document.apply(cure.text, with_rows_changed(project, cure.changes), tables[1:])
+            return
+        cells = {(row, field): cure.value for row in cure.rows for field in cure.fields}
+        if cure.is_for_today:
+            self.document.apply(cure.text, for_today(project, set_cells(project, tables[0], cells)))
         else:
-            cells = {(row, field): cure.value for row in cure.rows for field in cure.fields}
             self.document.set_cells(tables[0], cells, cure.text)

@@ -32,6 +32,7 @@ class Cure(NamedTuple):
     rows: tuple[int, ...]
     fields: tuple[str, ...]
     value: Hashable
+    is_for_today: bool = False  # so that the same sheet, imported again, does not undo it
 
 
 class RowChange(NamedTuple):

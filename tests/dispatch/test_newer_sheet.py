@@ -1,4 +1,5 @@
 import pandas as pd
+import pytest
 
 from lmd_gis import Project, Settings
 from lmd_gis.dispatch.edit.newer_sheet import with_newer_sheet
@@ -6,6 +7,8 @@ from lmd_gis.dispatch.live.breakdown import broken_down
 from lmd_gis.dispatch.tomorrow.new_orders import with_new_orders
 from lmd_gis.model.catalogue import ORDER_PAIRS, ORDERS
 from lmd_gis.model.editing import column_of, set_cells
+from lmd_gis.model.for_today import for_today
+from lmd_gis.model.values.cells import cell_text
 from tests.support.days import at, small_day
 from tests.support.live_days import Desk
 
@@ -66,3 +69,12 @@ def test_a_job_that_is_now_collected_elsewhere_waits_for_nothing_at_the_depot():
     merged = updated(day, jobs("Markt 43", "Jakobstr. 2", "Jakobstr. 3"))
     assert pd.isna(column_of(merged.project.orders, "InboundArriveTime")).all()
     assert merged.changed == [("J1", "InboundArriveTime")]
+
+
+@pytest.mark.parametrize(("said", "window"), [("before 10", ["", "11:00:00"]), ("before 9", ["before 9", ""])])
+def test_a_window_eased_for_today_stays_until_the_sheet_has_another(said, window):
+    day = small_day([at(2) | {"TimeWindows": "before 10"}])
+    eased = for_today(day, set_cells(day, ORDERS, {(0, "TimeWindows"): None, (0, "TimeWindowEnd"): "11:00"}))
+    sheet = small_day([at(2) | {"TimeWindows": said}]).orders
+    orders = with_newer_sheet(eased, {ORDERS: sheet}, keeps_others=True).project.orders
+    assert [cell_text(column_of(orders, field)[0]) for field in ("TimeWindows", "TimeWindowEnd")] == window

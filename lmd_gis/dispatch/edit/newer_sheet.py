@@ -9,8 +9,9 @@ import pandas as pd
 from lmd_gis.dispatch.tomorrow.new_orders import owed_orders, with_new_orders
 from lmd_gis.model.addresses import address_texts
 from lmd_gis.model.catalogue import ADDRESS, LOCATION, ORDER_PAIRS, ORDER_SPECIALTIES, ORDERS, QUANTITIES
-from lmd_gis.model.editing import FOR_TODAY, GEOMETRY, add_rows, column_of, delete_rows, pair_names, set_cells
+from lmd_gis.model.editing import GEOMETRY, add_rows, column_of, delete_rows, pair_names, set_cells
 from lmd_gis.model.fields import Table
+from lmd_gis.model.for_today import taken_back
 from lmd_gis.model.problems import Problem
 from lmd_gis.model.project import Project
 from lmd_gis.model.values.cells import cell_text, is_null
@@ -76,10 +77,10 @@ def _with_what_the_day_changed(former: Project, merged: Project, new: pd.DataFra
     loads = ([f"{kind}Quantity_{n}" for kind in ("Delivery", "Pickup")] for n in QUANTITIES)
     for group in (WINDOW_FIELDS, [field.name for field in ADDRESS], *loads):
         spoken_of.update(group if spoken_of.intersection(group) else ())
-    changes = (each for each in former._extras.notes.get(FOR_TODAY, ()) if each["table"] == ORDERS.name)
-    of_today, done = {(each["key"]["Name"], each.get("field")) for each in changes}, _done(former)
+    done = _done(former)
     old, now = ({name: row for row, name in enumerate(column_of(each.orders, "Name"))} for each in (former, merged))
     known = known - set(column_of(former.orders, "Name")[owed_orders(former)])
+    of_today = _changed_for_today(former, merged, {name: (old[name], now[name]) for name in known})
     cells = {
         (now[name], field): values[old[name]]
         for field in fields
@@ -88,6 +89,20 @@ def _with_what_the_day_changed(former: Project, merged: Project, new: pd.DataFra
         if name in done or field not in spoken_of or (name, field) in of_today
     }
     return set_cells(merged, ORDERS, cells) if cells else merged
+
+
+def _changed_for_today(former: Project, merged: Project, rows: Mapping[str, tuple[int, int]]) -> set[tuple[str, str]]:
+    """Names and fields, where the sheet still says what it did before that change. `rows` are those in each project."""
+    original, changes = taken_back(former)
+    found = set()
+    for change in (each for each in changes if each["table"] == ORDERS.name and each["key"]["Name"] in rows):
+        name, field = change["key"]["Name"], change["field"]
+        group, (was, row) = WINDOW_FIELDS if field in WINDOW_FIELDS else (field,), rows[name]
+        said = ((column_of(original.orders, each)[was], column_of(merged.orders, each)[row]) for each in group)
+        # No sheet knows when the goods of a breakdown are back.
+        if field == "InboundArriveTime" or all(cell_text(then) == cell_text(now) for then, now in said):
+            found.add((name, field))
+    return found
 
 
 def _done(project: Project) -> set[str]:

@@ -92,7 +92,8 @@ def _outside_known_hours(project: Project, entries: Mapping[int, int]) -> Iterat
     if rows:
         names = listed(column_of(orders, "Name")[rows], most=3)
         message = f"The window of {names} goes beyond the hours in the address book, and is used in their place."
-        yield Alarm(message, ORDERS.name, cure=Cure("Use the book's hours", tuple(rows), WINDOW_FIELDS, None))
+        cure = Cure("Use the book's hours", tuple(rows), WINDOW_FIELDS, None, is_for_today=True)
+        yield Alarm(message, ORDERS.name, cure=cure)
 
 
 def _minutes_in(text: Any) -> set[int]:
