@@ -189,7 +189,7 @@ class Guidance:
         actions: list[Action] = []
         left_out = plan_view.unassigned
         if former is not None:
-            moved, added, dropped, costs, distances, reordered = compare(former, plan_view.plan)
+            moved, added, dropped, costs, distances, reordered, reloading = compare(former, plan_view.plan)
             rows = {name: row for row, name in enumerate(plan_view.names(ORDERS))}
             if is_replan:
                 parts = [f"{counted(len(moved), 'order') if moved else 'no order'} moved to another route"]
@@ -201,6 +201,9 @@ class Guidance:
                 ]
                 sentences = [f"Re-planned: {listed(parts)}."]
                 sentences += [f"The stops of {listed(reordered, most=3)} come in a new order."] * bool(reordered)
+                sentences += [f"{listed(reloading, most=3)} must now come back to the depot on the way."] * bool(
+                    reloading
+                )
                 if changed := [rows[name] for name in (*moved, *added, *dropped) if name in rows]:
                     actions.append(("Select them", partial(self.document.select, ORDERS, changed)))
                 for name in (name for name in added if name in rows and len(added) <= _MOST_ARRIVALS):

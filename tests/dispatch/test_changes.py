@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 import shapely
 
@@ -118,3 +119,10 @@ def test_a_larger_van_is_offered_after_what_the_dispatcher_can_choose():
     reloading, larger = (remedy.text for remedy in lmd_gis.explain(plan, left_out).remedies)
     assert "if it may reload" in reloading
     assert "if it holds 4 units instead of 3" in larger
+
+
+def test_a_new_call_at_the_depot_is_a_difference():
+    day = small_day([at(km) | {"DeliveryQuantity_1": 1} for km in (2, 3)], [{"Capacity_1": 2}])
+    day = day.replace(route_renewals=pd.DataFrame({"RouteName": ["Van1"], "DepotName": day.depots["Name"][0]}))
+    roomy, cramped = solved(day), solved(day.replace(routes=day.routes.assign(Capacity_1=1)))
+    assert (compare(roomy, cramped).reloading, compare(cramped, roomy).reloading) == (["Van1"], [])

@@ -9,7 +9,7 @@ import numpy as np
 
 from lmd_gis.dispatch.edit.lateness import newly_late
 from lmd_gis.model.catalogue import ORDERS
-from lmd_gis.model.plan import Plan, stops_by_route
+from lmd_gis.model.plan import Plan, renewals_by_route, stops_by_route
 from lmd_gis.model.problems import listed
 from lmd_gis.model.settings import METERS_IN
 from lmd_gis.planning.planner import Solved
@@ -190,6 +190,7 @@ class Difference(NamedTuple):
     costs: tuple[float, float]
     distances: tuple[float, float]
     reordered: list[str]  # routes whose orders in both plans come in another turn
+    reloading: list[str]  # routes that call at a depot more often than before
 
 
 def compare(before: Plan, after: Plan) -> Difference:
@@ -204,7 +205,7 @@ def compare(before: Plan, after: Plan) -> Difference:
         return turns
 
     old, new = routes_of(before), routes_of(after)
-    old_turns = in_turn(old)
+    old_turns, old_calls = in_turn(old), renewals_by_route(before)
     former_unit, unit = (METERS_IN[plan.project.settings.distance_units] for plan in (before, after))
     remaining = set(after.orders["Name"])
     return Difference(
@@ -214,4 +215,5 @@ def compare(before: Plan, after: Plan) -> Difference:
         (before.summary["total_cost"], after.summary["total_cost"]),
         (before.summary["total_distance"] * former_unit / unit, after.summary["total_distance"]),
         [route for route, names in in_turn(new).items() if names != old_turns[route]],
+        [route for route, calls in renewals_by_route(after).items() if len(calls) > len(old_calls.get(route, ()))],
     )
