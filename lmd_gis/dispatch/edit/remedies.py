@@ -130,7 +130,7 @@ class _Finder:
         return self._eased(self.prepared, trial, [*self.phrases])
 
     def with_reloading(self) -> Iterator[Remedy]:
-        """On the vehicles that may carry it, and have finished or may not yet reload. The first back comes first."""
+        """On the vehicles that may carry it, and have finished or may not yet reload."""
         prepared, instance = self.prepared, self.prepared.instance
         orders = with_partners(instance, [self.order])
         routes = prepared.day[ROUTES].iloc[prepared.route_rows]
@@ -139,7 +139,10 @@ class _Finder:
         is_able &= (np.maximum(instance.delivery, instance.pickup)[self.order] <= instance.capacity).all(axis=1)
         is_able &= np.where(routes["is_finished"], may_go_out_again(prepared), ~reloads_at_its_start(prepared))
         able = [schedule for vehicle, schedule in self.schedules.items() if is_able[vehicle]]
-        for schedule in sorted(able, key=lambda schedule: schedule.end)[:_MOST_TRIED]:
+        is_back = routes["is_finished"].to_numpy()
+        # Waiting is paid, so of those that are back the last comes first. Of the others, the first to be back does.
+        able.sort(key=lambda each: (0, -each.end) if is_back[each.route.vehicle] else (1, each.end))
+        for schedule in able[:_MOST_TRIED]:
             if remedy := self._reloading(schedule):
                 yield remedy
 
