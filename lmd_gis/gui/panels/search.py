@@ -12,6 +12,7 @@ from lmd_gis.dispatch.explain.descriptions import contact_of
 from lmd_gis.gui.map.canvas import Canvas
 from lmd_gis.gui.session.background import Background, Needs, Request
 from lmd_gis.model.catalogue import ADDRESS_BOOK, DEPOTS, ORDERS, TABLES
+from lmd_gis.model.columns.contents import is_street
 from lmd_gis.progress import Progress
 from lmd_gis.streets.addresses.houses import House
 
@@ -64,7 +65,10 @@ class SearchBox(QLineEdit):
         text = self.text().strip()
         located, planner = self.session.derived.located, self.session.planner
         streets = located.streets if located else None
-        if streets is None or len(text) < _LEAST_LETTERS or (self._goes_to_first and self._rows_matching(text)):
+        # With no depot yet, an address is more likely sought for that than for an order which is there too.
+        seeks_a_place = not len(self.session.document.project.depots) and is_street(text)
+        is_found = self._goes_to_first and not seeks_a_place and self._rows_matching(text)
+        if streets is None or len(text) < _LEAST_LETTERS or is_found:
             self.background.cancel(_TOPIC)
             self._offer(self._rows_matching(text))
             return
@@ -73,7 +77,8 @@ class SearchBox(QLineEdit):
             return planner.stages.addresses(streets, progress).suggest(text)
 
         def merge(houses: list[House]) -> None:
-            self._offer(self._rows_matching(text) + [(house.label, house) for house in houses])
+            rows, places = self._rows_matching(text), [(house.label, house) for house in houses]
+            self._offer(places + rows if seeks_a_place else rows + places)
 
         self.background.submit(Request(self.session.document.version, Needs.SAME_DAY, work, merge, topic=_TOPIC))
 
