@@ -128,6 +128,7 @@ def test_a_failed_pickup_adds_nothing_to_a_routes_load(ui):
     ui.session.reporting.mark([0], Outcome.FAILED)
     ui.settle()
     assert ui.session.derived.plan_view.loads[0][0][1] == 2
+    assert ui.workspace.routes.totals.text().endswith("1 failed")
 
 
 def test_a_van_that_has_left_cannot_be_excluded(day):

@@ -124,14 +124,14 @@ class RoutesPanel(QWidget):
             self.totals.setText("Not planned yet")
             self.totals.setToolTip("")
             return
-        figures, settings = plan_view.plan.summary, plan_view.settings
+        figures, settings, failed = plan_view.plan.summary, plan_view.settings, int(plan_view.live.has_failed.sum())
         self.headline.setText(
             f"{figures['assigned']:,} of {counted(figures['assigned'] + figures['unassigned'], 'order')}, "
             f"cost {plan_view.money(figures['total_cost'])}"
         )
         self.totals.setText(
             f"{counted(figures['routes_used'], 'route')} · {span_text(figures['total_time'], settings)} · "
-            f"{length_text(figures['total_distance'], settings)}"
+            f"{length_text(figures['total_distance'], settings)}{f' · {failed:,} failed' * bool(failed)}"
         )
         self.totals.setToolTip(
             f"{figures['overlap']:.0%} of the orders lie in another route's area. Tidiness lowers that.\n"
