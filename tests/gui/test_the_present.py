@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from qtpy.QtCore import Qt
 from qtpy.QtTest import QTest
+from qtpy.QtWidgets import QLabel
 
 from lmd_gis.gui.dialogs.breakdown import BreakdownDialog
 from lmd_gis.model.catalogue import ORDERS, ROUTES
@@ -264,3 +265,13 @@ def test_a_couriers_rush_order_is_a_pair_unless_told_otherwise(ui):
     ui.keys("Ctrl+R")
     assert ui.dialog().paired.isChecked() and ui.dialog().origin.isVisible()
     assert not ui.dialog().from_depot.isChecked()
+
+
+def test_a_breakdown_names_the_failed_deliveries_on_board(day):
+    day.set_clock("08:08")
+    day.session.reporting.mark([0], Outcome.FAILED)
+    day.settle()
+    day.document.select(ROUTES, [0])
+    day.open_menu()
+    day.choose("Has broken down")
+    assert any("could not deliver to A" in each.text() for each in day.dialog().findChildren(QLabel))

@@ -11,6 +11,7 @@ from lmd_gis.kernels.legs import TICKS_PER_SECOND
 from lmd_gis.model.catalogue import ORDER_PAIRS, ORDERS, ROUTES, OrderRule, RouteRule
 from lmd_gis.model.editing import delete_rows, set_cells
 from lmd_gis.model.for_today import for_today
+from lmd_gis.model.live_fields import Outcome
 from lmd_gis.model.project import Project
 from lmd_gis.model.validation.present import only_picks_up
 from lmd_gis.model.values.time_zones import local_time
@@ -30,6 +31,13 @@ def on_board(solved: Solved, route: int) -> list[int]:
     # The first of a pair that it is only now collecting has not handed over its goods.
     is_loaded &= ~np.append(is_unfinished & orders["collects"], False)[orders["partner"]]
     return np.flatnonzero(is_loaded).tolist()
+
+
+def failed_on_board(solved: Solved, route: int) -> list[int]:
+    """The rows of the deliveries that failed on its present trip."""
+    orders, own = solved.prepared.day[ORDERS], solved.prepared.day[ROUTES].iloc[route]
+    is_of_this_trip = (orders["RouteName"] == own["Name"]) & (orders["Trip"] == own["trip"])
+    return np.flatnonzero(is_of_this_trip & (orders["Outcome"] == Outcome.FAILED) & ~only_picks_up(orders)).tolist()
 
 
 def ride_deadlines(solved: Solved, rows: Sequence[int]) -> dict[int, float]:

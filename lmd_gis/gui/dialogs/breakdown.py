@@ -3,7 +3,7 @@
 from qtpy.QtWidgets import QComboBox, QLabel, QListWidget, QRadioButton, QWidget
 
 from lmd_gis.dispatch.explain.descriptions import goods_text, title_of
-from lmd_gis.dispatch.live.breakdown import could_fetch, on_board, ride_deadlines
+from lmd_gis.dispatch.live.breakdown import could_fetch, failed_on_board, on_board, ride_deadlines
 from lmd_gis.gui.dialogs.form import Form
 from lmd_gis.gui.entries import read_moment
 from lmd_gis.gui.panels.editors import MomentEdit
@@ -61,11 +61,14 @@ class BreakdownDialog(Form):
         )
         pinned = listed(orders["Name"][is_pinned & ~orders["is_done"]], most=8)
         freed = label(f"Pinned to it, and then free for any other vehicle: {pinned}." * bool(pinned), "error")
+        undelivered = listed(title_of(plan_view, ORDERS, order) for order in failed_on_board(solved, route))
+        failed = [label(f"It also has what it could not deliver to {undelivered}.")] if undelivered else []
         if rows:
             fetched = row(configured(QLabel("and are fetched by"), indent=24), self.fetching, None)
-            self.lay_out(label(heading), self.goods, row(self.returned, self.back, None), fetched, self.left, freed)
+            returned = row(self.returned, self.back, None)
+            self.lay_out(label(heading), self.goods, returned, fetched, self.left, *failed, freed)
         else:
-            self.lay_out(label("It has no goods on board that are still to be delivered."), freed)
+            self.lay_out(label("It has no goods on board that are still to be delivered."), *failed, freed)
         self.setMinimumWidth(540)
 
     def apply(self) -> bool:
