@@ -35,7 +35,8 @@ class Wanted(NamedTuple):
 
 def free_path(folder: Path, title: str, on: date) -> Path:
     """Named like the day before, with the new date."""
-    stem = f"{' '.join(_NAMES_A_DAY.sub('', title).split()).strip('_-')} {on}".strip()
+    name, joint = " ".join(_NAMES_A_DAY.sub("", title).split()).strip("_-"), re.search(r"[_-](?=\d{4}-)", title)
+    stem = f"{name}{joint[0] if joint else ' '}{on}" if name else str(on)
     paths = (folder / f"{stem}{f' ({n})' * (n > 1)}{project_file.SUFFIX}" for n in count(1))
     return next(path for path in paths if not path.exists())
 
