@@ -5,6 +5,7 @@ from qtpy.QtGui import QColor, QImage, QWheelEvent
 from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QApplication, QToolTip
 
+import lmd_gis
 from lmd_gis.model.catalogue import DEPOTS, LINE_BARRIERS, ORDERS, POINT_BARRIERS, POLYGON_BARRIERS, ROUTES, ZONES
 from tests.support.days import at, small_day, solved
 from tests.support.driving import LEFT
@@ -196,3 +197,10 @@ def test_the_whole_day_includes_a_detour_beyond_its_stops(ui):
     ui.show(plan.project, plan)
     ui.keys("Ctrl+0")
     assert ui.canvas.rect().contains(ui.pixel(at(3, 1)))
+
+
+def test_a_depot_can_be_added_where_an_order_is(ui, demo):
+    orders = demo.orders.head(1).assign(Address="Sofiankatu 4")
+    ui.show(lmd_gis.Project(orders=orders, settings=demo.settings, streets=demo.streets))
+    ui.find("Sofiankatu 4", "Add a depot here")
+    assert ui.document.project.depots["Address"][0].startswith("Sofiankatu 4")

@@ -1,6 +1,6 @@
 """The clock, reports from the street, the address book and the next day, in the window."""
 
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 import pandas as pd
 import pytest
@@ -9,6 +9,7 @@ from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QLabel
 
 from lmd_gis.gui.dialogs.breakdown import BreakdownDialog
+from lmd_gis.gui.dialogs.next_day import free_path
 from lmd_gis.model.catalogue import ORDERS, ROUTES
 from lmd_gis.model.live_fields import Outcome
 from tests.support.days import at, small_day, solved
@@ -275,3 +276,11 @@ def test_a_breakdown_names_the_failed_deliveries_on_board(day):
     day.open_menu()
     day.choose("Has broken down")
     assert any("could not deliver to A" in each.text() for each in day.dialog().findChildren(QLabel))
+
+
+@pytest.mark.parametrize(
+    ("title", "stem"),
+    [("night-2026-06-01", "night-2026-06-02"), ("Monday north", "north 2026-06-02"), ("Mon", "2026-06-02")],
+)
+def test_the_next_days_file_is_named_like_the_last(tmp_path, title, stem):
+    assert free_path(tmp_path, title, date(2026, 6, 2)).stem == stem

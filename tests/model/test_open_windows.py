@@ -90,3 +90,8 @@ def test_a_van_at_six_beside_one_of_the_small_hours_is_offered_that_night():
 def test_a_deadline_just_before_the_day_starts_is_not_moved_to_the_evening_in_silence(text, count):
     problems = lmd_gis.check(small_day([at(2) | {"TimeWindows": text}]))
     assert sum(isinstance(each, Alarm) and "the morning too" in each.message for each in problems) == count
+
+
+def test_a_van_that_starts_a_night_early_gets_no_window_blamed():
+    day = small_day([at(2) | {"TimeWindows": "before 2"}], [{}, {"EarliestStartTime": "02:30"}], settings=NIGHT)
+    assert [each.table for each in lmd_gis.check(day) if isinstance(each, Alarm)] == ["Routes"]

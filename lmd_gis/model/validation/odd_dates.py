@@ -23,12 +23,10 @@ def date_alarms(routes: TableCheck, orders: TableCheck, day: WorkingDay) -> Iter
         return
     rows = np.flatnonzero(~routes["excluded"] & ~np.isnan(routes["stated_start"])).tolist()
     starts = {row: local_time(routes["stated_start"][row], routes["zone"][row]) for row in rows}
-    # The windows cannot be judged until those routes start in the right night.
-    if early := list(_a_night_early(routes, starts, day)):
-        yield from early
-        return
+    yield from (early := list(_a_night_early(routes, starts, day)))
     yield from _on_another_date(routes, orders, starts, day)
-    yield from _missed_windows(orders, day)
+    # Routes that start a night early would get the windows blamed.
+    yield from () if early else _missed_windows(orders, day)
     yield from _due_the_evening_after(orders, day)
     yield from _open_long_before(orders, day)
 
