@@ -93,5 +93,5 @@ def test_a_deadline_just_before_the_day_starts_is_not_moved_to_the_evening_in_si
 
 
 def test_a_van_that_starts_a_night_early_gets_no_window_blamed():
-    day = small_day([at(2) | {"TimeWindows": "before 2"}], [{}, {"EarliestStartTime": "02:30"}], settings=NIGHT)
+    day = small_day([at(2) | {"TimeWindows": "0:30-2:00"}], [{}, {"EarliestStartTime": "02:30"}], settings=NIGHT)
     assert [each.table for each in lmd_gis.check(day) if isinstance(each, Alarm)] == ["Routes"]
