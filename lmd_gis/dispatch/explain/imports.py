@@ -1,12 +1,14 @@
 """What a sheet holds, and what adding it would do to the day."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from lmd_gis.dispatch.edit.newer_sheet import Merged
 from lmd_gis.dispatch.edit.renumbering import known_again
 from lmd_gis.dispatch.tomorrow.new_orders import owed_orders
 from lmd_gis.model.addresses import address_texts
-from lmd_gis.model.catalogue import ORDERS, QUANTITIES
+from lmd_gis.model.catalogue import ORDER_PAIRS, ORDERS, QUANTITIES
 from lmd_gis.model.editing import column_of
 from lmd_gis.model.fields import Table
 from lmd_gis.model.problems import counted, listed
@@ -43,9 +45,10 @@ def merge_text(merged: Merged, replaces: bool) -> str:
     return " ".join(text.format(listed(names, most=5)) for text, names in said if names)
 
 
-def summary_of(table: Table, frame: pd.DataFrame, settings: Settings) -> str:
+def summary_of(table: Table, frames: Mapping[Table, pd.DataFrame], settings: Settings) -> str:
     """Such as "12 orders; 5 with a time window; 40 parcels and 310 kg to deliver"."""
-    parts = [counted(len(frame), table.noun)]
+    frame, jobs = frames[table], len(frames.get(ORDER_PAIRS, ())) if table is ORDERS else 0
+    parts = [counted(len(frame), table.noun) + f", with both ends of {counted(jobs, 'job')}" * bool(jobs)]
     if table is ORDERS and (timed := int(frame.filter(regex="^TimeWindow(s|Start|End)$").notna().any(axis=1).sum())):
         parts.append(f"{timed:,} with a time window")
     for prefix, words in (

@@ -236,7 +236,7 @@ class ImportDialog(Form):
             if errors
             else self.canvas.session.worded(what_goes)
         )
-        sentences = [summary_of(table, frames[table], settings)] if table else []
+        sentences = [summary_of(table, frames, settings)] if table else []
         sentences += filter(None, [what_goes if errors else ""])
         sentences += [self._sentence(problem) for problem in problems if not problem.is_error][:_MOST_WARNINGS]
         is_partial = len(self.layer.frame) > _CHECKED_ROWS
@@ -274,7 +274,9 @@ class ImportDialog(Form):
         project = self.document.project
         rows = owed_elsewhere(project, frames[ORDERS]) if self.table is ORDERS else []
         names = listed(editing.column_of(project.orders, "Name")[rows], most=3).replace("&", "&&")
-        self.both.setText(f"Deliver both. Else the file's {names}, for another address, takes the place of the owed")
+        self.both.setText(
+            f"Deliver the old {names} too. The file has another address under that name, and would replace it"
+        )
         self.form.setRowVisible(self.both, bool(rows))
 
     def apply(self) -> bool:
