@@ -290,3 +290,11 @@ def test_a_sheet_says_what_is_on_board_for_a_later_trip():
     lists = [(each.is_on_board, {order.name for _, order in each.rows}) for each in wording.loading_lists()]
     assert lists == [(True, {"B"}), (False, {"B", "Rush"})]
     assert "On board already: 1 order" in wording.depot(route.stops[0])[-1]
+
+
+def test_the_clock_can_be_set_back_after_a_breakdown_but_not_before_it():
+    desk = with_a_spare().set_clock("08:08")
+    desk = desk.replan(broken_down(desk.solved, 0, None)).set_clock("08:30")
+    assert f"{desk.set_clock('08:20').project.settings.now:%H:%M}" == "08:20"
+    with pytest.raises(lmd_gis.InputError, match="Van1 ended at 08:08"):
+        desk.set_clock("08:05")

@@ -66,7 +66,7 @@ class _Round:
                 row, time = int(prepared.order_rows[activity.row]), round(prepared.seconds(times.depart))
                 self.calls.append(_Call(row, trip, activity.pose, travel / TICKS_PER_SECOND, time, False, False))
         self.goes_on = float(np.fmax(prepared.day.now or ledger.now, self.route["BusyUntil"]))
-        self.has_surely_ended = bool(self.route["is_finished"]) and self.route["IsAssumed"] != 1
+        self.has_surely_ended = bool(self.route["is_finished"] and self.route["IsAssumed"] != 1)
 
     @property
     def assumed(self) -> list[_Call]:
