@@ -12,7 +12,7 @@ from lmd_gis.formats.readers.outcomes import read_outcomes
 def read(tmp_path, text):
     (tmp_path / "app.csv").write_text(text, "utf-8")
     found = read_outcomes(read_layers(tmp_path / "app.csv")[0], {"1", "2", "1003"}, date(2026, 6, 1))
-    return [(name, int(outcome), when and f"{when:%H:%M}") for name, (outcome, when) in found.rows], found.sentences
+    return [(name, int(outcome), when and f"{when:%H:%M}") for name, (outcome, when, _) in found.rows], found.sentences
 
 
 @pytest.mark.parametrize(

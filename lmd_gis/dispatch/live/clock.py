@@ -7,7 +7,7 @@ from datetime import datetime, time
 from lmd_gis.dispatch.live.advancing import advanced
 from lmd_gis.dispatch.live.reports import Report, set_back
 from lmd_gis.formats.readers.outcomes import Outcomes
-from lmd_gis.model.catalogue import ORDERS
+from lmd_gis.model.catalogue import ORDERS, QUANTITIES
 from lmd_gis.model.day import Day
 from lmd_gis.model.live_fields import Outcome
 from lmd_gis.model.problems import InputError, counted, listed
@@ -43,20 +43,29 @@ def reports_of(solved: Solved, outcomes: Outcomes, may_advance: bool) -> tuple[d
     first, last = day.working_day or (-math.inf, math.inf)
     last = last + _OUTSIDE_SECONDS if may_advance or day.now is None else day.now + _MINUTE
     found: dict[int, Report] = {}
+    guessed: list[str] = []
     skipped: dict[str, list[str]] = defaultdict(list)
-    for name, (outcome, when) in outcomes.rows:
+    for name, (outcome, when, is_of_a_pickup) in outcomes.rows:
         try:
             row, time = rows[name], None if when is None else float(round(instant_in(day, when)))
         except (KeyError, ValueError):
             skipped["which cannot be read"].append(name)
             continue
-        if routes[row] < 0 and day[ORDERS]["carrier"][row] < 0:
+        if (first_end := _pickup_of(day, row)) is not None:
+            if is_of_a_pickup is None and _is_nearer(solved, time, first_end, row):
+                is_of_a_pickup = True
+                guessed.append(name)
+            row = first_end if is_of_a_pickup else row
+        if is_of_a_pickup and _only_delivers(day, row):
+            skipped["which is a delivery, and was only picked up"].append(name)
+        elif routes[row] < 0 and day[ORDERS]["carrier"][row] < 0:
             skipped["which no route has"].append(name)
         elif time is not None and not first - _OUTSIDE_SECONDS <= time <= last:
             skipped["whose time is not of this day so far"].append(name)
         elif row not in found or (time or math.inf) >= (found[row].time or -math.inf):
             found[row] = Report(outcome, time)
     sentences = [f"Skipped {listed(names, most=4)}, {why}." for why, names in skipped.items()]
+    sentences += [f"By its time, the report of {listed(guessed, most=4)} was taken for the pickup."] * bool(guessed)
     times = [time for time in (day.now, *(report.time for report in found.values())) if time is not None]
     if not (found and times):
         raise InputError(" ".join(["No report could be taken.", *sentences, *outcomes.sentences]))
@@ -65,3 +74,25 @@ def reports_of(solved: Solved, outcomes: Outcomes, may_advance: bool) -> tuple[d
     if max(times) != day.now and may_advance:
         headline += f" The clock is now at {local_time(max(times), day.time_zone):%H:%M}."
     return found, max(times), [headline, *sentences, *outcomes.sentences]
+
+
+def _pickup_of(day: Day, row: int) -> int | None:
+    """Of the second order of a pair. Drivers know a job by that one name."""
+    partner = int(day[ORDERS]["partner"][row])
+    return partner if partner >= 0 and day[ORDERS]["collects"][partner] else None
+
+
+def _is_nearer(solved: Solved, time: float | None, first: int, second: int) -> bool:
+    """Whether a time fits a pickup that nobody has reported better than its delivery."""
+    orders, planned = solved.prepared.day[ORDERS], solved.plan.orders["DepartTime"][[first, second]]
+    if time is None or planned.isna().any() or (orders["is_done"][first] and orders["IsAssumed"][first] != 1):
+        return False
+    to_first, to_second = (abs(each.timestamp() - time) for each in planned)
+    return to_first < to_second
+
+
+def _only_delivers(day: Day, row: int) -> bool:
+    delivers, collects = (
+        any(day[ORDERS][f"{kind}Quantity_{n}"][row] > 0 for n in QUANTITIES) for kind in ("Delivery", "Pickup")
+    )
+    return delivers and not collects

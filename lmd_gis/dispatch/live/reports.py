@@ -84,6 +84,7 @@ class _Round:
         }
         for row, time in times.items():
             self.ledger.write(ORDERS, row, Outcome=int(reports[row].outcome), ActualDepartTime=time, IsAssumed=0)
+        self._assume_pickups(reports, times)
         sure = {call.row: call.time for call in self.calls if call.is_sure} | times
         turn = max(turn for turn, call in enumerate(self.calls) if call.row in sure)
         last = self.calls[turn]
@@ -99,6 +100,14 @@ class _Round:
         elif delay := max(sure.values()) - last.time:
             self._shift([call for call in self.calls[turn + 1 :] if call.is_done], last.time, delay)
         self._free_the_partners([row for row in times if reports[row].outcome is Outcome.FAILED], sure)
+
+    def _assume_pickups(self, reports: Mapping[int, Report], times: Mapping[int, float]) -> None:
+        """Goods that were brought must have been collected, also if the plan had that still to come."""
+        for turn, call in enumerate(self.calls):
+            second = self.orders["partner"][call.row]
+            is_open = not call.is_done and call.row not in reports and self.orders["collects"][call.row]
+            if is_open and second in reports and reports[second].outcome is Outcome.SERVED:
+                self.calls[turn] = call._replace(is_done=True, time=min(call.time, times[second] - 1))
 
     def _fit_in(self, calls: list[_Call], sure: Mapping[int, float], last: _Call) -> None:
         """Assumed calls keep their turn among the reported ones. A vehicle that has reloaded has ended its trip."""

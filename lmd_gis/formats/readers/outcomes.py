@@ -31,6 +31,8 @@ _OPEN = re.compile(
     r"pending|open|to ?do|planned|scheduled|assigned|en ?route|in (progress|transit)|on (the|its|my) way"
     r"|out for delivery|not (yet|started|attempted).*|to be \w+|offen|geplant|unterwegs"
 )
+_OF_A_PICKUP = re.compile(r"collect|pick|loaded|abgeholt|abhol|geladen")
+_OF_A_DELIVERY = re.compile(r"deliver|dropped|left (with|at|in)|zugest|zustell|liefer")
 # Neither served nor failed as a whole.
 _DOUBTFUL = re.compile(r"\b(partial|partly|teil)")
 _OUTCOME_HEADER = re.compile(r"outcome|status|result|state|ergebnis|delivered|zugestellt")
@@ -48,6 +50,7 @@ _PLANNED_HEADER = re.compile(r"plan|\beta\b|expect|estimat|schedul|window|promis
 class Reported(NamedTuple):
     outcome: Outcome
     when: datetime | time | None
+    is_of_a_pickup: bool | None = None  # None if its words fit either end of a job
 
 
 class Outcomes(NamedTuple):
@@ -62,6 +65,10 @@ def _outcome_of(text: str, has_codes: bool) -> Outcome | None:
         return Outcome.FAILED
     is_served = _SERVED.search(text) and not re.search(r"\b(not|no|nicht|never)\b", text)
     return Outcome.SERVED if is_served else _CODES.get(text) if has_codes else None
+
+
+def _is_of_a_pickup(text: str) -> bool | None:
+    return False if _OF_A_DELIVERY.search(text) else True if _OF_A_PICKUP.search(text) else None
 
 
 def _texts(column: pd.Series) -> list[str]:
@@ -138,7 +145,7 @@ def read_outcomes(layer: Layer, orders: Collection[str], plan_date: date | None)
         elif name not in orders:
             unknown.append(name or "a row with no name")
         else:
-            found.append((orders[name], Reported(outcome, when)))
+            found.append((orders[name], Reported(outcome, when, _is_of_a_pickup(_words(text)))))
             untimed += [name] * (when is None)
     sentences = [f'The order was read from "{named}", its outcome from "{told}" and the time from "{timed}".']
     for names, words in (
