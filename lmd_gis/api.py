@@ -37,6 +37,7 @@ from lmd_gis.model.plan import Plan
 from lmd_gis.model.problems import InputError, Problem, counted, listed, raise_errors
 from lmd_gis.model.project import Project
 from lmd_gis.model.snapshots import plan_snapshot, project_snapshot
+from lmd_gis.model.validation.wanted_vehicles import with_wanted_vehicles
 from lmd_gis.model.vehicle_kinds import KIND_FIELDS
 from lmd_gis.notebook import shown_progress
 from lmd_gis.planning.planner import Planner, default_threads
@@ -260,4 +261,4 @@ def following_day(
     for table, frame in frames.items():
         following = with_table_added(following, table, frame)
     sentences = [f"Adds {counted(len(new), 'new order')}.", *found.sentences]
-    return found._replace(project=following.replace(_notes=(*notes, *more)), sentences=sentences)
+    return found._replace(project=with_wanted_vehicles(following).replace(_notes=(*notes, *more)), sentences=sentences)

@@ -168,10 +168,14 @@ def test_the_new_tables_are_imported_and_edited_like_the_others(ui, tmp_path):
     assert ui.session.derived.plan_view.pairs == {0: (D, E)}
 
 
-def test_a_column_that_asks_for_a_bike_binds_after_one_click(ui):
+def test_a_column_that_asks_for_a_bike_binds_after_one_click(ui, tmp_path):
     ui.show(small_day([at(2) | {"Name": "A", "Vehicle": "bike"}], [{}, {"Name": "Bike", "TravelMode": "bike"}]))
     ui.press("Keep to the column")
     ui.settle()
     project = ui.document.project
     assert project.order_specialties.to_numpy().tolist() == [["A", "bike"]]
     assert project.route_specialties.to_numpy().tolist() == [["Bike", "bike"]]
+    (tmp_path / "Orders.csv").write_text("Name,Longitude,Latitude,Vehicle\nB,8.03,50,bike\n")
+    ui.drop(tmp_path / "Orders.csv")
+    ui.dialog().confirm.click()
+    assert ui.document.project.order_specialties["OrderName"].tolist() == ["A", "B"]

@@ -56,3 +56,10 @@ def test_a_sheet_of_vehicles_tells_their_kinds():
     routes = [{"Name": "One", "Typ": "Lastenrad"}, {"Name": "Two", "Typ": "Sprinter"}]
     day = small_day([at(2) | {"Fahrzeug": "Rad"}], routes, settings={"guess_columns": True})
     assert solved(cured(day)).orders["RouteName"].tolist() == ["One"]
+
+
+def test_the_next_days_orders_are_kept_to_their_kinds_unasked():
+    plan = solved(cured(day_wanting("van")))
+    new = pd.DataFrame([at(3) | {"Name": "N", "Fahrzeug": "Rad"}])
+    following = lmd_gis.next_day(plan, "2026-06-02", new)
+    assert (said(following), solved(following).orders["RouteName"].tolist()) == ([], ["Bike"])

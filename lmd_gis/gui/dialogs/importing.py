@@ -46,6 +46,7 @@ from lmd_gis.model.fields import Table
 from lmd_gis.model.problems import Alarm, InputError, Problem, counted, listed
 from lmd_gis.model.project import Project
 from lmd_gis.model.validation.one_table import TableCheck
+from lmd_gis.model.validation.wanted_vehicles import with_wanted_vehicles
 from lmd_gis.model.values.cells import cell_text
 
 # What fits the dialog, and what can be checked again at once after each choice.
@@ -336,6 +337,8 @@ class ImportDialog(Form):
                     project = editing.add_rows(project, each, frame)
         for problem in losses:
             self.canvas.session.notices.report_loss(problem.message)
+        if self.table is ORDERS and (kept := with_wanted_vehicles(project)) is not project:
+            return kept, [*replaced, ORDER_SPECIALTIES]
         return project, replaced
 
     def _sentence(self, problem: Problem) -> str:

@@ -3,13 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from lmd_gis.model.catalogue import ORDER_SPECIALTIES, ORDERS, ROUTE_SPECIALTIES, ROUTES, OrderRule
+from lmd_gis.model.catalogue import ORDER_SPECIALTIES, ORDERS, ROUTE_SPECIALTIES, ROUTES, OrderRule, RouteRule
 from lmd_gis.model.columns.contents import Column, text_of
 from lmd_gis.model.columns.guessing import foreign_columns
 from lmd_gis.model.columns.unused import holds_kinds_of_vehicle
+from lmd_gis.model.editing import column_of, with_rows_changed
 from lmd_gis.model.fields import Table
 from lmd_gis.model.problems import Alarm, CureOfRows, RowChange, listed
+from lmd_gis.model.project import Project
 from lmd_gis.model.validation.one_table import TableCheck
+from lmd_gis.model.validation.vehicles import resolve_vehicles
 from lmd_gis.model.vehicle_kinds import TRAVEL_MODES, mode_named, names_a_mode
 
 _OWNER = {ORDER_SPECIALTIES: "OrderName", ROUTE_SPECIALTIES: "RouteName"}
@@ -69,3 +72,15 @@ def _marked(check: TableCheck, modes: Mapping[str, str], replaces: bool = True) 
     rows = enumerate(zip(*(check[field] for field in fields), strict=True))
     removed = tuple(row for row, (owner, name) in rows if replaces and owner in modes and name in TRAVEL_MODES)
     return RowChange(check.table.name, removed, fields, tuple(modes.items()))
+
+
+def with_wanted_vehicles(project: Project) -> Project:
+    """New orders are kept to their kinds unasked, once routes have been given those for specialties."""
+    if set(column_of(project.route_specialties, "SpecialtyName")).isdisjoint(TRAVEL_MODES):
+        return project
+    tables = ORDERS, ROUTES, *_OWNER
+    checks = {table: TableCheck(table, project._for_planning(table), project.settings) for table in tables}
+    checks[ROUTES].columns["excluded"] = checks[ROUTES]["AssignmentRule"] == RouteRule.EXCLUDED
+    resolve_vehicles(checks[ROUTES], project.settings)
+    cures = (alarm.cure for alarm in wanted_vehicles(checks) if isinstance(alarm.cure, CureOfRows))
+    return with_rows_changed(project, (change for cure in cures for change in cure.changes))
