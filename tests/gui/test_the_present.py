@@ -8,6 +8,7 @@ from qtpy.QtCore import Qt
 from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QLabel
 
+from lmd_gis.dispatch.explain.descriptions import outcome_text
 from lmd_gis.gui.dialogs.breakdown import BreakdownDialog
 from lmd_gis.gui.dialogs.next_day import free_path
 from lmd_gis.model.catalogue import ORDERS, ROUTES
@@ -284,3 +285,20 @@ def test_a_breakdown_names_the_failed_deliveries_on_board(day):
 )
 def test_the_next_days_file_is_named_like_the_last(tmp_path, title, stem):
     assert free_path(tmp_path, title, date(2026, 6, 2)).stem == stem
+
+
+def test_a_stop_that_was_served_late_still_says_so(day, tmp_path):
+    (tmp_path / "app.csv").write_text("Order,Status,Time\nA,Delivered,08:12\nC,Delivered,08:40\n")
+    day.drop(tmp_path / "app.csv")
+    texts = [outcome_text(day.session.derived.plan_view, row) for row in (0, 2)]
+    assert texts == ["served at 08:12", "served at 08:40, after its window"]
+
+
+def test_a_failure_that_overloads_a_van_in_the_assumed_past_is_named(ui):
+    orders = [at(2) | {"DeliveryQuantity_1": 4}, at(3) | {"PickupQuantity_1": 4}, at(9) | {"AnchorRule": 2}]
+    plan = solved(small_day(orders, [{"Capacity_1": 5}]))
+    ui.show(plan.project, plan)
+    ui.set_clock("08:05")
+    ui.session.reporting.mark([0], Outcome.FAILED)
+    ui.settle()
+    assert "Van1 would have 8 units on board, with room for 5" in ui.banner

@@ -198,7 +198,16 @@ def outcome_text(plan_view: PlanView, row: int) -> str:
     left, now = clock_text(departure), plan_view.settings.now
     if not live.is_reported[row] and departure and isinstance(now, datetime) and now.tzinfo and departure > now:
         return f"being served, until {left}"
-    return f"{'failed' if live.has_failed[row] else 'served' if live.is_reported[row] else 'taken as served'} at {left}"
+    verb = "failed" if live.has_failed[row] else "served" if live.is_reported[row] else "taken as served"
+    return f"{verb} at {left}{', after its window' * was_served_late(plan_view, row)}"
+
+
+def was_served_late(plan_view: PlanView, row: int) -> bool:
+    """By its report, less the time that a stop there takes."""
+    orders, live = plan_view.day[ORDERS], plan_view.live
+    if not live.is_reported[row] or live.has_failed[row]:
+        return False
+    return bool(orders["ActualDepartTime"][row] - orders["ServiceTime"][row] > orders["windows"][row][-1].due + 60)
 
 
 def minutes_behind(plan_view: PlanView, row: int) -> int:
@@ -218,6 +227,13 @@ def consequences(plan_view: PlanView) -> str:
     late = plan_view.names(ORDERS)[plan_view.late]
     sentences = [f"{counted(len(late), 'order')} will be late: {listed(late, most=3)}."] * bool(len(late))
     broken = zip(plan_view.names(ROUTES), plan_view.result(ROUTES, "BrokenRules"), strict=True)
+    sentences += [
+        f"{plan_view.names(ROUTES)[route]} would have {amount_text(figure(load), plan_view.settings, number)} "
+        f"on board, with room for {figure(room)}."
+        for route, loads in plan_view.loads.items()
+        for number, load, room in loads
+        if load > room and not (plan_view.result(ROUTES, "BrokenRules")[route] or plan_view.live.is_finished[route])
+    ][:2]
     return " ".join([*sentences, *[f"{name} breaks a rule: {rules}." for name, rules in broken if rules][:2]])
 
 
@@ -240,8 +256,11 @@ def route_state(plan_view: PlanView, row: int) -> str:
         return "Excluded"
     if plan_view.live.is_finished[row]:
         return "Stopped" if plan_view.live.was_stopped[row] else "Finished"
-    coming = (order for order in plan_view.stops.get(row, ()) if not plan_view.live.is_done[order])
-    if delay := next((minutes_behind(plan_view, order) for order in coming), 0):
+    delays = [
+        minutes_behind(plan_view, order) for order in plan_view.stops.get(row, ()) if not plan_view.live.is_done[order]
+    ]
+    # After a re-plan the next stop may have moved far forward, which does not put the vehicle ahead.
+    if delays and (delay := delays[0] if delays[0] >= 0 else min(0, max(delays))):
         return f"{delay:+} min"
     return "Locked" if rule == RouteRule.CLOSED else "Out" if plan_view.live.has_left[row] else ""
 

@@ -14,6 +14,7 @@ from lmd_gis.dispatch.explain.descriptions import (
     pair_text,
     spare_text,
     title_of,
+    was_served_late,
 )
 from lmd_gis.dispatch.texts import clock_text, span_text, step_length
 from lmd_gis.dispatch.windows import WINDOW_FIELDS, window_of
@@ -199,7 +200,8 @@ class StopList(_OfOneRoute):
         if is_done:
             write(painter, self.line(box, 0), order_title(plan_view, item), theme.faint, bold=True)
             text = outcome_text(plan_view, item).capitalize()
-            write(painter, self.line(box, 1), text, theme.error if live.has_failed[item] else theme.faint)
+            went_wrong = live.has_failed[item] or was_served_late(plan_view, item)
+            write(painter, self.line(box, 1), text, theme.error if went_wrong else theme.faint)
             return
         late = plan_view.result(ORDERS, "ViolationTime")[item]
         is_pinned = plan_view.given(ORDERS, "AssignmentRule")[item] in PINNING_RULES
