@@ -116,7 +116,7 @@ class RouteWording:
         if stop is next((each for each in self.route.stops if each.is_reload), None) and (later := self._for_later()):
             of_this_trip = {each.number for each in self._trips.get(self.route.present_trip + 1, ())}
             if staying := sum(number in of_this_trip for number, _ in later):
-                lines.append(f"On board already: {counted(staying, 'order')} of its loading list")
+                lines.append(f"Keep the {counted(staying, 'order')} on board for this trip")
             if names := [order.name for number, order in later if number not in of_this_trip]:
                 lines.append(f"Take off {listed(names, most=len(names))}, for a later trip")
         return lines
@@ -146,6 +146,9 @@ class RouteWording:
             for stop in trip
             if stop.number and stop.order and not stop.order.is_collection and self._is_loaded(stop)
         ] + later
+        if depot and number == self.route.present_trip + 1:
+            # These stay on board, and a packer would pack them again.
+            rows = [(turn, order) for turn, order in rows if not order.is_on_board]
         total: dict[int, float] = defaultdict(float)
         for quantity, amount in (each for _, order in rows for each in order.amounts("Delivery").items()):
             total[quantity] += amount

@@ -288,8 +288,8 @@ def test_a_sheet_says_what_is_on_board_for_a_later_trip():
     (route,) = itineraries(desk.replan(add_rows(desk.project, ORDERS, [rush])).plan)
     wording = RouteWording(route, day.settings)
     lists = [(each.is_on_board, {order.name for _, order in each.rows}) for each in wording.loading_lists()]
-    assert lists == [(True, {"B"}), (False, {"B", "Rush"})]
-    assert "On board already: 1 order" in wording.depot(route.stops[0])[-1]
+    assert lists == [(True, {"B"}), (False, {"Rush"})]
+    assert "Keep the 1 order on board" in wording.depot(route.stops[0])[-1]
 
 
 def test_the_clock_can_be_set_back_after_a_breakdown_but_not_before_it():
