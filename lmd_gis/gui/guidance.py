@@ -224,7 +224,8 @@ class Guidance:
         if plan_view.late:
             sentences.append(f"{counted(len(plan_view.late), 'order')} will be late.")
         if left_out:
-            sentences.append(f"{counted(len(left_out), 'order')} could not be served.")
+            named = f": {listed(plan_view.names(ORDERS)[left_out], most=3)}"
+            sentences.append(f"{counted(len(left_out), 'order')} could not be served{named if is_replan else ''}.")
             actions.append(("Show why", partial(self.workspace.show_unassigned, left_out[0])))
         if plan_view.cut_off:
             actions.append(("Stop nearby", partial(self.session.hand_edits.stop_nearby, plan_view.cut_off)))

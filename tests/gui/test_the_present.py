@@ -302,3 +302,9 @@ def test_a_failure_that_overloads_a_van_in_the_assumed_past_is_named(ui):
     ui.session.reporting.mark([0], Outcome.FAILED)
     ui.settle()
     assert "Van1 would have 8 units on board, with room for 5" in ui.banner
+
+
+def test_a_re_plan_names_the_order_that_it_could_not_place(day):
+    day.document.add_named(ORDERS, Address="Nowhere 1")
+    day.solve("replan")
+    assert "1 order could not be served: Order 1." in day.banner
