@@ -83,3 +83,9 @@ def test_a_window_beyond_the_books_hours_at_night(known, own, count):
         address_book=book,
     )
     assert sum("goes beyond the hours" in alarm.message for alarm in alarms_of(day)) == count
+
+
+@pytest.mark.parametrize(("cells", "remedy"), [({}, "Fill it in."), ({"Attr_Minutes": 5}, "Attr_Minutes is not read")])
+def test_a_slow_area_with_no_factor(cells, remedy):
+    (alarm,) = alarms_of(small_day([at(2)]).replace(polygon_barriers=area(6, BarrierType=1, **cells)))
+    assert "ScaledTimeFactor is empty" in alarm.message and remedy in alarm.message

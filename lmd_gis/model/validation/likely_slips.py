@@ -20,7 +20,7 @@ def likely_slips(checks: Mapping[Table, TableCheck]) -> Iterator[Problem]:
     routes, orders = checks[ROUTES], checks[ORDERS]
     yield from _idle_zones(checks[ZONES], routes, orders)
     for table in BARRIERS:
-        yield from _delays_that_close(checks[table])
+        yield from _barriers_of_another_effect(checks[table])
     yield from _telling_zeros(routes)
     yield from _loads_without_a_capacity(routes, orders)
     yield from _routes_without_a_rule(routes, orders)
@@ -43,7 +43,7 @@ def _idle_zones(zones: TableCheck, routes: TableCheck, orders: TableCheck) -> It
         yield Alarm(message, zones.table.name)
 
 
-def _delays_that_close(barriers: TableCheck) -> Iterator[Alarm]:
+def _barriers_of_another_effect(barriers: TableCheck) -> Iterator[Alarm]:
     is_point = barriers.table is POINT_BARRIERS
     fields = [name for name in barriers.table.inputs if name.startswith("Additional" if is_point else "Scaled")]
     has_effect = np.any([barriers.given[name] & ~np.isin(barriers[name], (0, not is_point)) for name in fields], axis=0)
@@ -52,6 +52,14 @@ def _delays_that_close(barriers: TableCheck) -> Iterator[Alarm]:
         message = f"{names} would close the streets, and not slow them, since BarrierType is empty."
         cure = Cure("Only slow them", tuple(rows), ("BarrierType",), 2 if is_point else 1)
         yield Alarm(message, barriers.table.name, cure=cure)
+    is_blank = ~np.any([barriers.given[name] for name in fields], axis=0)
+    if rows := np.flatnonzero(is_blank & (barriers["BarrierType"] > 0)).tolist():
+        names = listed((barriers["Name"][row] or f"Row {row + 1}" for row in rows), most=3)
+        unread = [name for name in barriers.frame.columns if name.casefold().startswith("attr_")]
+        remedy = f"{unread[0]} is not read: rename it." if unread else "Fill it in."
+        yield Alarm(
+            f"{names} neither closes nor slows a street, since {fields[0]} is empty. {remedy}", barriers.table.name
+        )
 
 
 def _loads_without_a_capacity(routes: TableCheck, orders: TableCheck) -> Iterator[Problem]:
