@@ -2,16 +2,18 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import permutations
 
 import pandas as pd
 
 from lmd_gis.model.fields import Field, Kind, Table, header_key
-from lmd_gis.model.problems import Alarm, Problem, warning
+from lmd_gis.model.problems import Alarm, Problem, counted, listed, warning
 from lmd_gis.model.values.cells import Notation, read_column
 from lmd_gis.model.values.time_ranges import is_window
 
 NAME_LENGTH = 10
+_RESULTS_OF_AN_EXPORT = 3
 _CLASHED = re.compile(r".{8}[_\d]\d")
 _OF_OVERTIME = {"OvertimeStartTime", "CostPerUnitOvertime"}
 _EASILY_MISTAKEN = (("TimeWindowStart", "TimeWindowEnd"), ("CostPerUnitTime", "CostPerUnitDistance"))
@@ -26,9 +28,14 @@ def looks_cut(table: Table, frame: pd.DataFrame) -> bool:
 
 
 def restored_warnings(table: Table, names: dict[str, str]) -> list[Problem]:
-    """One for all, and an alarm for each name that stands alone and may as well mean another field."""
-    pairs = ", ".join(f"{cut} as {whole}" for cut, whole in names.items())
-    found = [warning(f"Its field names were cut short. They were read as: {pairs}.", table.name)]
+    """One for all, and an alarm for each name that may as well mean another field."""
+    results = {field.name for field in table.results}.difference(table.inputs).intersection(names.values())
+    pairs = [f"{cut} as {whole}" for cut, whole in names.items() if whole not in results]
+    pairs += [counted(len(results), "result")] * bool(results)
+    found = [warning(f"Its field names were cut short. They were read as: {', '.join(pairs)}.", table.name)]
+    # Our own exports, which have the results, keep the order.
+    if len(results) < _RESULTS_OF_AN_EXPORT:
+        found += _told_by_order_alone(table, names)
     for cut, whole in names.items():
         rivals = next((group for group in _EASILY_MISTAKEN if whole in group), ())
         if rivals and len(set(rivals) & set(names.values())) == 1:
@@ -42,6 +49,16 @@ def restored_warnings(table: Table, names: dict[str, str]) -> list[Problem]:
         remedy = "If so, choose that when importing it, or name it in the setting columns."
         found.append(Alarm(f'The cut name "{cut}" was read as {whole}, but may mean {other}. {remedy}', table.name))
     return found
+
+
+def _told_by_order_alone(table: Table, names: dict[str, str]) -> Iterator[Problem]:
+    """No value tells one rate from another, or one quantity from the next."""
+    for stem, kind in (("CostPerUnit", Alarm), ("DeliveryQuantity", warning), ("PickupQuantity", warning)):
+        if len(alike := [f'{whole} by "{cut}"' for cut, whole in names.items() if whole.startswith(stem)]) > 1:
+            remedy = "If they are the other way round, choose that when importing it, or say so in columns."
+            yield kind(
+                f"Only the order of the columns tells that it means {listed(alike, most=3)}. {remedy}", table.name
+            )
 
 
 def clash_groups(fields: list[Field]) -> dict[str, list[Field]]:

@@ -89,3 +89,12 @@ def test_a_window_beyond_the_books_hours_at_night(known, own, count):
 def test_a_slow_area_with_no_factor(cells, remedy):
     (alarm,) = alarms_of(small_day([at(2)]).replace(polygon_barriers=area(6, BarrierType=1, **cells)))
     assert "ScaledTimeFactor is empty" in alarm.message and remedy in alarm.message
+
+
+def test_two_cut_rates_are_told_apart_by_their_order_alone_unless_we_wrote_them():
+    names = {"CostPerUni": "CostPerUnitTime", "CostPerU_1": "CostPerUnitDistance"}
+    (alarm,) = restored_warnings(ROUTES, names)[1:]
+    assert isinstance(alarm, Alarm) and 'CostPerUnitDistance by "CostPerU_1"' in alarm.message
+    results = {field.name[:10]: field.name for field in ROUTES.results if len(field.name) > 10}
+    (routine,) = restored_warnings(ROUTES, names | results)
+    assert routine.message.endswith(f"CostPerU_1 as CostPerUnitDistance, {len(results)} results.")
