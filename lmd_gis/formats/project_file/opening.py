@@ -56,6 +56,9 @@ def read_project(path: Path) -> Saved:
     with reporting_damage(path):
         frames = {(e.role, e.name): _as_saved(found[layer], e) for layer, e in entries.items() if layer in found}
         project = _project(contents, frames)
+        if "alarms" in contents.values and contents.values["alarms_digest"] == input_digest(project):
+            alarms = (Alarm(*cells) for cells in json.loads(contents.values["alarms"]))
+            project = project.replace(_notes=(*project._notes, *alarms))
         if edited := _edited_in_the_plan(path, contents):
             message = (
                 f"Another program has edited {listed(edited, most=3)} in the plan's own layers. That changes no "

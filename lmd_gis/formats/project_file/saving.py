@@ -33,10 +33,11 @@ from lmd_gis.formats.project_file.contents import (
 )
 from lmd_gis.formats.project_file.looks import look_of
 from lmd_gis.formats.project_file.styles import write_styles
-from lmd_gis.model.catalogue import TABLES
+from lmd_gis.model.catalogue import TABLE_NAMED, TABLES
 from lmd_gis.model.fields import Table, header_key
 from lmd_gis.model.normalising import WGS84
 from lmd_gis.model.plan import Plan, is_current
+from lmd_gis.model.problems import Alarm
 from lmd_gis.model.project import Project
 from lmd_gis.progress import Progress
 from lmd_gis.safe_writing import replacing
@@ -77,7 +78,12 @@ def refuse_if_held_open(path: Path) -> None:
 
 
 def write_project(
-    path: Path, project: Project, plan: Plan | None, based_on: Path | None = None, draws_streets: bool = True
+    path: Path,
+    project: Project,
+    plan: Plan | None,
+    based_on: Path | None = None,
+    draws_streets: bool = True,
+    keeps_alarms: bool = True,
 ) -> None:
     """Save in one step. Layers that are not ours are kept from the file replaced, else from `based_on`."""
     from lmd_gis.formats.gdal_layers import failing_as_os_error, free_name, write_geopackage_layer
@@ -85,6 +91,7 @@ def write_project(
     check_replaceable(path)
     base = next((file for file in (path, based_on) if file and file.is_file() and file.stat().st_size), None)
     values, layers = _values(project, plan, draws_streets), list(_layers(project, plan))
+    values |= _alarms(project) if keeps_alarms else {}
     with replacing(path) as draft, failing_as_os_error(draft):
         entries, taken = _start_from(base, draft, values.get("streets_drawn")) if base else ({}, [])
         if "streets_drawn" in values and not entries:
@@ -113,6 +120,13 @@ def _start_from(base: Path, draft: Path, streets_drawn: str | None) -> tuple[dic
         for layer in (OWN_TABLE, *(former.layers.keys() - kept.keys())):
             drop_layer(database, layer)
         return kept, table_names(database)
+
+
+def _alarms(project: Project) -> dict[str, str]:
+    """Those of reading its files, which its tables no longer show."""
+    alarms = (note for note in project._notes if isinstance(note, Alarm) and note.table in TABLE_NAMED)
+    kept = [(alarm.message, alarm.table, alarm.row, alarm.field, alarm.name) for alarm in alarms]
+    return {"alarms": json.dumps(kept), "alarms_digest": input_digest(project)} if kept else {}
 
 
 def _values(project: Project, plan: Plan | None, draws_streets: bool) -> dict[str, Any]:
