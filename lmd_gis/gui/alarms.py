@@ -55,9 +55,7 @@ class Alarms:
             return
         if isinstance(cure, CureOfRows):
             self.document.apply(cure.text, with_rows_changed(project, cure.changes), tables[1:])
-            return
-        cells = {(row, field): cure.value for row in cure.rows for field in cure.fields}
-        if cure.is_for_today:
-            self.document.apply(cure.text, for_today(project, set_cells(project, tables[0], cells)))
+        elif cure.is_for_today:
+            self.document.apply(cure.text, for_today(project, set_cells(project, tables[0], cure.cells)))
         else:
-            self.document.set_cells(tables[0], cells, cure.text)
+            self.document.set_cells(tables[0], cure.cells, cure.text)

@@ -33,6 +33,12 @@ class Cure(NamedTuple):
     fields: tuple[str, ...]
     value: Hashable
     is_for_today: bool = False  # so that the same sheet, imported again, does not undo it
+    more: tuple[tuple[int, str, Hashable], ...] = ()  # rows and fields with values of their own
+
+    @property
+    def cells(self) -> dict[tuple[int, str], Hashable]:
+        alike = {(row, field): self.value for row in self.rows for field in self.fields}
+        return alike | {(row, field): value for row, field, value in self.more}
 
 
 class RowChange(NamedTuple):

@@ -92,3 +92,15 @@ def test_alarms_do_not_hide_the_northern_stops(ui):
 def test_a_closure_that_is_nowhere_near_is_named_above_the_map(ui):
     ui.show(small_day([at(2)], point_barriers=[at(2, 40) | {"Name": "Parade"}]))
     assert ui.workspace.banner.alarms[0].text.text().startswith("Parade: It covers no street")
+
+
+def test_a_morning_deadline_with_no_start_can_be_kept_out_of_the_evening(ui):
+    windows = {"TimeWindows": "before 5:30"}, {"TimeWindowEnd": "04:00"}, {"TimeWindows": "before 1:00"}
+    ui.show(small_day([at(2 + n) | window for n, window in enumerate(windows)], settings=EVENING))
+    alarm = ui.workspace.banner.alarms[0]
+    assert "The window of A and B has no start" in alarm.text.text()
+    ui.press("Not before midnight", alarm)
+    ui.solve()
+    assert not alarm.isVisible()
+    assert [f"{each:%d %H}" for each in ui.document.plan[ORDERS]["DepartTime"][:2]] == ["02 00"] * 2
+    assert ui.session.derived.plan_view.window_bounds(0)[1].strftime("%d %H:%M") == "02 05:30"

@@ -7,6 +7,7 @@ import shapely
 import lmd_gis
 from lmd_gis.model import editing
 from lmd_gis.model.catalogue import ORDERS
+from lmd_gis.model.problems import Alarm
 from tests.support.days import STREETS, content, content_of, solved
 from tests.support.sheets import DEPOT, cells, day_of, errors, said, sheet
 
@@ -106,7 +107,7 @@ def test_files_are_read_as_frames_are_and_outputs_are_not_guessed_again(tmp_path
     for out in ("out", "out.gpkg"):
         lmd_gis.save(plan, tmp_path / out)
         again = lmd_gis.load(tmp_path / out)
-        assert again._notes == ()
+        assert set(again._notes) <= {note for note in project._notes if isinstance(note, Alarm)}
         assert "passed through" not in said(again) and "replaces this column" not in said(again)
         assert again.settings.quantity_names == project.settings.quantity_names
         loaded, first = content(again.orders), content(project.orders)

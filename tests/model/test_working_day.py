@@ -148,7 +148,8 @@ def test_a_shops_day_is_not_taken_for_the_night(starts, written, expected):
     [
         ("00:15", "before midnight", {}, "ends in the evening after these routes"),
         ("22:00", "before 6", {"EarliestStartDate": "2026-05-30"}, "but windows with no date fall on 2026-06-01"),
-        ("22:00", "before 6", {"EarliestStartTime": "2026-06-02 03:00"}, None),
+        ("22:00", "before 6", {"EarliestStartTime": "2026-06-02 03:00"}, "has no start"),
+        ("22:00", "3-6", {"EarliestStartTime": "2026-06-02 03:00"}, None),
         ("22:00", "23-24", {"EarliestStartTime": "06:00"}, None),
     ],
 )

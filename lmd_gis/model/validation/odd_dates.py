@@ -29,6 +29,7 @@ def date_alarms(routes: TableCheck, orders: TableCheck, day: WorkingDay) -> Iter
     yield from () if early else _missed_windows(orders, day)
     yield from _due_the_evening_after(orders, day)
     yield from _open_long_before(orders, day)
+    yield from _open_the_evening_before(orders, day)
 
 
 def _a_night_early(routes: TableCheck, starts: dict[int, datetime], day: WorkingDay) -> Iterator[Alarm]:
@@ -135,6 +136,22 @@ def _open_long_before(orders: TableCheck, day: WorkingDay) -> Iterator[Alarm]:
             f"so any time counts as on time. {remedy}"
         )
         yield Alarm(message, orders.table.name)
+
+
+def _open_the_evening_before(orders: TableCheck, day: WorkingDay) -> Iterator[Alarm]:
+    """Breakfast that is due "by 5:30" is seldom wanted at 23:00."""
+    if not day.is_night_shift or not np.isnan(day.now) or (first := local_time(day.first, day.zone)).hour < EVENING:
+        return
+    dawn = (first + timedelta(days=1)).replace(hour=SMALL_HOURS // 2, minute=0, second=0).timestamp()
+    has_one_end = np.isnan(orders[START]) & _within(orders[END], dawn, dawn + _NOON * 3600) & ~orders["excluded"]
+    if rows := [row for row in np.flatnonzero(has_one_end).tolist() if len(orders["windows"][row]) == 1]:
+        ends = tuple((row, END, local_time(orders[END][row], orders["zone"][row]).time()) for row in rows)
+        message = (
+            f"The window of {listed(orders['Name'][rows], most=3)} has no start, so a van may come the evening before."
+        )
+        cells = (*ends, *((row, RANGES, None) for row in rows))
+        cure = Cure("Not before midnight", tuple(rows), (START,), time(), is_for_today=True, more=cells)
+        yield Alarm(message, orders.table.name, cure=cure)
 
 
 def _within(moments: np.ndarray, first: float, last: float) -> np.ndarray:
