@@ -8,9 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    Qgis,
     QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingException,
+    QgsProcessingFeatureSource,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingOutputNumber,
     QgsProcessingParameterFeatureSink,
@@ -18,7 +20,9 @@ from qgis.core import (
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingUtils,
+    QgsVectorLayer,
 )
+from qgis.utils import iface
 
 from . import command
 from .layers import TABLES, project_file_of, write_table
@@ -49,7 +53,7 @@ _HELP = (
     "The tables and their fields are those of ArcGIS's Last Mile Delivery analysis. Orders and depots may be points in "
     "any CRS, or tables with coordinates or addresses. The less usual tables are under Advanced "
     "Parameters. A setting that is given here overrides the settings file. Layers of a saved project bring its "
-    "settings and streets."
+    "settings, streets and barriers."
 )
 
 
@@ -90,7 +94,20 @@ class _OnLayers(QgsProcessingAlgorithm):
                 self.home = self.home or project_file_of(layer)
             elif parameters.get(table.parameter):
                 raise QgsProcessingException(self.invalidSourceError(parameters, table.parameter))
+        if self.home and not parameters.get("SETTINGS"):
+            self._add_the_projects_barriers(context, feedback)
         return True
+
+    def _add_the_projects_barriers(self, context: Any, feedback: Any) -> None:
+        """They belong to its streets. Its other tables name rows, which a selection may lack."""
+        given, self.barriers = [table for table, *_ in self.sources], []
+        for table in (table for table in TABLES if table.name.endswith("Barriers") and table not in given):
+            layer = QgsVectorLayer(f"{self.home}|layername={table.name}", table.name, "ogr")
+            if layer.isValid() and layer.featureCount():
+                # A source does not keep its layer alive.
+                self.barriers.append(layer)
+                self.sources.append((table, QgsProcessingFeatureSource(layer, context), layer.storageType()))
+                feedback.pushInfo(f"The {table.title.lower()} are those of {self.home}.")
 
     def write_day(self, folder: Path, parameters: dict[str, Any], context: Any, feedback: Any) -> list[str]:
         """Returns the command's arguments for reading it."""
@@ -123,6 +140,7 @@ class Solve(_OnLayers):
     def initAlgorithm(self, config: Any = None) -> None:
         super().initAlgorithm(config)
         self.styles: dict[str, str] = {}
+        self.warnings: list[str] = []
         for name, label in _SEARCH.items():
             self.addParameter(number(name, label) if name == "TIME_LIMIT" else advanced(number(name, label, True)))
         for name, (label, _, shape) in _LAYERS.items():
@@ -153,7 +171,8 @@ class Solve(_OnLayers):
             project = Path(kept or scratch / "plan.gpkg")
             arguments = ["solve", *self.write_day(scratch / "day", parameters, context, feedback), f"--out={project}"]
             search = {name.lower().replace("_", "-"): text_of(self, parameters, name, context) for name in _SEARCH}
-            if not command.run([*arguments, *(f"--{name}={text}" for name, text in search.items() if text)], feedback):
+            arguments += [f"--{name}={text}" for name, text in search.items() if text]
+            if not command.run(arguments, feedback, self.warnings):
                 return {}
             results = Results(project)
             found = {name: results.summary[name.lower()] for name in _FIGURES}
@@ -168,6 +187,10 @@ class Solve(_OnLayers):
         for place, qml in self.styles.items():
             if (layer := QgsProcessingUtils.mapLayerFromString(place, context)) is not None:
                 apply_style(layer, qml)
+        # The log has scrolled past them by now, and closes with its dialog.
+        if iface is not None and self.warnings:
+            summary = f"The plan has {len(self.warnings)} warning{'s' * (len(self.warnings) > 1)}."
+            iface.messageBar().pushMessage("lmd-gis", summary, "\n".join(self.warnings), Qgis.MessageLevel.Warning, 0)
         # QGIS then keeps the results that it has.
         return {}
 

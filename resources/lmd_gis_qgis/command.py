@@ -75,8 +75,8 @@ def _show_progress(text: str, feedback: Any, stages: set[str]) -> None:
             feedback.setProgress(low + (high - low) * float(fraction))
 
 
-def run(arguments: list[str], feedback: Any) -> bool:
-    """Passes on its progress and messages. False if it was cancelled; its errors are raised."""
+def run(arguments: list[str], feedback: Any, warnings: list[str]) -> bool:
+    """Passes on its progress and messages, and adds to `warnings`. False if it was cancelled; its errors are raised."""
     process = _start([*arguments, "--progress"], subprocess.PIPE)
     lines: queue.Queue = queue.Queue()
     threading.Thread(target=_pass_lines, args=(process.stdout, lines), daemon=True).start()
@@ -100,6 +100,7 @@ def run(arguments: list[str], feedback: Any) -> bool:
                 errors.append(text)
             elif kind == "warning":
                 feedback.pushWarning(text)
+                warnings.append(text)
             else:
                 # The place that it names is only a temporary one.
                 feedback.pushInfo(line.partition(" Written to ")[0])
