@@ -12,7 +12,17 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from lmd_gis.model.catalogue import DEPOTS, LOCATION, ORDERS, RESULT_TABLES, ROUTES, TABLE_NAMED, TABLES, OrderRule
+from lmd_gis.model.catalogue import (
+    DEPOTS,
+    LOCATION,
+    ORDER_PAIRS,
+    ORDERS,
+    RESULT_TABLES,
+    ROUTES,
+    TABLE_NAMED,
+    TABLES,
+    OrderRule,
+)
 from lmd_gis.model.extras import Extras
 from lmd_gis.model.fields import Field, Kind, Shape, Table
 from lmd_gis.model.normalising import LATITUDE, LONGITUDE, WGS84, WKT
@@ -185,12 +195,27 @@ def names_that_go(project: Project, table: Table, rows: Iterable[int]) -> set[st
     return set(names) - set(np.delete(names, list(rows))) - {None}
 
 
+def without_uncollected_goods(before: Project, after: Project) -> Project:
+    """An order that has lost its pair before the pickup is not on board, though it names a route that has left."""
+    if after.settings.now is None or not len(before.order_pairs):
+        return after
+    waiting = set(column_of(before.orders, "Name")[pd.isna(column_of(before._for_planning(ORDERS), "Outcome"))])
+    parted = {second for first, second in pair_names(before) if {first, second} <= waiting}
+    parted -= {second for _, second in pair_names(after)}
+    trips = zip(column_of(after.orders, "Name"), column_of(after._for_planning(ORDERS), "Trip"), strict=True)
+    rows = [row for row, (name, trip) in enumerate(trips) if name in parted and not is_null(trip)]
+    fields = after.orders.columns.intersection(["RouteName", "Sequence", "AssignmentRule", "Trip", "PlannedDepartTime"])
+    return set_cells(after, ORDERS, {(row, field): None for row in rows for field in fields}) if rows else after
+
+
 def delete_rows(project: Project, table: Table, rows: Iterable[int]) -> Project:
     """Rows that only describe a deleted one go too. A route whose depot is deleted shows as a problem."""
     rows = list(rows)
     kept, gone = project[table].drop(index=rows), names_that_go(project, table, rows)
     extras = _keeping_colors(project, kept) if table is ROUTES else project._extras
-    project = project.replace(**{table.attribute: kept}, _extras=extras)
+    before, project = project, project.replace(**{table.attribute: kept}, _extras=extras)
+    if table is ORDER_PAIRS:
+        return without_uncollected_goods(before, project)
     for other, field in _references_to(table):
         naming = [row for row, name in enumerate(column_of(project[other], field.name)) if name in gone]
         if field.may_dangle:

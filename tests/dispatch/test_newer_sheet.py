@@ -6,7 +6,7 @@ from lmd_gis.dispatch.edit.newer_sheet import with_newer_sheet
 from lmd_gis.dispatch.live.breakdown import broken_down
 from lmd_gis.dispatch.tomorrow.new_orders import with_new_orders
 from lmd_gis.model.catalogue import ORDER_PAIRS, ORDERS
-from lmd_gis.model.editing import column_of, set_cells
+from lmd_gis.model.editing import column_of, delete_rows, set_cells
 from lmd_gis.model.for_today import for_today
 from lmd_gis.model.values.cells import cell_text
 from tests.support.days import at, small_day
@@ -78,3 +78,28 @@ def test_a_window_eased_for_today_stays_until_the_sheet_has_another(said, window
     sheet = small_day([at(2) | {"TimeWindows": said}]).orders
     orders = with_newer_sheet(eased, {ORDERS: sheet}, keeps_others=True).project.orders
     assert [cell_text(column_of(orders, field)[0]) for field in ("TimeWindows", "TimeWindowEnd")] == window
+
+
+def _job_on_its_way():
+    orders = [at(2) | {"DeliveryQuantity_1": 1, "AnchorRule": 1}, at(6) | {"Name": "J pickup", "PickupQuantity_1": 2}]
+    orders += [at(8) | {"Name": "J", "DeliveryQuantity_1": 2}]
+    day = small_day(
+        orders,
+        [{}, {"FixedCost": 9, "StartFlexibility": 60}],
+        order_pairs=[{"FirstOrderName": "J pickup", "SecondOrderName": "J"}],
+    )
+    return day, Desk(day).set_clock("08:01")
+
+
+def test_a_job_that_moves_to_the_depot_before_its_pickup_must_be_loaded_there():
+    day, desk = _job_on_its_way()
+    merged = with_newer_sheet(
+        desk.project, {ORDERS: day.orders.drop(index=1).reset_index(drop=True)}, keeps_others=True
+    )
+    assert merged.removed == ["J pickup"]
+    assert desk.replan(merged.project).plan.orders["RouteName"].tolist() == ["Van1", "Van2"]
+
+
+def test_the_goods_of_a_pair_that_is_undone_before_its_pickup_are_not_on_board():
+    _, desk = _job_on_its_way()
+    assert desk.replan(delete_rows(desk.project, ORDER_PAIRS, [0])).plan.orders["RouteName"][2] == "Van2"

@@ -3,13 +3,20 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from lmd_gis.dispatch.tomorrow.new_orders import owed_orders, with_new_orders
 from lmd_gis.model.addresses import address_texts
 from lmd_gis.model.catalogue import ADDRESS, LOCATION, ORDER_PAIRS, ORDER_SPECIALTIES, ORDERS, QUANTITIES
-from lmd_gis.model.editing import GEOMETRY, add_rows, column_of, delete_rows, pair_names, set_cells
+from lmd_gis.model.editing import (
+    GEOMETRY,
+    add_rows,
+    column_of,
+    delete_rows,
+    pair_names,
+    set_cells,
+    without_uncollected_goods,
+)
 from lmd_gis.model.fields import Table
 from lmd_gis.model.for_today import taken_back
 from lmd_gis.model.problems import Problem
@@ -52,7 +59,7 @@ def with_newer_sheet(project: Project, frames: Mapping[Table, pd.DataFrame], kee
         merged = _without_rows_naming(merged, ORDER_PAIRS, _ENDS, paired)
         merged = add_rows(merged, ORDER_PAIRS, pairs) if len(pairs) else merged
     merged, known = _as_they_were(project, merged, new, begun, keeps_others)
-    merged = _with_what_the_day_changed(project, merged, new, known)
+    merged = without_uncollected_goods(project, _with_what_the_day_changed(project, merged, new, known))
     gone, staying, restarted = (sorted(filter(None, each)) for each in (removed, kept, begun & coming - known))
     return Merged(merged, gone, staying, restarted, _changed(project, merged), notes)
 
@@ -111,13 +118,13 @@ def _done(project: Project) -> set[str]:
 
 
 def _begun(project: Project) -> set[str]:
-    """Those that are done or loaded, with the other ends of their pairs."""
+    """Those that are done or loaded, with the other ends of their pairs. A pair is loaded only at its pickup."""
     if project.settings.now is None:
         return set()
-    orders = project._for_planning(ORDERS)
-    is_begun = np.any([pd.notna(column_of(orders, name)) for name in ("Outcome", "PlannedDepartTime")], axis=0)
-    names = set(column_of(orders, "Name")[is_begun])
-    return names.union(*(pair for pair in pair_names(project) if names.intersection(pair)))
+    orders, pairs = project._for_planning(ORDERS), pair_names(project)
+    loaded = set(column_of(orders, "Name")[pd.notna(column_of(orders, "PlannedDepartTime"))])
+    names = _done(project) | loaded.difference(*pairs)
+    return names.union(*(pair for pair in pairs if names.intersection(pair)))
 
 
 def _without_rows_naming(project: Project, table: Table, fields: tuple[str, ...], names: set[str]) -> Project:
