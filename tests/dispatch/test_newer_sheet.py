@@ -103,3 +103,9 @@ def test_a_job_that_moves_to_the_depot_before_its_pickup_must_be_loaded_there():
 def test_the_goods_of_a_pair_that_is_undone_before_its_pickup_are_not_on_board():
     _, desk = _job_on_its_way()
     assert desk.replan(delete_rows(desk.project, ORDER_PAIRS, [0])).plan.orders["RouteName"][2] == "Van2"
+
+
+def test_the_users_own_columns_are_kept_or_named_like_fields():
+    day = small_day([at(2) | {"Vehicle": "bike", "Gate": "north"}])
+    merged = with_newer_sheet(day, {ORDERS: small_day([at(2) | {"Vehicle": "van"}]).orders}, keeps_others=True)
+    assert (merged.changed, merged.project.orders["Gate"][0]) == ([("A", "Vehicle")], "north")

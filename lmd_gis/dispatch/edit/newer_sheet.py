@@ -8,6 +8,7 @@ import pandas as pd
 from lmd_gis.dispatch.tomorrow.new_orders import owed_orders, with_new_orders
 from lmd_gis.model.addresses import address_texts
 from lmd_gis.model.catalogue import ADDRESS, LOCATION, ORDER_PAIRS, ORDER_SPECIALTIES, ORDERS, QUANTITIES
+from lmd_gis.model.columns.headers import is_set_aside
 from lmd_gis.model.editing import (
     GEOMETRY,
     add_rows,
@@ -19,6 +20,7 @@ from lmd_gis.model.editing import (
 )
 from lmd_gis.model.fields import Table
 from lmd_gis.model.for_today import taken_back
+from lmd_gis.model.normalising import LATITUDE, LONGITUDE, WKT
 from lmd_gis.model.problems import Problem
 from lmd_gis.model.project import Project
 from lmd_gis.model.values.cells import cell_text, is_null
@@ -67,18 +69,29 @@ def with_newer_sheet(project: Project, frames: Mapping[Table, pd.DataFrame], kee
 def _changed(former: Project, merged: Project) -> list[tuple[str, str]]:
     """What was typed in since the last sheet gives way too, and must not do so unseen."""
     rows = {name: row for row, name in enumerate(column_of(merged.orders, "Name"))}
+    pinned = set(column_of(former.orders, "Name")[pd.notna(column_of(former.orders, "AssignmentRule"))])
     return [
         (name, field)
-        for field in former.orders.columns.intersection(list(ORDERS.inputs))
+        for field in _given_columns(former)
         for now in [column_of(merged.orders, field)]
         for name, cell in zip(column_of(former.orders, "Name"), column_of(former.orders, field), strict=True)
         if name in rows and not is_null(cell) and cell_text(cell) != cell_text(now[rows[name]])
+        # The clock writes a route's name too, which is no pin.
+        if field not in _OF_ITS_ROUTE or name in pinned
     ]
+
+
+def _given_columns(project: Project) -> list[str]:
+    """Of Orders: the fields and the user's own columns."""
+    ours = {*ORDERS.columns, *ORDERS.live_fields, GEOMETRY, WKT, LONGITUDE.name, LATITUDE.name}.difference(
+        ORDERS.inputs
+    )
+    return [name for name in project.orders.columns if name not in ours and not is_set_aside(name)]
 
 
 def _with_what_the_day_changed(former: Project, merged: Project, new: pd.DataFrame, known: set[str]) -> Project:
     """Fields that the sheet says nothing of, those that a remedy or a breakdown set, and all of a done order."""
-    fields = [name for name in ORDERS.inputs if name in former.orders and name not in _OF_ITS_ROUTE]
+    fields = [name for name in _given_columns(former) if name not in _OF_ITS_ROUTE]
     # A sheet of jobs has a column InboundArriveTime only while one of them waits at the depot.
     spoken_of = {*new.columns, "InboundArriveTime", *(field.name for field in LOCATION)}
     loads = ([f"{kind}Quantity_{n}" for kind in ("Delivery", "Pickup")] for n in QUANTITIES)
@@ -95,7 +108,7 @@ def _with_what_the_day_changed(former: Project, merged: Project, new: pd.DataFra
         for name in known
         if name in done or field not in spoken_of or (name, field) in of_today
     }
-    return set_cells(merged, ORDERS, cells) if cells else merged
+    return set_cells(merged, ORDERS, cells, adds_columns=True) if cells else merged
 
 
 def _changed_for_today(former: Project, merged: Project, rows: Mapping[str, tuple[int, int]]) -> set[tuple[str, str]]:
