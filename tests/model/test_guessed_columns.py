@@ -98,6 +98,32 @@ def test_orders_of_another_day_are_dated_and_left_unassigned():
     assert "due on 2026-06-02 and not on 2026-06-01: 1 order (A2)" in said(project)
 
 
+def _dated(*rows):
+    return "Ref;Address;Liefertag;Zeitfenster\n" + "\n".join(f"A{n};{STREET};{row}" for n, row in enumerate(rows))
+
+
+def test_a_night_has_the_orders_of_its_morning():
+    project = day_of(_dated("02.06.2026;bis 2:00", "02.06.2026;23:30-01:00"), earliest_route_start_time="22:30")
+    assert cells(project.orders, "TimeWindows") == ["bis 2:00", "23:30-01:00"]
+    assert "for the night before it" in said(project) and "AssignmentRule" not in project.orders
+
+
+def test_a_night_takes_a_sheet_of_both_its_dates_by_the_clock():
+    rows = "01.06.2026;23-1", "01.06.2026;4-5", "02.06.2026;4-5", "02.06.2026;23-1"
+    project = day_of(_dated(*rows), earliest_route_start_time="22:30")
+    assert cells(project.orders, "TimeWindows", "AssignmentRule") == [
+        "23-1|",
+        "2026-06-01T04:00/2026-06-01T05:00|3",
+        "4-5|",
+        "2026-06-02T23:00/2026-06-03T01:00|3",
+    ]
+
+
+def test_early_hours_of_another_date_stay_early_for_routes_of_the_small_hours():
+    project = day_of(_dated("03.06.2026;4-5"), earliest_route_start_time="03:00")
+    assert cells(project.orders, "TimeWindows") == ["2026-06-03T04:00/2026-06-03T05:00"]
+
+
 def test_the_delivery_date_is_the_plans_if_it_has_none():
     project = day_of(f"Address,Lieferdatum\n{STREET},03.06.2026", earliest_route_start_date=None)
     assert str(project.settings.earliest_route_start_date) == "2026-06-03"

@@ -2,14 +2,14 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime, time
 
 import pandas as pd
 
 from lmd_gis.model.catalogue import DEPOTS, ORDER_PAIRS, ORDER_SPECIALTIES, ORDERS, QUANTITIES, ROUTES, TABLES
 from lmd_gis.model.column_targets import UNUSED
 from lmd_gis.model.columns import amounts, places, rows, times
-from lmd_gis.model.columns.contents import Column
+from lmd_gis.model.columns.contents import Column, when_in
 from lmd_gis.model.columns.depots import read_depots
 from lmd_gis.model.columns.guessing import Choices, Context, foreign_columns, guess_columns, is_output
 from lmd_gis.model.columns.headers import AS_GIVEN, is_set_aside
@@ -186,9 +186,17 @@ class DayReader:
         routes = self._table(ROUTES)
         starts = (Column(name, routes[name]) for name in routes.columns if isinstance(name, str))
         has_own_dates = any(column.header.key.endswith(("date", "datum")) and column.distinct for column in starts)
-        told = times.read_dates(sheet, day, (day is None or self.follows_orders) and not has_own_dates)
+        told = times.read_dates(
+            sheet, day, (day is None or self.follows_orders) and not has_own_dates, self._start_times()
+        )
         if told != day:
             self.settings = self.settings.replace(earliest_route_start_date=told)
+
+    def _start_times(self) -> list[time]:
+        routes = prepared(ROUTES, self._table(ROUTES))
+        own = [when_in(cell) for cell in routes.get("EarliestStartTime", ())]
+        clocks = (each.time() if isinstance(each, datetime) else each for each in own)
+        return [each for each in (self.settings.earliest_route_start_time, *clocks) if isinstance(each, time)]
 
     def _read_routes(self, sheet: Sheet, may_assume: bool) -> None:
         times.read_shifts(sheet)

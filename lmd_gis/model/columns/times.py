@@ -1,6 +1,7 @@
 """Reading when: an order's windows and date, and a vehicle's shift."""
 
 from collections import Counter
+from collections.abc import Collection
 from datetime import date, datetime, time, timedelta
 from functools import cache
 from typing import Any
@@ -19,6 +20,7 @@ _START, _END, _WINDOWS = "TimeWindowStart", "TimeWindowEnd", "TimeWindows"
 _BOUNDS = (_START, _END, part.SECOND_START, part.SECOND_END)
 # Before this hour, "3" or "3:30" is more likely in the afternoon.
 _DAWN = 6
+_EVENING, _LATE_EVENING = 18, 22
 _DAY = timedelta(days=1)
 
 
@@ -137,8 +139,11 @@ def _put_windows(sheet: Sheet, source: str, texts: list[str], day_first: bool | 
         sheet.alarm(source, f"No time can be told from {words}, so there is no window for {sheet.naming(rows)}.")
 
 
-def read_dates(sheet: Sheet, day: date | None, may_choose_day: bool) -> date | None:
-    """Date the windows that are not on the day of the plan. Returns that day, which the orders may have told."""
+def read_dates(sheet: Sheet, day: date | None, may_choose_day: bool, starts: Collection[time]) -> date | None:
+    """Date the windows that are not on the day of the plan. Returns that day, which the orders may have told.
+
+    `starts` are the times at which the routes start, as far as they are known.
+    """
     if part.DELIVERY_DATE not in sheet:
         return day
     day_first, texts = _day_first(sheet), sheet.texts(part.DELIVERY_DATE)
@@ -149,32 +154,57 @@ def read_dates(sheet: Sheet, day: date | None, may_choose_day: bool) -> date | N
             part.DELIVERY_DATE,
             f'"{texts[unread[0]]}" is no clear date, so the day of the plan is taken for {sheet.naming(unread)}.',
         )
+    by_night = any(start.hour >= _EVENING or start.hour < _DAWN for start in starts)
+    if day and any(start.hour >= _EVENING for start in starts) and day + _DAY in dates:
+        dates = _of_the_night(sheet, dates, day, day_first)
     counts = Counter(filter(None, dates))
     if may_choose_day and counts and day not in counts:
         day = min(counts)
         sheet.remark(part.DELIVERY_DATE, f"The plan's date is now {day}.")
+        if any(_is_in_the_evening(sheet, row, day_first, _LATE_EVENING) for row in range(len(sheet))):
+            sheet.remark(part.DELIVERY_DATE, f"If the vans leave the evening before, set it to {day - _DAY}.")
     if others := [row for row, each in enumerate(dates) if each not in (None, day)]:
-        _date_windows(sheet, {row: each for row in others if (each := dates[row])}, day_first)
-        days = listed(sorted(set(counts) - {day}), most=4)
+        given = {row: each for row in others if (each := read[texts[row]])}
+        _date_windows(sheet, given, day_first, by_night)
+        days = listed(sorted(set(given.values())), most=4)
         if day in counts:
             leave_unassigned(sheet, others)
-            sentence = f"Left unassigned, as due on {days} and not on {day}: {sheet.naming(others)}."
+            instead = "this night" if date.min in counts else f"on {day}"
+            sentence = f"Left unassigned, as due on {days} and not {instead}: {sheet.naming(others)}."
+            sheet.remark(part.DELIVERY_DATE, sentence)
         elif day or len(counts) > 1:
             sentence = f"The orders are due on {days}. Set earliest_route_start_date to the day that you plan."
-        else:
-            return day
-        sheet.remark(part.DELIVERY_DATE, sentence)
+            sheet.remark(part.DELIVERY_DATE, sentence)
     return day
 
 
-def _date_windows(sheet: Sheet, dates: dict[int, date], day_first: bool | None) -> None:
+def _of_the_night(sheet: Sheet, dates: list[date | None], day: date, day_first: bool | None) -> list[date | None]:
+    """With the plan's date for the orders of its night, whose sheet has the date of the morning."""
+    morning = day + _DAY
+    if day not in dates:
+        sheet.remark(part.DELIVERY_DATE, f"The orders for {morning} are taken to be for the night before it.")
+        return [day if each == morning else each for each in dates]
+    # With both dates, each is that on which its window opens.
+    sheet.alarm(part.DELIVERY_DATE, f"This night has the evening's orders of {day}, and the others of {morning}.")
+    own = [day if _is_in_the_evening(sheet, row, day_first, _EVENING) else morning for row in range(len(dates))]
+    return [each and (day if each == wanted else date.min) for each, wanted in zip(dates, own, strict=True)]
+
+
+def _is_in_the_evening(sheet: Sheet, row: int, day_first: bool | None, hour: int) -> bool:
+    """Whether its window opens, or else ends, at that hour or later."""
+    ranges = ranges_in(text_of(sheet.get(_WINDOWS)[row]), day_first) or [TimeRange(None, None)]
+    bounds = (*(when_in(sheet.get(target)[row], day_first) for target in (_START, _END)), *ranges[0][:2])
+    return next((bound.hour >= hour for bound in bounds if isinstance(bound, time)), False)
+
+
+def _date_windows(sheet: Sheet, dates: dict[int, date], day_first: bool | None, by_night: bool) -> None:
     cells = {target: list(sheet.get(target)) for target in (_START, _END, _WINDOWS)}
     for row, day in dates.items():
         start, end = (when_in(cells[target][row], day_first) for target in (_START, _END))
         if isinstance(start, time) or isinstance(end, time):
-            cells[_START][row], cells[_END][row] = _on(day, TimeRange(start, end))
+            cells[_START][row], cells[_END][row] = _on(day, TimeRange(start, end), by_night)
         elif ranges := ranges_in(text_of(cells[_WINDOWS][row]), day_first):
-            cells[_WINDOWS][row] = "; ".join("/".join(map(_iso, _on(day, each))) for each in ranges)
+            cells[_WINDOWS][row] = "; ".join("/".join(map(_iso, _on(day, each, by_night))) for each in ranges)
         elif not any(text_of(each[row]) for each in (cells[_START], cells[_END])) and ranges is None:
             cells[_WINDOWS][row] = cells[_WINDOWS][row] if text_of(cells[_WINDOWS][row]) else day.isoformat()
     for target, values in cells.items():
@@ -186,8 +216,9 @@ def _iso(when: Any) -> str:
     return when.isoformat(timespec="minutes") if isinstance(when, datetime) else cell_text(when)
 
 
-def _on(day: date, window: TimeRange) -> tuple[Any, Any]:
-    if window.is_bare and isinstance(first := window.start or window.end, time) and first.hour <= _DAWN:
+def _on(day: date, window: TimeRange, by_night: bool) -> tuple[Any, Any]:
+    first = window.start or window.end
+    if not by_night and window.is_bare and isinstance(first, time) and first.hour <= _DAWN:
         window = window.in_the_afternoon()
     start, end = window.start or time(), window.end or time(23, 59)
     passes_midnight = isinstance(start, time) and isinstance(end, time) and cell_text(end) < cell_text(start)
