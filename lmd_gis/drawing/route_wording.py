@@ -113,6 +113,8 @@ class RouteWording:
             text += f", leave {clock_text(stop.row['DepartTime'])}"
         begin = self._begin(stop)
         lines = [text] if begin == clock_text(stop.arrive) else [text, f"Wait until {begin}"]
+        if stop.is_reload and (unloaded := DepotCall.of(stop.row, self.settings).unloaded):
+            lines.append(f"Unload {listed(self.amounts(dict(unloaded)))}")
         if stop is next((each for each in self.route.stops if each.is_reload), None) and (later := self._for_later()):
             of_this_trip = {each.number for each in self._trips.get(self.route.present_trip + 1, ())}
             if staying := sum(number in of_this_trip for number, _ in later):

@@ -298,3 +298,13 @@ def test_the_clock_can_be_set_back_after_a_breakdown_but_not_before_it():
     assert f"{desk.set_clock('08:20').project.settings.now:%H:%M}" == "08:20"
     with pytest.raises(lmd_gis.InputError, match="Van1 ended at 08:08"):
         desk.set_clock("08:05")
+
+
+def test_a_sheet_says_what_comes_off_at_a_reload_and_shows_dated_windows_by_the_clock():
+    orders = [at(km) | {"DeliveryQuantity_1": 2, "PickupQuantity_1": 1} for km in (2, 3)]
+    orders[0]["TimeWindows"] = "2026-06-01T08:00/2026-06-01T14:00"
+    day = small_day(orders, [{"Capacity_1": 2}], route_renewals=RELOADING, settings={"quantity_names": ["baskets"]})
+    (route,) = itineraries(Desk(day).plan)
+    wording = RouteWording(route, day.settings)
+    assert wording.depot(next(stop for stop in route.stops if stop.is_reload))[-1].startswith("Unload 1 basket")
+    assert wording.window(next(stop for stop in route.stops if stop.name == "A")) == "08:00–14:00"

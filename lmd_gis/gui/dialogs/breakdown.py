@@ -2,7 +2,7 @@
 
 from qtpy.QtWidgets import QComboBox, QLabel, QListWidget, QRadioButton, QWidget
 
-from lmd_gis.dispatch.explain.descriptions import goods_text, title_of
+from lmd_gis.dispatch.explain.descriptions import goods_text, order_title, title_of
 from lmd_gis.dispatch.live.breakdown import could_fetch, failed_on_board, on_board, ride_deadlines
 from lmd_gis.gui.dialogs.form import Form
 from lmd_gis.gui.entries import read_moment
@@ -30,7 +30,7 @@ class BreakdownDialog(Form):
         for order in rows:
             due = order in ends and f"due by {local_time(ends[order], self.day.time_zone):%H:%M}"
             parts = (
-                title_of(plan_view, ORDERS, order),
+                order_title(plan_view, order),
                 due or "",
                 goods_text(plan_view, [order]),
                 plan_view.addresses[order],
@@ -61,7 +61,7 @@ class BreakdownDialog(Form):
         )
         pinned = listed(orders["Name"][is_pinned & ~orders["is_done"]], most=8)
         freed = label(f"Pinned to it, and then free for any other vehicle: {pinned}." * bool(pinned), "error")
-        undelivered = listed(title_of(plan_view, ORDERS, order) for order in failed_on_board(solved, route))
+        undelivered = listed(order_title(plan_view, order) for order in failed_on_board(solved, route))
         failed = [label(f"It also has what it could not deliver to {undelivered}.")] if undelivered else []
         if rows:
             fetched = row(configured(QLabel("and are fetched by"), indent=24), self.fetching, None)
