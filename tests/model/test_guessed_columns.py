@@ -119,6 +119,12 @@ def test_a_night_takes_a_sheet_of_both_its_dates_by_the_clock():
     ]
 
 
+def test_an_evening_van_beside_those_of_the_day_makes_no_night():
+    vans = "Name;EarliestStartTime\nDay;08:00\nLate;18:00"
+    project = day_of(_dated("01.06.2026;9-12", "02.06.2026;9-12"), vans)
+    assert cells(project.orders, "AssignmentRule") == ["", "3"]
+
+
 def test_early_hours_of_another_date_stay_early_for_routes_of_the_small_hours():
     project = day_of(_dated("03.06.2026;4-5"), earliest_route_start_time="03:00")
     assert cells(project.orders, "TimeWindows") == ["2026-06-03T04:00/2026-06-03T05:00"]

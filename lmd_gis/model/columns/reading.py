@@ -193,10 +193,11 @@ class DayReader:
             self.settings = self.settings.replace(earliest_route_start_date=told)
 
     def _start_times(self) -> list[time]:
-        routes = prepared(ROUTES, self._table(ROUTES))
-        own = [when_in(cell) for cell in routes.get("EarliestStartTime", ())]
-        clocks = (each.time() if isinstance(each, datetime) else each for each in own)
-        return [each for each in (self.settings.earliest_route_start_time, *clocks) if isinstance(each, time)]
+        own = list(map(when_in, prepared(ROUTES, self._table(ROUTES)).get("EarliestStartTime", ()))) or [None]
+        starts = (each or self.settings.earliest_route_start_time for each in own)
+        return [
+            each.time() if isinstance(each, datetime) else each for each in starts if isinstance(each, datetime | time)
+        ]
 
     def _read_routes(self, sheet: Sheet, may_assume: bool) -> None:
         times.read_shifts(sheet)

@@ -154,12 +154,12 @@ def read_dates(sheet: Sheet, day: date | None, may_choose_day: bool, starts: Col
             part.DELIVERY_DATE,
             f'"{texts[unread[0]]}" is no clear date, so the day of the plan is taken for {sheet.naming(unread)}.',
         )
-    by_night = any(start.hour >= _EVENING or start.hour < _DAWN for start in starts)
-    if day and any(start.hour >= _EVENING for start in starts) and day + _DAY in dates:
+    by_night = bool(starts) and not any(_DAWN < start.hour < _EVENING for start in starts)
+    if day and by_night and any(start.hour >= _EVENING for start in starts) and day + _DAY in dates:
         dates = _of_the_night(sheet, dates, day, day_first)
     counts = Counter(filter(None, dates))
     if may_choose_day and counts and day not in counts:
-        day = min(counts)
+        day = min(filter(None, read.values()))
         sheet.remark(part.DELIVERY_DATE, f"The plan's date is now {day}.")
         if any(_is_in_the_evening(sheet, row, day_first, _LATE_EVENING) for row in range(len(sheet))):
             sheet.remark(part.DELIVERY_DATE, f"If the vans leave the evening before, set it to {day - _DAY}.")
