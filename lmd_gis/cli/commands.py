@@ -6,6 +6,7 @@ from argparse import Namespace
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from lmd_gis.desktop import qgis_plugin
 from lmd_gis.desktop.shortcut import add_shortcut, remove_shortcut, shortcut_path
 from lmd_gis.folders import bundled
 from lmd_gis.formats import DRIVER_FORMATS, project_file
+from lmd_gis.formats.geopackage import copy_database
 from lmd_gis.formats.readers.whole_day import parse_setting, read_input, read_like_project, settings_in
 from lmd_gis.formats.writers.exports import export_warnings
 from lmd_gis.formats.writers.output_folder import OUTPUT_FILES, check_folder, noting_edited
@@ -22,7 +24,7 @@ from lmd_gis.learning.learned import check_replaceable
 from lmd_gis.learning.learner import learn_speeds
 from lmd_gis.model.catalogue import ORDERS, TABLES
 from lmd_gis.model.plan import Plan
-from lmd_gis.model.problems import InputError, counted, listed, raise_errors
+from lmd_gis.model.problems import InputError, counted, listed, raise_errors, warning
 from lmd_gis.model.project import Project
 from lmd_gis.planning.planner import Planner
 from lmd_gis.progress import Cancelled
@@ -130,9 +132,21 @@ def _solve(arguments: Namespace) -> None:
             if picture:
                 drafts.enter_context(replacing(arguments.map)).write_bytes(picture)
             if out:
-                api.save(plan, out)
+                _save(plan, out, arguments.input)
     report(solved.warnings)
     say(f"{_headline(plan)} Written to {listed(filter(None, (out, arguments.map)))}.")
+
+
+def _save(subject: Plan | Project, out: Path, source: Path) -> None:
+    """A project that was worked on by hand, and is not the source of this one, is first copied aside."""
+    if out.is_file() and not (source.exists() and out.samefile(source)) and project_file.holds_work_by_hand(out):
+        copies = (out.with_stem(f"{out.stem} (edited{f' {number}' * (number > 1)})") for number in count(1))
+        with replacing(aside := next(path for path in copies if not path.exists())) as draft:
+            copy_database(out, draft)
+        report(
+            [warning(f"{out.name} had been edited since a command wrote it, so that version is kept as {aside.name}.")]
+        )
+    api.save(subject, out)
 
 
 def _headline(plan: Plan) -> str:
@@ -221,7 +235,7 @@ def _explain(arguments: Namespace) -> None:
                 f"There is no remedy {arguments.apply}: {arguments.order} has {len(found.remedies) or 'none'}."
             )
         plan = found.remedies[arguments.apply - 1].plan
-        api.save(plan, arguments.out)
+        _save(plan, arguments.out, arguments.project)
         say(f"{_headline(plan)} Written to {arguments.out}.")
 
 
@@ -238,7 +252,7 @@ def _next(arguments: Namespace) -> None:
     project = _read(arguments.project, arguments)
     raise_errors(project._notes)
     following = api.following_day(project, plan, arguments.date, arguments.orders)
-    api.save(following.project, arguments.out)
+    _save(following.project, arguments.out, arguments.project)
     report(following.project._notes)
     for sentence in following.sentences:
         say(sentence)

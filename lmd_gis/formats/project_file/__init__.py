@@ -5,13 +5,14 @@
 
 from lmd_gis.formats.project_file.contents import PLAN_TABLES, SUFFIX, is_project_file, stored_tables_digest
 from lmd_gis.formats.project_file.opening import Saved, read_project, read_with_plan
-from lmd_gis.formats.project_file.saving import check_replaceable, write_project
+from lmd_gis.formats.project_file.saving import check_replaceable, holds_work_by_hand, write_project
 
 __all__ = [
     "PLAN_TABLES",
     "SUFFIX",
     "Saved",
     "check_replaceable",
+    "holds_work_by_hand",
     "is_project_file",
     "read_project",
     "read_with_plan",

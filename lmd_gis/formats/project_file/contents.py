@@ -172,18 +172,20 @@ def input_digest(project: Project) -> str:
     return digest.hexdigest()
 
 
-def stored_tables_digest(path: Path) -> bytes | None:
+def tables_digest(database: sqlite3.Connection) -> bytes:
     """Of the cells, a plan's too. The file's date changes when QGIS opens it, and an edit in SQL leaves no note."""
     digest = hashlib.sha256()
+    for name in sorted(name for name in table_names(database) if name.removeprefix("Plan_").rstrip("_") in TABLE_NAMED):
+        digest.update(repr((name, database.execute(f"SELECT * FROM {quoted(name)}").fetchall())).encode())
+    return digest.digest()
+
+
+def stored_tables_digest(path: Path) -> bytes | None:
     try:
         with connect(path) as database:
-            for name in sorted(
-                name for name in table_names(database) if name.removeprefix("Plan_").rstrip("_") in TABLE_NAMED
-            ):
-                digest.update(repr((name, database.execute(f"SELECT * FROM {quoted(name)}").fetchall())).encode())
+            return tables_digest(database)
     except sqlite3.Error:
         return None
-    return digest.digest()
 
 
 def plan_marks(database: sqlite3.Connection, layers: Mapping[str, LayerEntry]) -> dict[str, str]:

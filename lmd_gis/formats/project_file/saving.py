@@ -29,6 +29,8 @@ from lmd_gis.formats.project_file.contents import (
     plan_marks,
     read_contents,
     settings_values,
+    stored_tables_digest,
+    tables_digest,
     write_contents,
 )
 from lmd_gis.formats.project_file.looks import look_of
@@ -71,6 +73,11 @@ def check_replaceable(path: Path) -> None:
     refuse_if_held_open(path)
 
 
+def holds_work_by_hand(path: Path) -> bool:
+    """Whether a project was saved in the window, or edited since a command wrote it."""
+    return is_project_file(path) and read_contents(path).values.get("tables_digest") != stored_tables_digest(path)
+
+
 def refuse_if_held_open(path: Path) -> None:
     if is_held_open(path):
         message = "Another program, such as QGIS, is editing it or has it open. Close it there, or choose another name."
@@ -83,15 +90,18 @@ def write_project(
     plan: Plan | None,
     based_on: Path | None = None,
     draws_streets: bool = True,
-    keeps_alarms: bool = True,
+    by_hand: bool = False,
 ) -> None:
-    """Save in one step. Layers that are not ours are kept from the file replaced, else from `based_on`."""
+    """Save in one step. Layers that are not ours are kept from the file replaced, else from `based_on`.
+
+    `by_hand` is for the window, which has shown the alarms, and whose saves no command can make again.
+    """
     from lmd_gis.formats.gdal_layers import failing_as_os_error, free_name, write_geopackage_layer
 
     check_replaceable(path)
     base = next((file for file in (path, based_on) if file and file.is_file() and file.stat().st_size), None)
     values, layers = _values(project, plan, draws_streets), list(_layers(project, plan))
-    values |= _alarms(project) if keeps_alarms else {}
+    values |= {} if by_hand else _alarms(project)
     with replacing(path) as draft, failing_as_os_error(draft):
         entries, taken = _start_from(base, draft, values.get("streets_drawn")) if base else ({}, [])
         if "streets_drawn" in values and not entries:
@@ -101,6 +111,7 @@ def write_project(
             entries[layer] = replace(entry, renamed=write_geopackage_layer(frame, draft, layer, table))
         with connect(draft, writable=True) as database:
             values |= {"plan_marks": json.dumps(plan_marks(database, entries))} if plan else {}
+            values |= {} if by_hand else {"tables_digest": tables_digest(database)}
             write_contents(database, Contents(values, entries))
             write_styles(database, {layer: qml for layer, entry in entries.items() if (qml := look_of(entry, plan))})
         if base:

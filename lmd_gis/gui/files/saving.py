@@ -104,7 +104,7 @@ class Saving(QObject):
             whole = project
             if project.streets is None and project.settings.streets and Path(project.settings.streets).is_file():
                 whole = project.replace(streets=self.session.planner.stages.streets(project, Progress()))
-            project_file.write_project(path, whole, version.plan, former, keeps_alarms=False)
+            project_file.write_project(path, whole, version.plan, former, by_hand=True)
             return project_file.stored_tables_digest(path)
 
         def fail(error: BaseException) -> None:
