@@ -12,14 +12,10 @@ def test_a_solve_keeps_an_edited_project_that_it_replaces(tmp_path, capsys):
         assert main(["solve", str(path), "--out", str(out), "--iterations", "10"]) == 0
         return sorted(each.stem for each in tmp_path.glob("day*.gpkg"))
 
-    def edit():
-        with connect(out, writable=True) as database:
-            database.execute("UPDATE Routes SET Name = Name || 'x'")
-
     assert solve(source) == solve(source) == ["day"]
-    edit()
+    with connect(out, writable=True) as database:
+        database.execute("UPDATE Routes SET Name = Name || 'x'")
     assert solve(out) == ["day"]
-    edit()
-    assert solve(source) == ["day", "day (edited)"]
+    assert solve(source) == solve(source) == ["day", "day (edited)"]
     assert "kept as day (edited).gpkg" in capsys.readouterr().err
-    assert lmd_gis.load(tmp_path / "day (edited).gpkg").routes["Name"][0] == "Van1xx"
+    assert lmd_gis.load(tmp_path / "day (edited).gpkg").routes["Name"][0] == "Van1x"

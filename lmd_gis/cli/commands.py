@@ -139,7 +139,9 @@ def _solve(arguments: Namespace) -> None:
 
 def _save(subject: Plan | Project, out: Path, source: Path) -> None:
     """A project that was worked on by hand, and is not the source of this one, is first copied aside."""
-    if out.is_file() and not (source.exists() and out.samefile(source)) and project_file.holds_work_by_hand(out):
+    is_edited = out.is_file() and project_file.holds_work_by_hand(out)
+    is_in_place = is_edited and source.exists() and out.samefile(source)
+    if is_edited and not is_in_place:
         copies = (out.with_stem(f"{out.stem} (edited{f' {number}' * (number > 1)})") for number in count(1))
         with replacing(aside := next(path for path in copies if not path.exists())) as draft:
             copy_database(out, draft)
@@ -147,6 +149,8 @@ def _save(subject: Plan | Project, out: Path, source: Path) -> None:
             [warning(f"{out.name} had been edited since a command wrote it, so that version is kept as {aside.name}.")]
         )
     api.save(subject, out)
+    if is_in_place:
+        project_file.mark_as_work_by_hand(out)
 
 
 def _headline(plan: Plan) -> str:

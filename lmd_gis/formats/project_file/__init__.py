@@ -5,7 +5,12 @@
 
 from lmd_gis.formats.project_file.contents import PLAN_TABLES, SUFFIX, is_project_file, stored_tables_digest
 from lmd_gis.formats.project_file.opening import Saved, read_project, read_with_plan
-from lmd_gis.formats.project_file.saving import check_replaceable, holds_work_by_hand, write_project
+from lmd_gis.formats.project_file.saving import (
+    check_replaceable,
+    holds_work_by_hand,
+    mark_as_work_by_hand,
+    write_project,
+)
 
 __all__ = [
     "PLAN_TABLES",
@@ -14,6 +19,7 @@ __all__ = [
     "check_replaceable",
     "holds_work_by_hand",
     "is_project_file",
+    "mark_as_work_by_hand",
     "read_project",
     "read_with_plan",
     "stored_tables_digest",

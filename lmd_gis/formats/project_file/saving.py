@@ -78,6 +78,11 @@ def holds_work_by_hand(path: Path) -> bool:
     return is_project_file(path) and read_contents(path).values.get("tables_digest") != stored_tables_digest(path)
 
 
+def mark_as_work_by_hand(path: Path) -> None:
+    with connect(path, writable=True) as database:
+        database.execute(f"DELETE FROM {OWN_TABLE} WHERE key = 'tables_digest'")
+
+
 def refuse_if_held_open(path: Path) -> None:
     if is_held_open(path):
         message = "Another program, such as QGIS, is editing it or has it open. Close it there, or choose another name."
