@@ -9,7 +9,9 @@ from pathlib import Path
 import pytest
 
 import lmd_gis
+from lmd_gis.cli.terminal import report
 from lmd_gis.folders import bundled
+from lmd_gis.model.problems import Alarm, warning
 from lmd_gis.planning import planner
 from tests.support.days import at, small_day
 
@@ -159,3 +161,8 @@ def test_the_headline_accounts_for_every_order(tmp_path, capsys):
     said = capsys.readouterr().out
     assert "1 of 2 orders" in said
     assert "1 on excluded routes" in said
+
+
+def test_alarms_are_printed_after_the_routine_warnings(capsys):
+    report([Alarm("Grave."), warning("Routine.")])
+    assert capsys.readouterr().err.split() == ["warning:", "Routine.", "warning:", "Grave."]

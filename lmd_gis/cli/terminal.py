@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from lmd_gis.model.problems import Problem
+from lmd_gis.model.problems import Alarm, Problem
 from lmd_gis.planning.planner import COMPILING
 from lmd_gis.progress import Progress
 from lmd_gis.streets.osm.services import WAITING
@@ -27,7 +27,8 @@ def say(text: str, stream: Any = None) -> None:
 def report(problems: Iterable[Problem]) -> None:
     """Every error, after the warnings, of which a long run of the same is cut short."""
     alike: dict[tuple, list[Problem]] = {}
-    problems = list(problems)
+    # What may well change the plan comes last, where it is seen.
+    problems = sorted(problems, key=lambda problem: isinstance(problem, Alarm))
     for problem in problems:
         if not problem.is_error:
             alike.setdefault((problem.table, problem.field, problem.message), []).append(problem)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import shutil
 import tempfile
 from pathlib import Path
@@ -48,12 +49,13 @@ _LAYERS = {
     "OUTPUT_ORDERS": ("Planned orders", "Plan_Orders", _TYPES.TypeVectorPoint),
 }
 _FIGURES = {"ASSIGNED": "Orders served", "UNASSIGNED": "Orders left out", "TOTAL_COST": "Total cost"}
+_MOST_LETTERS = 200
 _PROJECT = "OUTPUT_PROJECT"
 _HELP = (
     "The tables and their fields are those of ArcGIS's Last Mile Delivery analysis. Orders and depots may be points in "
     "any CRS, or tables with coordinates or addresses. The less usual tables are under Advanced "
     "Parameters. A setting that is given here overrides the settings file. Layers of a saved project bring its "
-    "settings, streets and barriers."
+    "settings, its streets and its other tables."
 )
 
 
@@ -85,29 +87,32 @@ class _OnLayers(QgsProcessingAlgorithm):
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         """On QGIS's own thread, where alone its layers may be asked."""
-        self.sources, self.files, self.home = [], [], ""
+        self.sources, self.files, self.home, is_whole = [], [], "", True
         for table in TABLES:
             if (source := self.parameterAsSource(parameters, table.parameter, context)) is not None:
                 layer = self._layer(parameters, table.parameter, context)
                 self.sources.append((table, source, "" if layer is None else layer.storageType()))
                 self.files += [] if layer is None else [Path(layer.source().split("|")[0]).resolve()]
                 self.home = self.home or project_file_of(layer)
+                is_whole = is_whole and _is_a_whole_table(layer, source, self.home)
             elif parameters.get(table.parameter):
                 raise QgsProcessingException(self.invalidSourceError(parameters, table.parameter))
         if self.home and not parameters.get("SETTINGS"):
-            self._add_the_projects_barriers(context, feedback)
+            self._add_the_projects_tables(is_whole, context, feedback)
         return True
 
-    def _add_the_projects_barriers(self, context: Any, feedback: Any) -> None:
-        """They belong to its streets. Its other tables name rows, which a selection may lack."""
-        given, self.barriers = [table for table, *_ in self.sources], []
-        for table in (table for table in TABLES if table.name.endswith("Barriers") and table not in given):
+    def _add_the_projects_tables(self, is_whole: bool, context: Any, feedback: Any) -> None:
+        """Only its barriers beside a part of it, since the others name rows that may then be missing."""
+        given, self.added = [table for table, *_ in self.sources], []
+        for table in (
+            table for table in TABLES if table not in given and (is_whole or table.name.endswith("Barriers"))
+        ):
             layer = QgsVectorLayer(f"{self.home}|layername={table.name}", table.name, "ogr")
             if layer.isValid() and layer.featureCount():
                 # A source does not keep its layer alive.
-                self.barriers.append(layer)
+                self.added.append(layer)
                 self.sources.append((table, QgsProcessingFeatureSource(layer, context), layer.storageType()))
-                feedback.pushInfo(f"The {table.title.lower()} are those of {self.home}.")
+                feedback.pushInfo(f"{table.title}: taken from {self.home}.")
 
     def write_day(self, folder: Path, parameters: dict[str, Any], context: Any, feedback: Any) -> list[str]:
         """Returns the command's arguments for reading it."""
@@ -121,6 +126,11 @@ class _OnLayers(QgsProcessingAlgorithm):
             feedback.pushInfo(f"The settings and streets are those of {self.home}, unless they are given here.")
         options = [f"--{name.lower()}={path}" for name, path in files.items() if path]
         return [str(folder), *options, *setting_arguments(self, parameters, context)]
+
+
+def _is_a_whole_table(layer: Any, source: Any, home: str) -> bool:
+    is_of_it = bool(home) and project_file_of(layer) == home
+    return is_of_it and not layer.subsetString() and source.featureCount() == layer.featureCount()
 
 
 def _scratch() -> Path:
@@ -189,7 +199,9 @@ class Solve(_OnLayers):
                 apply_style(layer, qml)
         # The log has scrolled past them by now, and closes with its dialog.
         if iface is not None and self.warnings:
-            summary = f"The plan has {len(self.warnings)} warning{'s' * (len(self.warnings) > 1)}."
+            # The gravest come last.
+            more = f" (and {len(self.warnings) - 1} more)" * (len(self.warnings) > 1)
+            summary = html.escape(self.warnings[-1][:_MOST_LETTERS]) + more
             iface.messageBar().pushMessage("lmd-gis", summary, "\n".join(self.warnings), Qgis.MessageLevel.Warning, 0)
         # QGIS then keeps the results that it has.
         return {}

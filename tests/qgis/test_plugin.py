@@ -92,11 +92,11 @@ def test_open_layers_selections_models_messages_and_cancelling(in_qgis, tmp_path
     assert all(choices == list(OPTIONS[name].choices) for name, choices in found["choices"].items())
 
 
-def test_the_layers_of_a_saved_project_bring_its_settings_streets_and_barriers(in_qgis, tmp_path):
+def test_the_layers_of_a_saved_project_bring_its_settings_streets_and_other_tables(in_qgis, tmp_path):
     project = small_day([at(2), at(4)], [{}], settings={"travel_mode": "bike", "distance_units": "miles"})
     project = project.replace(point_barriers=pd.DataFrame([at(3, 0) | {"BarrierType": 2, "Additional_Time": 9}]))
     lmd_gis.save(project, saved := tmp_path / "saved.gpkg")
-    layers = [f"--{name.upper()}={saved}|layername={name}" for name in ("Orders", "Depots", "Routes")]
+    layers = [f"--{name.upper()}={saved}|layername={name}" for name in ("Orders", "Routes")]
     in_qgis(QGIS_PROCESS, "run", "lmdgis:solve", *layers, "--ITERATIONS=10", f"--OUTPUT_PROJECT={tmp_path}/day.gpkg")
     with pytest.raises(AssertionError, match="OUTPUT_ROUTES would replace"):
         in_qgis(QGIS_PROCESS, "run", "lmdgis:solve", *layers, f"--OUTPUT_ROUTES={saved}")
