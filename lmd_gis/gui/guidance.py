@@ -215,14 +215,16 @@ class Guidance:
             if not is_replan and former.summary["assigned"] != figures["assigned"]:
                 sentences.append(f"The plan before served {former.summary['assigned']:,}.")
             if not is_replan or costs[0] != costs[1]:
-                sentences.append(f"Cost {' → '.join(map(plan_view.money, costs))}, distance {before} → {after}.")
+                cost = "From before they were on a route: cost" if is_replan and len(added) > _MOST_ARRIVALS else "Cost"
+                sentences.append(f"{cost} {' → '.join(map(plan_view.money, costs))}, distance {before} → {after}.")
             if not is_replan and costs[0] != costs[1] and math.isclose(*costs, rel_tol=_CHANCE):
                 sentences.append("Two solves can differ that much by chance.")
             # What was already out is no news.
             known = set(former.orders["Name"][former.orders["Assigned"] != 1])
             left_out = sorted(left_out, key=lambda row: plan_view.names(ORDERS)[row] in known)
         if plan_view.late:
-            sentences.append(f"{counted(len(plan_view.late), 'order')} will be late.")
+            named = f": {listed(plan_view.names(ORDERS)[plan_view.late], most=3)}" * is_replan
+            sentences.append(f"{counted(len(plan_view.late), 'order')} will be late{named}.")
         if left_out:
             named = f": {listed(plan_view.names(ORDERS)[left_out], most=3)}"
             sentences.append(f"{counted(len(left_out), 'order')} could not be served{named if is_replan else ''}.")

@@ -63,3 +63,8 @@ def test_the_next_days_orders_are_kept_to_their_kinds_unasked():
     new = pd.DataFrame([at(3) | {"Name": "N", "Fahrzeug": "Rad"}])
     following = lmd_gis.next_day(plan, "2026-06-02", new)
     assert (said(following), solved(following).orders["RouteName"].tolist()) == ([], ["Bike"])
+
+
+def test_an_order_pinned_to_the_wrong_kind_blames_the_pin():
+    day = set_cells(cured(day_wanting("bike")), ORDERS, {(0, "RouteName"): "Van", (0, "AssignmentRule"): 2})
+    assert solved(day).orders["Reason"][0] == "Needs bike, which Van lacks. It is pinned to that route."

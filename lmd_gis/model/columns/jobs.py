@@ -36,10 +36,11 @@ def split_jobs(sheet: Sheet, depots: Collection[str]) -> tuple[list[dict[str, An
     origins, own_places = sheet.texts(PICKUP_ADDRESS), {text.casefold() for text in depots}
     at_home = [row for row, text in enumerate(origins) if text.casefold() in own_places or _HOME.fullmatch(text)]
     rows = [row for row, text in enumerate(origins) if text and names[row] and row not in at_home]
-    if at_home:
-        sheet.remark(PICKUP_ADDRESS, f"The goods of {sheet.naming(at_home)} are loaded at the depot.")
-    if PICKUP_ADDRESS in sheet:
-        _wait_at_the_depot(sheet, [row for row, text in enumerate(origins) if not text or row in at_home])
+    if PICKUP_ADDRESS in sheet and (
+        own_goods := [row for row, text in enumerate(origins) if not text or row in at_home]
+    ):
+        sheet.remark(PICKUP_ADDRESS, f"The goods of {sheet.naming(own_goods)} are loaded at the depot.")
+        _wait_at_the_depot(sheet, own_goods)
     read_pickup_windows(sheet)
     taken, loads = set(names), _carry_loads_through(sheet, rows)
     groups = (*_OF_BOTH_ENDS, *_shared_contact(sheet, rows)), OF_THE_PICKUP
@@ -80,8 +81,8 @@ def _wait_at_the_depot(sheet: Sheet, rows: list[int]) -> None:
         return
     sheet.put(_INBOUND, (clocks.get(row, cell) for row, cell in enumerate(inbound)))
     sheet.put(PICKUP_START, (None if row in clocks else cell for row, cell in enumerate(ready)))
-    example = f"as {cell_text(next(iter(clocks.values())))[:5]} for the first"
-    sheet.remark(PICKUP_START, f"It is read as the {_INBOUND} of {sheet.naming(clocks)} from the depot, {example}.")
+    first = cell_text(min(clocks.values()))[:5]
+    sheet.remark(PICKUP_START, f"The goods of {sheet.naming(clocks)} leave the depot no earlier, the first at {first}.")
 
 
 def _carry_loads_through(sheet: Sheet, rows: list[int]) -> dict[str, list[Any]]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lmd_gis.kernels.legs import LONGEST
-from lmd_gis.model.catalogue import ORDERS, ROUTES, OrderRule, Status
+from lmd_gis.model.catalogue import ORDERS, PINNING_RULES, ROUTES, OrderRule, Status
 from lmd_gis.model.live_fields import Outcome
 from lmd_gis.model.problems import Problem, listed
 from lmd_gis.model.validation.pairs import clash_of
@@ -262,7 +262,9 @@ class _Explainer:
             if Rule.HARD_ZONE in rules[0]:
                 zone = prepared.day[ROUTES]["ZoneName"][prepared.route_rows[vehicle]]
                 reason += f"Lies outside {zone}, the hard zone of {prepared.route_names[vehicle]}. "
-            return Explanation(codes_of(rules[0]), reason + "No other route is open to it.")
+            is_pinned = prepared.day[ORDERS]["AssignmentRule"][prepared.order_rows[order]] in PINNING_RULES
+            why = "It is pinned to that route." if is_pinned else "No other route is open to it."
+            return Explanation(codes_of(rules[0]), reason + why)
         if all(Rule.SPECIALTY in bars for bars in rules):
             what = "it" if len(needs) == 1 else "them all"
             return Explanation(codes_of([Rule.SPECIALTY]), f"Needs {listed(needs)}; no open route offers {what}.")
