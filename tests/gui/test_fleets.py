@@ -179,3 +179,26 @@ def test_a_column_that_asks_for_a_bike_binds_after_one_click(ui, tmp_path):
     ui.drop(tmp_path / "Orders.csv")
     ui.dialog().confirm.click()
     assert ui.document.project.order_specialties["OrderName"].tolist() == ["A", "B"]
+
+
+def test_a_rush_job_can_be_kept_to_a_bike_and_names_who_is_at_each_end(ui):
+    plan = solved(small_day([at(2)], [{}, {"Name": "Bike", "TravelMode": "bike"}]))
+    ui.show(plan.project, plan)
+    ui.set_clock("08:00")
+    ui.keys("Ctrl+R")
+    dialog = ui.dialog()
+    dialog.paired.click()
+    dialog.kind.setCurrentIndex(dialog.kind.findData("bike"))
+    for editor, text in (
+        (dialog.address, "Lindenweg 4"),
+        (dialog.origin, "Lindenweg 8"),
+        (dialog.sending, "Okapi"),
+        (dialog.editors["Customer"], "Tapir"),
+    ):
+        editor.setText(text)
+    dialog.confirm.click()
+    ui.settle()
+    project = ui.document.project
+    assert project.orders["Customer"].tolist()[1:] == ["Tapir", "Okapi"]
+    assert project.order_specialties.to_numpy().tolist() == [["Rush 1", "bike"]]
+    assert project.route_specialties.to_numpy().tolist() == [["Bike", "bike"]]

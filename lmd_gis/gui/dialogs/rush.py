@@ -3,19 +3,21 @@
 from functools import partial
 from typing import Any
 
-from qtpy.QtWidgets import QFormLayout, QLineEdit, QRadioButton, QWidget
+from qtpy.QtWidgets import QComboBox, QFormLayout, QLineEdit, QRadioButton, QWidget
 
+from lmd_gis.dispatch.texts import VEHICLE_KINDS
 from lmd_gis.gui.dialogs.form import Form, quantity_titles
 from lmd_gis.gui.entries import read_entry, read_moment
 from lmd_gis.gui.map.canvas import Canvas
 from lmd_gis.gui.map.tools.adding import PlaceTool
 from lmd_gis.gui.panels.editors import MomentEdit
 from lmd_gis.gui.widgets import column, configured, label
-from lmd_gis.model.catalogue import ORDER_PAIRS, ORDERS
+from lmd_gis.model.catalogue import ORDER_PAIRS, ORDERS, ROUTES
 from lmd_gis.model.editing import add_rows, free_names
 from lmd_gis.model.fields import Kind
 from lmd_gis.model.problems import InputError
 from lmd_gis.model.settings import si_factor, title_with_unit
+from lmd_gis.model.validation.wanted_vehicles import kept_to_a_kind
 from lmd_gis.model.values.numbers import figure
 from lmd_gis.model.values.time_zones import local_time
 from lmd_gis.planning.planner import Solved
@@ -53,11 +55,17 @@ class RushDialog(Form):
         if len(services := day[ORDERS]["ServiceTime"]):
             usual = services.median() / si_factor(Kind.DURATION, day.settings)
             self.editors["ServiceTime"].setText(figure(float(usual)))
+        self.kind = QComboBox()
+        self.kind.addItem("Any")
+        for mode in dict.fromkeys(day[ROUTES]["TravelMode"]):
+            self.kind.addItem(VEHICLE_KINDS[mode], mode)
         form = QFormLayout()
         form.addRow("Name", self.name)
         form.addRow("Address", self.address)
         for name, editor in self.editors.items():
             form.addRow(title_with_unit(self.titles[name], ORDERS.inputs[name], project.settings), editor)
+        form.addRow("Vehicle", self.kind)
+        form.setRowVisible(self.kind, self.kind.count() > 2)
         form.addRow(column(self.from_depot, self.on_the_way, self.paired, margin=4))
         for title, editor in (
             ("Collect at", self.origin),
@@ -89,9 +97,8 @@ class RushDialog(Form):
             for field, editor in self.editors.items()
         }
         cells |= {"Name": name, "Address": self.address.text().strip() or None}
-        add = partial(
-            _add, self.canvas, *self._rows({field: cell for field, cell in cells.items() if cell is not None})
-        )
+        rows = self._rows({field: cell for field, cell in cells.items() if cell is not None})
+        add = partial(_add, self.canvas, *rows, self.kind.currentData())
         if session.clock.is_on and is_as_shown:
             add()
         else:
@@ -124,9 +131,13 @@ class RushDialog(Form):
         return [cells, pickup], [{"FirstOrderName": pickup["Name"], "SecondOrderName": cells["Name"], _RIDE.name: ride}]
 
 
-def _add(canvas: Canvas, orders: list[Row], pairs: list[Row]) -> None:
+def _add(canvas: Canvas, orders: list[Row], pairs: list[Row], mode: str | None) -> None:
     session, row, name = canvas.session, len(canvas.session.document.project.orders), orders[0]["Name"]
     project = add_rows(session.document.project, ORDERS, orders)
+    if mode:
+        plan_view = session.derived.plan_view
+        fleet = zip(plan_view.names(ROUTES), plan_view.travel_modes, strict=True)
+        project = kept_to_a_kind(project, name, mode, [route for route, own in fleet if own == mode])
     session.document.apply(f"Add {name}", add_rows(project, ORDER_PAIRS, pairs) if pairs else project)
     session.document.select(ORDERS, [row])
     if "Address" in orders[0]:

@@ -1,7 +1,7 @@
 """Holding a column of Orders that says "bike" or "van" against the specialties, which alone bind."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 from lmd_gis.model.catalogue import ORDER_SPECIALTIES, ORDERS, ROUTE_SPECIALTIES, ROUTES, OrderRule, RouteRule
 from lmd_gis.model.columns.contents import Column, text_of
@@ -84,3 +84,16 @@ def with_wanted_vehicles(project: Project) -> Project:
     resolve_vehicles(checks[ROUTES], project.settings)
     cures = (alarm.cure for alarm in wanted_vehicles(checks) if isinstance(alarm.cure, CureOfRows))
     return with_rows_changed(project, (change for cure in cures for change in cure.changes))
+
+
+def kept_to_a_kind(project: Project, order: str, mode: str, routes: Collection[str]) -> Project:
+    """`routes` are those of that kind."""
+    offers = set(
+        zip(*(column_of(project.route_specialties, name) for name in ("RouteName", "SpecialtyName")), strict=True)
+    )
+    added = {ORDER_SPECIALTIES: [order], ROUTE_SPECIALTIES: [name for name in routes if (name, mode) not in offers]}
+    changes = (
+        RowChange(table.name, (), (_OWNER[table], "SpecialtyName"), tuple((owner, mode) for owner in owners))
+        for table, owners in added.items()
+    )
+    return with_rows_changed(project, changes)
