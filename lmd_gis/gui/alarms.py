@@ -43,7 +43,8 @@ class Alarms:
         if alarm.cure and located:
             actions.append((alarm.cure.text, partial(self._cure, alarm, located.project)))
         about = worded.field or (worded.row and (worded.name or f"{worded.table}, row {worded.row}"))
-        about = about or (alarm in self.document.project._notes and alarm.table in TABLE_NAMED and worded.table)
+        if not about and alarm in self.document.project._notes and alarm.table in TABLE_NAMED:
+            about = worded.table
         return Notice(f"{about}: {worded.message}" if about else worded.message, "error", tuple(actions))
 
     def _cure(self, alarm: Alarm, checked: Project) -> None:

@@ -16,7 +16,7 @@ def test_an_order_that_was_moved_in_an_output_is_not_served_at_its_old_place_wit
 def test_a_route_that_is_named_and_does_not_bind_is_told_of():
     routes = [{}, {"FixedCost": 500}]
     (alarm,) = lmd_gis.check(small_day([at(2) | {"RouteName": "Van2", "ServiceTime": 1}], routes))
-    assert alarm.cure[1:] == ((0,), ("AssignmentRule",), 2)
+    assert alarm.cure.cells == {(0, "AssignmentRule"): 2}
     plan = solved(small_day([at(2) | {"RouteName": "Van2", "Sequence": 1}], routes))
     assert any("A did not stay on the route" in each for each in plan.summary["warnings"])
 
