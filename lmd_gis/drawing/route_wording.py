@@ -108,20 +108,36 @@ class RouteWording:
         text = f"End at {stop.name}"
         if stop.row["VisitType"] != END_VISIT:
             number = next((number for number, trip in self._trips.items() if trip[0] is stop), 0)
-            verb = "Reload" if stop.is_reload else "Load" if number else "Start"
+            waits = self._only_waits_for_goods()
+            if waits and stop.is_start:
+                return [f"Start at {stop.name}, and stay there"]
+            is_again = stop.is_reload and not (waits and stop is self.route.stops[1])
+            verb = "Reload" if is_again else "Load" if number or stop.is_reload else "Start"
             text = f"{verb} at {stop.name}" + (f" for trip {number}" if number and self._last_trip > 1 else "")
             text += f", leave {clock_text(stop.row['DepartTime'])}"
         begin = self._begin(stop)
         lines = [text] if begin == clock_text(stop.arrive) else [text, f"Wait until {begin}"]
-        if stop.is_reload and (unloaded := DepotCall.of(stop.row, self.settings).unloaded):
-            lines.append(f"Unload {listed(self.amounts(dict(unloaded)))}")
-        if stop is next((each for each in self.route.stops if each.is_reload), None) and (later := self._for_later()):
-            of_this_trip = {each.number for each in self._trips.get(self.route.present_trip + 1, ())}
-            if staying := sum(number in of_this_trip for number, _ in later):
-                lines.append(f"Keep the {counted(staying, 'order')} on board for this trip")
-            if names := [order.name for number, order in later if number not in of_this_trip]:
-                lines.append(f"Take off {listed(names, most=len(names))}, for a later trip")
+        return lines + (self._taking_off(stop) if stop.is_reload else [])
+
+    def _taking_off(self, reload: Stop) -> list[str]:
+        """The plan counts what stays on board through a reload as unloaded and loaded again."""
+        later = self._for_later() if reload is next(each for each in self.route.stops if each.is_reload) else []
+        unloaded = dict(DepotCall.of(reload.row, self.settings).unloaded)
+        for quantity, amount in (each for _, order in later for each in order.amounts("Delivery").items()):
+            unloaded[quantity] = round(unloaded.get(quantity, 0) - amount, 9)
+        returned = self.amounts({quantity: amount for quantity, amount in unloaded.items() if amount > 0})
+        lines = [f"Unload what you bring back: {listed(returned)}"] * bool(returned)
+        of_this_trip = {each.number for each in self._trips.get(self.route.present_trip + 1, ())}
+        if staying := sum(number in of_this_trip for number, _ in later):
+            lines.append(f"Keep the {counted(staying, 'order')} on board for this trip")
+        if names := [order.name for number, order in later if number not in of_this_trip]:
+            lines.append(f"Take off {listed(names, most=len(names))}, for a later trip")
         return lines
+
+    def _only_waits_for_goods(self) -> bool:
+        """Whether the route starts with nothing, and first loads later where it stands."""
+        stops = self.route.stops
+        return len(stops) > 1 and stops[0].is_start and stops[1].is_reload and stops[0].name == stops[1].name
 
     def _for_later(self) -> list[tuple[int, Order]]:
         """What is on board now, but delivered only after a reload."""

@@ -289,7 +289,7 @@ def test_a_sheet_says_what_is_on_board_for_a_later_trip():
     wording = RouteWording(route, day.settings)
     lists = [(each.is_on_board, {order.name for _, order in each.rows}) for each in wording.loading_lists()]
     assert lists == [(True, {"B"}), (False, {"Rush"})]
-    assert "Keep the 1 order on board" in wording.depot(route.stops[0])[-1]
+    assert wording.depot(route.stops[0])[1:] == ["Keep the 1 order on board for this trip"]
 
 
 def test_the_clock_can_be_set_back_after_a_breakdown_but_not_before_it():
@@ -306,5 +306,18 @@ def test_a_sheet_says_what_comes_off_at_a_reload_and_shows_dated_windows_by_the_
     day = small_day(orders, [{"Capacity_1": 2}], route_renewals=RELOADING, settings={"quantity_names": ["baskets"]})
     (route,) = itineraries(Desk(day).plan)
     wording = RouteWording(route, day.settings)
-    assert wording.depot(next(stop for stop in route.stops if stop.is_reload))[-1].startswith("Unload 1 basket")
+    assert wording.depot(next(stop for stop in route.stops if stop.is_reload))[-1].startswith(
+        "Unload what you bring back: 1 basket"
+    )
     assert wording.window(next(stop for stop in route.stops if stop.name == "A")) == "08:00–14:00"
+
+
+def test_a_van_that_waits_for_its_goods_is_not_told_to_leave():
+    day = small_day([at(2) | {"DeliveryQuantity_1": 1, "InboundArriveTime": "10:30"}], route_renewals=RELOADING)
+    (route,) = itineraries(Desk(day).plan)
+    start, loading = (RouteWording(route, day.settings).depot(stop) for stop in route.stops[:2])
+    assert (start, loading[0][:13], loading[1]) == (
+        ["Start at Depot, and stay there"],
+        "Load at Depot",
+        "Wait until 10:30",
+    )

@@ -36,7 +36,7 @@ def test_a_route_that_first_drives_to_the_goods_loads_nothing_at_its_start(tmp_p
     )
     text = sheet_text(solved(day), tmp_path)
     assert text.count("Loading list") == 1
-    assert "Start at Depot, leave 08:00" in text
+    assert "Start at Depot, and stay there" in text
     assert "Loading list for trip 2 (Depot, 09:00)" in text
 
 
