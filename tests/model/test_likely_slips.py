@@ -98,3 +98,11 @@ def test_two_cut_rates_are_told_apart_by_their_order_alone_unless_we_wrote_them(
     results = {field.name[:10]: field.name for field in ROUTES.results if len(field.name) > 10}
     (routine,) = restored_warnings(ROUTES, names | results)
     assert routine.message.endswith(f"CostPerU_1 as CostPerUnitDistance, {len(results)} results.")
+
+
+@pytest.mark.parametrize(("second", "count"), [(1, 1), (None, 0)])
+def test_no_room_for_what_nearly_all_orders_have(second, count):
+    day = small_day(
+        [at(2) | {"DeliveryQuantity_1": 1}, at(3) | {"DeliveryQuantity_1": second}], [{"Capacity_1": 0}, {}]
+    )
+    assert [alarm.cure.fields for alarm in alarms_of(day)] == [("Capacity_1",)] * count

@@ -21,7 +21,7 @@ def likely_slips(checks: Mapping[Table, TableCheck]) -> Iterator[Problem]:
     yield from _idle_zones(checks[ZONES], routes, orders)
     for table in BARRIERS:
         yield from _barriers_of_another_effect(checks[table])
-    yield from _telling_zeros(routes)
+    yield from _telling_zeros(routes, orders)
     yield from _loads_without_a_capacity(routes, orders)
     yield from _routes_without_a_rule(routes, orders)
     yield from _orders_of_nothing(orders)
@@ -117,9 +117,14 @@ def _owed_beside_new(orders: TableCheck, pairs: TableCheck) -> Iterator[Alarm]:
         yield Alarm(message, orders.table.name, cure=cure)
 
 
-def _telling_zeros(routes: TableCheck) -> Iterator[Alarm]:
+def _telling_zeros(routes: TableCheck, orders: TableCheck) -> Iterator[Alarm]:
     for field in _LIMITS:
         yield from _alarm(routes, routes[field] == 0, field, "can serve nothing")
+    for n in QUANTITIES if len(orders.frame) else ():
+        # No room for what only some orders have, as frozen goods, is usual.
+        has_none = (orders[f"DeliveryQuantity_{n}"] == 0) & (orders[f"PickupQuantity_{n}"] == 0)
+        if has_none.mean() <= _MOST_EMPTY_SHARE:
+            yield from _alarm(routes, routes[f"Capacity_{n}"] == 0, f"Capacity_{n}", "can take hardly any order")
     is_free = (routes["CostPerUnitOvertime"] == 0) & (routes["CostPerUnitTime"] > 0)
     has_overtime = routes["OvertimeStartTime"] < routes["MaxTotalTime"]
     yield from _alarm(routes, is_free & has_overtime, "CostPerUnitOvertime", "would work overtime for nothing")
