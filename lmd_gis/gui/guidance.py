@@ -206,7 +206,8 @@ class Guidance:
                 )
                 if changed := [rows[name] for name in (*moved, *added, *dropped) if name in rows]:
                     actions.append(("Select them", partial(self.document.select, ORDERS, changed)))
-                for name in (name for name in added if name in rows and len(added) <= _MOST_ARRIVALS):
+                few = (name for names in (added, moved) if len(names) <= _MOST_ARRIVALS for name in names)
+                for name in filter(rows.__contains__, few):
                     route, arrival = (
                         plan_view.result(ORDERS, field)[rows[name]] for field in ("RouteName", "ArriveTime")
                     )
@@ -214,9 +215,11 @@ class Guidance:
             before, after = (length_text(value, plan_view.settings) for value in distances)
             if not is_replan and former.summary["assigned"] != figures["assigned"]:
                 sentences.append(f"The plan before served {former.summary['assigned']:,}.")
-            if not is_replan or costs[0] != costs[1]:
-                cost = "From before they were on a route: cost" if is_replan and len(added) > _MOST_ARRIVALS else "Cost"
-                sentences.append(f"{cost} {' → '.join(map(plan_view.money, costs))}, distance {before} → {after}.")
+            if is_replan and len(added) > _MOST_ARRIVALS:
+                # The plan before lacked them, as after a breakdown, so its cost is no measure.
+                sentences.append(f"The day now costs {plan_view.money(costs[1])}, for {after}.")
+            elif not is_replan or costs[0] != costs[1]:
+                sentences.append(f"Cost {' → '.join(map(plan_view.money, costs))}, distance {before} → {after}.")
             if not is_replan and costs[0] != costs[1] and math.isclose(*costs, rel_tol=_CHANCE):
                 sentences.append("Two solves can differ that much by chance.")
             # What was already out is no news.

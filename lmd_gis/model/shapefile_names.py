@@ -31,6 +31,8 @@ def restored_warnings(table: Table, names: dict[str, str]) -> list[Problem]:
     """One for all, and an alarm for each name that may as well mean another field."""
     results = {field.name for field in table.results}.difference(table.inputs).intersection(names.values())
     pairs = [f"{cut} as {whole}" for cut, whole in names.items() if whole not in results]
+    if not pairs:
+        return []
     pairs += [counted(len(results), "result")] * bool(results)
     found = [warning(f"Its field names were cut short. They were read as: {', '.join(pairs)}.", table.name)]
     # Our own exports, which have the results, keep the order.
@@ -55,7 +57,7 @@ def _told_by_order_alone(table: Table, names: dict[str, str]) -> Iterator[Proble
     """No value tells one rate from another, or one quantity from the next."""
     for stem, kind in (("CostPerUnit", Alarm), ("DeliveryQuantity", warning), ("PickupQuantity", warning)):
         if len(alike := [f'{whole} by "{cut}"' for cut, whole in names.items() if whole.startswith(stem)]) > 1:
-            remedy = "If they are the other way round, choose that when importing it, or say so in columns."
+            remedy = "If they are the other way round, rename them, or name each in the setting columns."
             yield kind(
                 f"Only the order of the columns tells that it means {listed(alike, most=3)}. {remedy}", table.name
             )

@@ -133,5 +133,5 @@ def _price_of_punctuality(prepared: PreparedDay, schedules: dict[int, Schedule],
     if added(best, "objective") < 0:
         return f"{place} (cost {money(added(best, 'cost'), is_change=True)}), which would be the better plan."
     price = added(best, "objective") + charge
-    harm = ", with other lateness and soft zones" if price > added(best, "cost") + 0.005 else ""
+    harm = ", with what counts beside money" if price > added(best, "cost") + 0.005 else ""
     return f"{place}, but that costs {money(price)}{harm}, and lateness_cost counts only {money(charge)} for it."
