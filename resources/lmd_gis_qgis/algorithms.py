@@ -26,7 +26,7 @@ from qgis.core import (
 from qgis.utils import iface
 
 from . import command
-from .layers import TABLES, project_file_of, write_table
+from .layers import TABLES, features_of, project_file_of, write_table
 from .results import Results, apply_style
 from .settings import advanced, number, setting_arguments, setting_parameters, text_of
 
@@ -87,26 +87,27 @@ class _OnLayers(QgsProcessingAlgorithm):
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         """On QGIS's own thread, where alone its layers may be asked."""
-        self.sources, self.files, self.home, is_whole = [], [], "", True
+        self.sources, self.files, self.home, self.names = [], [], "", {}
+        own = []
         for table in TABLES:
             if (source := self.parameterAsSource(parameters, table.parameter, context)) is not None:
                 layer = self._layer(parameters, table.parameter, context)
                 self.sources.append((table, source, "" if layer is None else layer.storageType()))
                 self.files += [] if layer is None else [Path(layer.source().split("|")[0]).resolve()]
                 self.home = self.home or project_file_of(layer)
-                is_whole = is_whole and _is_a_whole_table(layer, source, self.home)
+                own += [table.name] if self.home and project_file_of(layer) == self.home else []
             elif parameters.get(table.parameter):
                 raise QgsProcessingException(self.invalidSourceError(parameters, table.parameter))
         if self.home and not parameters.get("SETTINGS"):
-            self._add_the_projects_tables(is_whole, context, feedback)
+            self._add_the_projects_tables(own, context, feedback)
         return True
 
-    def _add_the_projects_tables(self, is_whole: bool, context: Any, feedback: Any) -> None:
-        """Only its barriers beside a part of it, since the others name rows that may then be missing."""
-        given, self.added = [table for table, *_ in self.sources], []
-        for table in (
-            table for table in TABLES if table not in given and (is_whole or table.name.endswith("Barriers"))
-        ):
+    def _add_the_projects_tables(self, own: list[str], context: Any, feedback: Any) -> None:
+        """`own` are its tables among those given. A table that describes orders or routes comes only with them."""
+        given, self.added = {table.name: source for table, source, _ in self.sources}, []
+        for table in (table for table in TABLES if table.name not in given and table.describes in ("", *own)):
+            if table.describes:
+                self.names[table] = {str(row["Name"]) for row in features_of(given[table.describes])}
             layer = QgsVectorLayer(f"{self.home}|layername={table.name}", table.name, "ogr")
             if layer.isValid() and layer.featureCount():
                 # A source does not keep its layer alive.
@@ -119,18 +120,13 @@ class _OnLayers(QgsProcessingAlgorithm):
         folder.mkdir()
         feedback.setProgressText("Copying the layers")
         for table, source, storage in self.sources:
-            write_table(table, source, storage, folder, context, feedback)
+            write_table(table, source, storage, folder, context, feedback, self.names.get(table))
         files = {name: self.parameterAsFile(parameters, name, context) for name in _FILES}
         if self.home and not files["SETTINGS"]:
             files["SETTINGS"] = self.home
             feedback.pushInfo(f"The settings and streets are those of {self.home}, unless they are given here.")
         options = [f"--{name.lower()}={path}" for name, path in files.items() if path]
         return [str(folder), *options, *setting_arguments(self, parameters, context)]
-
-
-def _is_a_whole_table(layer: Any, source: Any, home: str) -> bool:
-    is_of_it = bool(home) and project_file_of(layer) == home
-    return is_of_it and not layer.subsetString() and source.featureCount() == layer.featureCount()
 
 
 def _scratch() -> Path:

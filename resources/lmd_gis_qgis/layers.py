@@ -27,6 +27,7 @@ from qgis.PyQt.QtCore import QDateTime, Qt, QTime, QVariant
 class Table(NamedTuple):
     name: str
     is_usual: bool = False
+    describes: str = ""  # the table whose rows its own are about
 
     @property
     def title(self) -> str:
@@ -42,14 +43,14 @@ TABLES = (
     Table("Depots", is_usual=True),
     Table("Routes", is_usual=True),
     Table("Zones", is_usual=True),
-    Table("OrderSpecialties"),
-    Table("RouteSpecialties"),
+    Table("OrderSpecialties", describes="Orders"),
+    Table("RouteSpecialties", describes="Routes"),
     Table("PointBarriers", is_usual=True),
     Table("LineBarriers", is_usual=True),
     Table("PolygonBarriers", is_usual=True),
-    Table("Breaks"),
-    Table("RouteRenewals"),
-    Table("OrderPairs"),
+    Table("Breaks", describes="Routes"),
+    Table("RouteRenewals", describes="Routes"),
+    Table("OrderPairs", describes="Orders"),
     Table("AddressBook"),
 )
 _OF_CLOSURES = re.compile("closure|closed|barrier|road ?works?|sperr|baustelle", re.IGNORECASE)
@@ -99,8 +100,20 @@ def _plain(shape: QgsGeometry, transform: Any) -> QgsGeometry:
     return shape
 
 
-def write_table(table: Table, source: Any, storage: str, folder: Path, context: Any, feedback: Any) -> None:
-    """A shapefile stays one, since its cut names and its zeros for nulls are read with that in mind."""
+def features_of(source: Any) -> list[Any]:
+    # lmd-gis mends or reports a bad shape itself, by its row.
+    features = source.getFeatures(QgsFeatureRequest(), QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks)
+    # A selection comes in any order, and a plan should repeat.
+    return sorted(features, key=QgsFeature.id)
+
+
+def write_table(
+    table: Table, source: Any, storage: str, folder: Path, context: Any, feedback: Any, names: set[str] | None
+) -> None:
+    """A shapefile stays one, since its cut names and its zeros for nulls are read with that in mind.
+
+    With `names`, only the rows that are about one of those orders or routes are written.
+    """
     is_shapefile = storage == "ESRI Shapefile"
     fields, options = QgsFields(), QgsVectorFileWriter.SaveVectorOptions()
     for field in source.fields():
@@ -118,10 +131,9 @@ def write_table(table: Table, source: Any, storage: str, folder: Path, context: 
     kind = QgsWkbTypes.flatType(source.wkbType()) if is_shapefile or not has_shapes else QgsWkbTypes.Type.Unknown
     path = folder / f"{table.name}.{'shp' if is_shapefile else 'gpkg'}"
     writer = QgsVectorFileWriter.create(str(path), fields, kind, crs, context.transformContext(), options)
-    # lmd-gis mends or reports a bad shape itself, by its row.
-    features = source.getFeatures(QgsFeatureRequest(), QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks)
-    # A selection comes in any order, and a plan should repeat.
-    for row, feature in enumerate(sorted(features, key=QgsFeature.id), 1):
+    naming = [name for name in source.fields().names() if name.endswith(f"{table.describes[:-1]}Name")]
+    features = (row for row in features_of(source) if names is None or any(str(row[name]) in names for name in naming))
+    for row, feature in enumerate(features, 1):
         if feedback.isCanceled():
             break
         copy = QgsFeature(fields)
