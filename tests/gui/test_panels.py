@@ -287,3 +287,13 @@ def test_the_menu_sets_how_long_a_solve_searches(ui):
     text, seconds = _SEARCH_TIMES[-1]
     ui.window.commands[text].trigger()
     assert ui.session.solving.seconds == seconds
+
+
+def test_a_remedy_says_that_other_orders_are_still_out(ui):
+    plan = solved(small_day([at(km) | {"DeliveryQuantity_1": 1} for km in (2, 3, 4)], [{"Capacity_1": 1}]))
+    ui.show(plan.project, plan)
+    ui.workspace.show_unassigned(ui.session.derived.plan_view.unassigned[0])
+    ui.settle()
+    ui.press("Apply")
+    ui.settle()
+    assert "That leaves 1 order without a route" in ui.banner

@@ -1,7 +1,6 @@
 """Changes by hand to the plan. Each is asked for by rows of one version, and finds them again when its turn comes."""
 
 from collections.abc import Sequence
-from functools import partial
 
 from lmd_gis.dispatch.edit import moves
 from lmd_gis.dispatch.edit.moves import Move
@@ -147,7 +146,13 @@ class HandEdits:
         def work(version: Version, progress: Progress) -> Solved:
             return moves.adopt(remedy.prepared, remedy.schedules, version.plan)
 
-        self._ask(Change(text, origin, work, partial(self._commit, text), is_ready_made=True))
+        def merge(version: Version, solved: Solved) -> None:
+            self._commit(text, version, solved)
+            if left := len(self.derived.plan_view.unassigned):
+                news = f"Applied. That leaves {counted(left, 'order')} without a route, which a re-plan may now place."
+                self.notices.say(news, "warning", ("Re-plan", self.solving.replan))
+
+        self._ask(Change(text, origin, work, merge, is_ready_made=True))
 
     def _pinned(self, solved: Solved, move: Move, project: Project, progress: Progress) -> Solved:
         """The plan after a move, for a project that differs in its pins alone."""
