@@ -26,7 +26,7 @@ from qgis.core import (
 from qgis.utils import iface
 
 from . import command
-from .layers import TABLES, features_of, project_file_of, write_table
+from .layers import TABLES, Table, features_of, project_file_of, write_table
 from .results import Results, apply_style
 from .settings import advanced, number, setting_arguments, setting_parameters, text_of
 
@@ -87,7 +87,8 @@ class _OnLayers(QgsProcessingAlgorithm):
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         """On QGIS's own thread, where alone its layers may be asked."""
-        self.sources, self.files, self.home, self.names = [], [], "", {}
+        self.sources, self.files, self.home = [], [], ""
+        self.names: dict[Table, set[str]] = {}
         own = []
         for table in TABLES:
             if (source := self.parameterAsSource(parameters, table.parameter, context)) is not None:
