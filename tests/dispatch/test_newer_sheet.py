@@ -109,3 +109,8 @@ def test_the_users_own_columns_are_kept_or_named_like_fields():
     day = small_day([at(2) | {"Vehicle": "bike", "Gate": "north"}])
     merged = with_newer_sheet(day, {ORDERS: small_day([at(2) | {"Vehicle": "van"}]).orders}, keeps_others=True)
     assert (merged.changed, merged.project.orders["Gate"][0]) == ([("A", "Vehicle")], "north")
+
+
+def test_other_orders_can_replace_those_with_a_column_that_they_lack():
+    day, sheet = small_day([at(2) | {"Gate": "north"}]), small_day([at(3) | {"Name": "N"}]).orders
+    assert with_newer_sheet(day, {ORDERS: sheet}, keeps_others=False).removed == ["A"]

@@ -73,7 +73,7 @@ def _changed(former: Project, merged: Project) -> list[tuple[str, str]]:
     return [
         (name, field)
         for field in _given_columns(former)
-        for now in [column_of(merged.orders, field)]
+        for now in [merged.orders.reindex(columns=[field])[field].tolist()]
         for name, cell in zip(column_of(former.orders, "Name"), column_of(former.orders, field), strict=True)
         if name in rows and not is_null(cell) and cell_text(cell) != cell_text(now[rows[name]])
         # The clock writes a route's name too, which is no pin.
@@ -83,9 +83,7 @@ def _changed(former: Project, merged: Project) -> list[tuple[str, str]]:
 
 def _given_columns(project: Project) -> list[str]:
     """Of Orders: the fields and the user's own columns."""
-    ours = {*ORDERS.columns, *ORDERS.live_fields, GEOMETRY, WKT, LONGITUDE.name, LATITUDE.name}.difference(
-        ORDERS.inputs
-    )
+    ours = {*ORDERS.columns, *ORDERS.live_fields, GEOMETRY, WKT, LONGITUDE.name, LATITUDE.name} - set(ORDERS.inputs)
     return [name for name in project.orders.columns if name not in ours and not is_set_aside(name)]
 
 
