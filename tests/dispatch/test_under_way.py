@@ -106,6 +106,13 @@ def test_of_the_vans_that_are_back_the_last_goes_out_again():
     assert desk.remedies(2)[0].text.startswith("Van2 could take it if it goes out again")
 
 
+def test_a_van_that_comes_back_anyway_is_offered_before_one_that_has_long_finished():
+    orders = [at(km) | {"RouteName": van, "AssignmentRule": 2} for km, van in ((2, "Van1"), (6, "Van2"))]
+    orders[1] |= {"ServiceTime": 130}
+    desk = Desk(small_day(orders, [{}, {}])).set_clock("10:00").rush(**at(1.5), DeliveryQuantity_1=1)
+    assert desk.remedies(2)[0].text.startswith("Van2 could take it if it may reload")
+
+
 def test_the_second_trip_is_on_board_once_it_is_loaded():
     desk = three_stops({"Capacity_1": 2}, {"FixedCost": 500}, route_renewals=RELOADING)
     assert not desk.set_clock("08:03").move([2], 1).refusal

@@ -107,7 +107,10 @@ def _remedies(
     finder = _Finder(planner, prepared, schedules, cost, order, first_change, progress)
     broken = {found.rule for trial in trials for found in trial.violations}
     is_worth_a_trip = trials[0].violations and not broken.isdisjoint(_RESET_BY_A_TRIP)
-    trips = list(islice(finder.with_reloading(), 1)) if is_worth_a_trip and not prepared.day.settings.strict else []
+    others = islice(
+        finder.with_reloading(), _MOST_REMEDIES if is_worth_a_trip and not prepared.day.settings.strict else 0
+    )
+    trips = sorted(others, key=lambda each: (each.alters_a_fact, sum(own.cost for own in each.schedules.values())))[:1]
     choices, facts = list[Remedy](), list[Remedy]()
     for remedy in filter(None, map(finder.on_its_route, trials)):
         (facts if remedy.alters_a_fact else choices).append(remedy)
