@@ -3,7 +3,7 @@
 import errno
 import sqlite3
 import warnings
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -120,18 +120,23 @@ def failing_as_os_error(path: Path) -> Iterator[None]:
         raise OSError(errno.ENOSPC if is_full else errno.EIO, "it came out incomplete", str(path)) from error
 
 
-def write_geopackage_layer(frame: pd.DataFrame, path: Path, layer: str, table: Table | None = None) -> dict[str, str]:
+def write_geopackage_layer(
+    frame: pd.DataFrame, path: Path, layer: str, table: Table | None = None, ids: Sequence[int] | None = None
+) -> dict[str, str]:
     """Add a layer, and return the true name of each column that had to be renamed.
 
-    The times in a table's fields are text, since a cell of theirs may hold a time of day alone.
+    The times in a table's fields are text, since a cell of theirs may hold a time of day alone. Without `ids`, the
+    rows are numbered from 1.
     """
     fields: Collection[str] = table.columns if table else ()
     names = _stored_names(frame)
     columns = {stored: _column(frame[name], name not in fields, _INTEGERS) for stored, name in names.items()}
     own_columns = {"FID": free_name("fid", names), "GEOMETRY_NAME": free_name("geom", names)}
     options = {"layer": layer, "driver": "GPKG", "layer_options": own_columns, "dataset_options": {"VERSION": "1.3"}}
+    # GDAL takes a column of that name for the ids, but only while it creates the layer.
+    columns |= {own_columns["FID"]: _Column(np.array(ids, np.int64))} if ids else {}
     with failing_as_os_error(path), warnings.catch_warnings(action="ignore"):
-        _write(frame, columns, path, table.shape if table else None, _ROWS_AT_ONCE, **options)
+        _write(frame, columns, path, table.shape if table else None, len(ids or ()) or _ROWS_AT_ONCE, **options)
         _check_layer(frame, path, layer, own_columns["GEOMETRY_NAME"])
     return {stored: name for stored, name in names.items() if stored != name}
 

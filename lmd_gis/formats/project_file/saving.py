@@ -34,6 +34,7 @@ from lmd_gis.formats.project_file.contents import (
     write_contents,
 )
 from lmd_gis.formats.project_file.looks import look_of
+from lmd_gis.formats.project_file.row_ids import FormerIds, former_ids, ids_for, keep_highest
 from lmd_gis.formats.project_file.styles import write_styles
 from lmd_gis.model.catalogue import TABLE_NAMED, TABLES
 from lmd_gis.model.fields import Table, header_key
@@ -108,13 +109,19 @@ def write_project(
     values, layers = _values(project, plan, draws_streets), list(_layers(project, plan))
     values |= {} if by_hand else _alarms(project)
     with replacing(path) as draft, failing_as_os_error(draft):
+        former = _former_ids(path)
         entries, taken = _start_from(base, draft, values.get("streets_drawn")) if base else ({}, [])
         if "streets_drawn" in values and not entries:
             layers.append(_Layer(LayerEntry(Role.STREETS, _STREETS), _street_lines(cast(Streets, project.streets))))
         for entry, frame, table in layers:
             layer = free_name(_PREFIXES.get(entry.role, "") + entry.name, [*taken, *entries])
-            entries[layer] = replace(entry, renamed=write_geopackage_layer(frame, draft, layer, table))
+            is_known = entry.role == Role.INPUT and entry.name in former
+            ids = ids_for(table, frame, former[entry.name]) if table and is_known else None
+            entries[layer] = replace(entry, renamed=write_geopackage_layer(frame, draft, layer, table, ids))
         with connect(draft, writable=True) as database:
+            for layer, entry in entries.items():
+                if entry.role == Role.INPUT and entry.name in former:
+                    keep_highest(database, layer, former[entry.name])
             values |= {"plan_marks": json.dumps(plan_marks(database, entries))} if plan else {}
             values |= {} if by_hand else {"tables_digest": tables_digest(database)}
             write_contents(database, Contents(values, entries))
@@ -123,6 +130,14 @@ def write_project(
             # Deleted customers would otherwise stay readable in the file's free pages.
             with connect(draft, writable=True) as database:
                 database.execute("VACUUM")
+
+
+def _former_ids(path: Path) -> dict[str, FormerIds]:
+    if not (path.is_file() and is_project_file(path)):
+        return {}
+    layers = read_contents(path).layers
+    with opened(path) as database:
+        return former_ids(database, layers)
 
 
 def _start_from(base: Path, draft: Path, streets_drawn: str | None) -> tuple[dict[str, LayerEntry], list[str]]:
