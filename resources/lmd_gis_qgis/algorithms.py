@@ -89,6 +89,7 @@ class _OnLayers(QgsProcessingAlgorithm):
         """On QGIS's own thread, where alone its layers may be asked."""
         self.sources, self.files, self.home = [], [], ""
         self.names: dict[Table, set[str]] = {}
+        self.warnings: list[str] = []
         own = []
         for table in TABLES:
             if (source := self.parameterAsSource(parameters, table.parameter, context)) is not None:
@@ -99,9 +100,25 @@ class _OnLayers(QgsProcessingAlgorithm):
                 own += [table.name] if self.home and project_file_of(layer) == self.home else []
             elif parameters.get(table.parameter):
                 raise QgsProcessingException(self.invalidSourceError(parameters, table.parameter))
+        if self.home:
+            self._warn_of_replaced_barriers(own, feedback)
         if self.home and not parameters.get("SETTINGS"):
             self._add_the_projects_tables(own, context, feedback)
         return True
+
+    def _warn_of_replaced_barriers(self, own: list[str], feedback: Any) -> None:
+        for table, *_ in self.sources:
+            if table.name.endswith("Barriers") and table.name not in own and self._layer_of_home(table) is not None:
+                self.warnings.append(
+                    f"The layer given replaces the {table.title.lower()} of {Path(self.home).name}, which the plan "
+                    "then does not keep to. To have both, paste its features into that layer."
+                )
+                feedback.pushWarning(self.warnings[-1])
+
+    def _layer_of_home(self, table: Table) -> Any:
+        """None if it has no rows."""
+        layer = QgsVectorLayer(f"{self.home}|layername={table.name}", table.name, "ogr")
+        return layer if layer.isValid() and layer.featureCount() else None
 
     def _add_the_projects_tables(self, own: list[str], context: Any, feedback: Any) -> None:
         """`own` are its tables among those given. A table that describes orders or routes comes only with them."""
@@ -109,8 +126,7 @@ class _OnLayers(QgsProcessingAlgorithm):
         for table in (table for table in TABLES if table.name not in given and table.describes in ("", *own)):
             if table.describes:
                 self.names[table] = {str(row["Name"]) for row in features_of(given[table.describes])}
-            layer = QgsVectorLayer(f"{self.home}|layername={table.name}", table.name, "ogr")
-            if layer.isValid() and layer.featureCount():
+            if (layer := self._layer_of_home(table)) is not None:
                 # A source does not keep its layer alive.
                 self.added.append(layer)
                 self.sources.append((table, QgsProcessingFeatureSource(layer, context), layer.storageType()))
@@ -147,7 +163,6 @@ class Solve(_OnLayers):
     def initAlgorithm(self, config: Any = None) -> None:
         super().initAlgorithm(config)
         self.styles: dict[str, str] = {}
-        self.warnings: list[str] = []
         for name, label in _SEARCH.items():
             self.addParameter(number(name, label) if name == "TIME_LIMIT" else advanced(number(name, label, True)))
         for name, (label, _, shape) in _LAYERS.items():
@@ -179,8 +194,10 @@ class Solve(_OnLayers):
             arguments = ["solve", *self.write_day(scratch / "day", parameters, context, feedback), f"--out={project}"]
             search = {name.lower().replace("_", "-"): text_of(self, parameters, name, context) for name in _SEARCH}
             arguments += [f"--{name}={text}" for name, text in search.items() if text]
-            if not command.run(arguments, feedback, self.warnings):
+            said: list[str] = []
+            if not command.run(arguments, feedback, said):
                 return {}
+            self.warnings = [*said, *self.warnings]
             results = Results(project)
             found = {name: results.summary[name.lower()] for name in _FIGURES}
             for output, (_, layer, _) in _LAYERS.items():

@@ -113,3 +113,12 @@ def test_a_part_of_a_projects_orders_keeps_its_specialties(in_qgis, tmp_path):
     layers = f"--ORDERS={saved}|layername=Orders|subset=Name = 'A'", f"--ROUTES={saved}|layername=Routes"
     in_qgis(QGIS_PROCESS, "run", "lmdgis:solve", *layers, "--ITERATIONS=10", f"--OUTPUT_PROJECT={tmp_path}/day.gpkg")
     assert lmd_gis.load_plan(tmp_path / "day.gpkg").orders["RouteName"].tolist() == ["Van2"]
+
+
+def test_barriers_from_elsewhere_are_said_to_replace_the_projects(in_qgis, tmp_path):
+    project = small_day([at(2)], point_barriers=[at(7, 0)])
+    lmd_gis.save(project, saved := tmp_path / "saved.gpkg")
+    pd.DataFrame([at(8, 0)]).to_csv(other := tmp_path / "other.csv", index=False)
+    layers = [f"--{name.upper()}={saved}|layername={name}" for name in ("Orders", "Routes")]
+    said = in_qgis(QGIS_PROCESS, "run", "lmdgis:solve", *layers, f"--POINT_BARRIERS={other}", "--ITERATIONS=10")
+    assert "replaces the point barriers of saved.gpkg" in said
