@@ -19,6 +19,7 @@ from lmd_gis.formats import DRIVER_FORMATS, project_file
 from lmd_gis.formats.geopackage import copy_database
 from lmd_gis.formats.readers.whole_day import parse_setting, read_input, read_like_project, settings_in
 from lmd_gis.formats.writers.exports import export_warnings
+from lmd_gis.formats.writers.handover import OUT_OF_DATE
 from lmd_gis.formats.writers.output_folder import OUTPUT_FILES, check_folder, noting_edited
 from lmd_gis.learning.learned import check_replaceable
 from lmd_gis.learning.learner import learn_speeds
@@ -71,6 +72,8 @@ def _overrides(arguments: Namespace) -> dict[str, Any]:
             raise InputError(f"--set {pair} has no value. Write it as --set KEY=VALUE.")
         overrides[key.strip()] = parse_setting(value)
     if getattr(arguments, "streets", None):
+        if project_file.is_project_file(Path(arguments.streets)):
+            raise InputError(f"--streets {arguments.streets} is a project. --settings takes its streets and settings.")
         overrides["streets"] = arguments.streets
     return overrides
 
@@ -212,7 +215,9 @@ def _saved(path: Path) -> tuple[Project, Plan]:
 
 
 def _export(arguments: Namespace) -> None:
-    _, plan = _saved(arguments.project)
+    project, plan = _saved(arguments.project)
+    if plan.project is not project:
+        plan = replace(plan, summary=plan.summary | {OUT_OF_DATE: True})
     options = {"paper": arguments.paper, "directions": arguments.directions, "one_file": arguments.one_file}
     kinds = list(dict.fromkeys(arguments.format or ["pdf"]))
     is_for_drivers = any(kind in DRIVER_FORMATS for kind in kinds)

@@ -16,7 +16,7 @@ from lmd_gis.drawing.map.viewport import Viewport, to_world
 from lmd_gis.drawing.theme import LIGHT, PRINT, Theme
 from lmd_gis.formats.writers.itinerary import Itinerary
 from lmd_gis.model.catalogue import ORDERS, ROUTES, ZONES
-from lmd_gis.model.plan import Plan
+from lmd_gis.model.plan import Plan, as_planned
 from lmd_gis.streets.scenery import packed_scenery, unpack_scenery
 from lmd_gis.streets.source import Streets
 
@@ -33,8 +33,7 @@ class RouteMaps:
     def __init__(self, plan: Plan) -> None:
         streets = cast(Streets | None, plan.project.streets)
         self._basemap = Basemap(unpack_scenery(packed_scenery(streets))) if streets else None
-        # Drawn from the plan's own tables, which hold the places found for addresses.
-        self._scene = Scene(PlanView(plan.project.replace(orders=plan.orders, depots=plan.depots), plan), None)
+        self._scene = Scene(PlanView(as_planned(plan), plan), None)
 
     def in_grey(self, route: Itinerary, width: int, height: int) -> bytes:
         """As PNG."""

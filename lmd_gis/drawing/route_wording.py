@@ -57,7 +57,8 @@ class RouteWording:
         return figures + ([] if route.travel_mode == "van" else [VEHICLE_KINDS[route.travel_mode]])
 
     def alerts(self) -> list[str]:
-        route, alerts = self.route, []
+        route = self.route
+        alerts = ["Out of date: the day was edited after this plan was made."] * route.is_out_of_date
         if route.has_left:
             left = f"{len(route.orders) or 'none'} to go" if route.stops else "and the route is finished"
             alerts.append(f"As of {clock_text(route.now)}: {counted(route.done, 'stop')} done, {left}.")

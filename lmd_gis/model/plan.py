@@ -89,3 +89,14 @@ def is_current(plan: Plan, project: Project) -> bool:
     planned = plan.project
     same_streets = project.streets is None or planned.streets is project.streets
     return same_streets and planned.settings == project.settings and all(planned[t] is project[t] for t in TABLES)
+
+
+def as_planned(plan: Plan) -> Project:
+    """With the plan's own tables, which hold what the address book filled in and the places found for addresses.
+
+    Its routes too, if the project's have been renamed, added to or deleted since.
+    """
+    has_other_routes = list(plan.project.routes.get("Name", ())) != list(plan.routes["Name"])
+    return plan.project.replace(
+        orders=plan.orders, depots=plan.depots, **{"routes": plan.routes} if has_other_routes else {}
+    )

@@ -13,13 +13,16 @@ from lmd_gis.model.addresses import address_texts
 from lmd_gis.model.catalogue import DEPOTS, ORDER_PAIRS, ORDERS, ROUTES
 from lmd_gis.model.editing import column_of
 from lmd_gis.model.live_fields import Outcome
-from lmd_gis.model.plan import Plan, stops_by_route
+from lmd_gis.model.plan import Plan, as_planned, stops_by_route
 from lmd_gis.model.problems import InputError, listed
 from lmd_gis.model.validation.present import only_picks_up
 from lmd_gis.model.validation.whole_project import validate
 from lmd_gis.model.values.cells import is_null
 from lmd_gis.model.values.time_zones import local_time
 from lmd_gis.model.vehicle_kinds import travel_mode_of
+
+# In the summary of a plan whose project has been edited since.
+OUT_OF_DATE = "is_out_of_date"
 
 
 def itineraries(plan: Plan, names: Iterable[str] | None = None) -> list[Itinerary]:
@@ -31,8 +34,7 @@ class Handover:
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        # The plan's own tables hold what the address book filled in, and the places found for addresses.
-        self.day = validate(plan.project.replace(orders=plan.orders, depots=plan.depots))
+        self.day = validate(as_planned(plan))
         self._served = stops_by_route(plan)
         self._route_rows = {name: row for row, name in enumerate(plan.routes["Name"])}
         self._depots = {
@@ -112,6 +114,7 @@ class Handover:
             int(route["trip"]) if route["has_left"] else 1,
             done,
             self._returns(row, route),
+            bool(plan.summary.get(OUT_OF_DATE)),
         )
 
     def _depot_stops(self, route: str, out_at: datetime | None) -> Iterator[Stop]:

@@ -121,6 +121,7 @@ class Itinerary(NamedTuple):
     present_trip: int
     done: int  # how many orders are behind it
     returns: list[Order]  # on board, with no stop ahead
+    is_out_of_date: bool
 
     @property
     def orders(self) -> list[Stop]:
