@@ -37,7 +37,7 @@ def test_a_changed_cell_or_a_new_vehicle_raises_it_again():
     changed = cured(set_cells(day, ORDERS, {(0, "Fahrzeug"): "van"}))
     assert changed.order_specialties["SpecialtyName"].tolist() == ["van", "van"]
     larger = add_rows(day, ROUTES, [day.routes.iloc[1].to_dict() | {"Name": "Trike"}])
-    assert said(larger)[0].message.startswith("Trike can take no order")
+    assert said(larger)[0].message.startswith("Trike cannot yet take the orders that ask for a bike")
     assert cured(larger).route_specialties["RouteName"].tolist() == ["Van", "Bike", "Trike"]
 
 
@@ -68,3 +68,22 @@ def test_the_next_days_orders_are_kept_to_their_kinds_unasked():
 def test_an_order_pinned_to_the_wrong_kind_blames_the_pin():
     day = set_cells(cured(day_wanting("bike")), ORDERS, {(0, "RouteName"): "Van", (0, "AssignmentRule"): 2})
     assert solved(day).orders["Reason"][0] == "Needs bike, which Van lacks. It is pinned to that route."
+
+
+def test_a_kind_that_no_route_is_stays_in_view():
+    day = day_wanting("bike", routes=FLEET[:1])
+    (alarm,) = said(with_rows_changed(day, said(day)[0].cure.changes))
+    assert "no route is one" in alarm.message
+
+
+@pytest.mark.parametrize(
+    ("other", "kinds", "field"),
+    [
+        ("Fahrer", ["Rad", "Rad"], "TravelMode"),
+        ("Name", ["Rad", "Lkw"], "TravelMode"),
+        ("Farbe", ["Rad", "Lkw"], "Name"),
+    ],
+)
+def test_a_column_called_vehicle_holds_kinds_or_names(other, kinds, field):
+    routes = pd.DataFrame({other: ["Ibis", "Tapir"], "Fahrzeug": kinds})
+    assert lmd_gis.Project(routes=routes, settings=lmd_gis.Settings(guess_columns=True)).routes[field].tolist() == kinds

@@ -44,6 +44,10 @@ def _plain(target: str, fits: Callable[[Column], object], *patterns: str) -> lis
     return [Term(target, pattern, fits) for pattern in patterns]
 
 
+def _holds_modes(column: Column) -> bool:
+    return all(map(names_a_mode, column.distinct))
+
+
 def _holds_degrees(column: Column) -> bool:
     return column.mostly(has_digit)
 
@@ -289,6 +293,9 @@ _ROUTES = [
         lambda column: column.mostly(names_a_mode),
         f"{_VEHICLE}?(type?|kind|art|class|klasse|mode)|(type|kind)of{_VEHICLE}",
     ),
+    # "Vehicle" holds names unless they repeat, or another column has them.
+    Term("TravelMode", _VEHICLE, lambda column: _holds_modes(column) and len(column.distinct) < len(column.cells)),
+    Term("TravelMode", _VEHICLE, _holds_modes, is_vague=True),
     *_plain(
         "Name",
         _anything,

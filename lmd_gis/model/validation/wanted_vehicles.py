@@ -41,8 +41,13 @@ def wanted_vehicles(checks: Mapping[Table, TableCheck]) -> Iterator[Alarm]:
         kinds = listed(sorted({wishes[name] for name in unheeded}), "or")
         message = f"It says {kinds} for {listed(unheeded, most=3)}, but the plan may use another kind of vehicle."
     elif unmarked:
-        message = f"{listed(unmarked, most=3)} can take no order that is kept to its kind of vehicle."
+        message = f"{listed(unmarked, most=3)} cannot yet take the orders that ask for a {modes[unmarked[0]]}."
     else:
+        if modes and (
+            missing := sorted(set(wishes.values()) - set().union(*(offers[name] for name in modes), modes.values()))
+        ):
+            message = f"It asks for a {listed(missing, 'or')}, but no route is one. Set each route's TravelMode."
+            yield Alarm(message, ORDERS.name, field=column.name)
         return
     # A van that was allowed the bikes' orders by hand stays so.
     lacking = {name: mode for name, mode in modes.items() if mode in {*needed, *wishes.values()} - offers[name]}
