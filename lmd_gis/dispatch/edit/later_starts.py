@@ -7,11 +7,11 @@ import numpy as np
 
 from lmd_gis.dispatch.plan_view import PlanView
 from lmd_gis.model.catalogue import ORDERS, ROUTES
-from lmd_gis.model.editing import set_cells
 from lmd_gis.model.fields import Kind
 from lmd_gis.model.for_today import for_today
 from lmd_gis.model.project import Project
 from lmd_gis.model.settings import si_factor
+from lmd_gis.model.shift_ends import with_start_flexibility
 
 _WORTH_TELLING_SECONDS = 30 * 60
 
@@ -31,5 +31,5 @@ def needless_waits(plan_view: PlanView) -> dict[int, float]:
 
 
 def with_later_starts(plan_view: PlanView, waits: Mapping[int, float]) -> Project:
-    cells = {(route, "StartFlexibility"): math.ceil(wait * 100) / 100 for route, wait in waits.items()}
-    return for_today(plan_view.project, set_cells(plan_view.project, ROUTES, cells))
+    spans = {route: math.ceil(wait * 100) / 100 for route, wait in waits.items()}
+    return for_today(plan_view.project, with_start_flexibility(plan_view.project, spans))

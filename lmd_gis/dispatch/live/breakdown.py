@@ -13,6 +13,7 @@ from lmd_gis.model.editing import delete_rows, set_cells
 from lmd_gis.model.for_today import for_today
 from lmd_gis.model.live_fields import Outcome
 from lmd_gis.model.project import Project
+from lmd_gis.model.shift_ends import with_start_flexibility
 from lmd_gis.model.validation.present import only_picks_up
 from lmd_gis.model.values.time_zones import local_time
 from lmd_gis.planning.planner import Planner, Solved
@@ -119,5 +120,5 @@ def _with_later_starts(project: Project, solved: Solved, fetching: Sequence[int]
     routes = solved.prepared.day[ROUTES].iloc[list(fetching)]
     early = routes[routes["ActualStartTime"].isna() & (routes["start"] + routes["StartFlexibility"] < goods_back)]
     waits = solved.prepared.span((goods_back - early["stated_start"]) * TICKS_PER_SECOND)
-    cells = {(row, "StartFlexibility"): wait for row, wait in zip(early.index, np.ceil(waits * 1e3) / 1e3, strict=True)}
-    return for_today(project, set_cells(project, ROUTES, cells)) if cells else project
+    spans = dict(zip(early.index, (np.ceil(waits * 1e3) / 1e3).tolist(), strict=True))
+    return for_today(project, with_start_flexibility(project, spans)) if spans else project

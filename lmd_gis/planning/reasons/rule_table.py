@@ -10,6 +10,7 @@ from lmd_gis.model.catalogue import DEPOTS, ORDER_PAIRS, ORDERS, ROUTE_SPECIALTI
 from lmd_gis.model.editing import add_rows, set_cells
 from lmd_gis.model.problems import counted, listed
 from lmd_gis.model.project import Project
+from lmd_gis.model.shift_ends import with_start_flexibility
 from lmd_gis.model.values.time_zones import local_time
 from lmd_gis.planning.reasons.breach import Breach
 from lmd_gis.planning.reasons.wording import Wording
@@ -61,7 +62,7 @@ def _start_later(it: Breach) -> Easing | None:
     if it.route["has_left"]:
         return None
     flexibility = it.eased_time - (it.route["stated_start"] - it.prepared.origin) * TICKS_PER_SECOND
-    later = it.changing(ROUTES, StartFlexibility=it.prepared.span(flexibility))
+    later = with_start_flexibility(it.project, {int(it.prepared.route_rows[it.vehicle]): it.prepared.span(flexibility)})
     return later, f"if it may start at {it.clock(it.eased_time)} instead of {it.clock(it.allowed)}"
 
 
