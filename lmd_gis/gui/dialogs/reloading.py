@@ -54,11 +54,15 @@ class ReloadingDialog(Form):
         self.entries.depot.setCurrentText(plan_view.given(ROUTES, "StartDepotName")[routes[0]] or "")
         present = self._present_rows()
         depots = list(dict.fromkeys(map(cell_text, plan_view.given(ROUTE_RENEWALS, "DepotName")[present])))
+        self.entries.time.setText(cell_text(plan_view.given(ROUTES, "StartDepotServiceTime")[routes[0]]))
         if present:
             self.entries.depot.setCurrentText(depots[0])
             self.entries.time.setText(cell_text(plan_view.given(ROUTE_RENEWALS, "ServiceTime")[present[0]]))
         note = f"This replaces reloading at {listed(depots)}. For several depots, use Tables ▸ {ROUTE_RENEWALS.title}."
-        self.lay_out(label(listed(self.names, most=4), "heading"), form, *[label(note, "faint")] * (len(depots) > 1))
+        lasting = label("This also holds for the days that follow.", "faint")
+        self.lay_out(
+            label(listed(self.names, most=4), "heading"), form, lasting, *[label(note, "faint")] * (len(depots) > 1)
+        )
 
     def _present_rows(self) -> list[int]:
         names = column_of(self.document.project[ROUTE_RENEWALS], "RouteName")
