@@ -48,7 +48,7 @@ def ids_for(table: Table, frame: pd.DataFrame, former: FormerIds) -> list[int]:
     """They must rise, since they give the order of the rows. So from the first new row on, all get new ones."""
     keys = [tuple(map(cell_text, cells)) for cells in frame.reindex(columns=_key_fields(table)).itertuples(index=False)]
     # Of rows that are alike, nothing tells which has gone.
-    known = {key: iter(ids) for key, count in Counter(keys).items() if len(ids := former.by_key.get(key, [])) <= count}
+    known = {key: iter(had) for key, count in Counter(keys).items() if len(had := former.by_key.get(key, [])) <= count}
     ids: list[int] = []
     for key in keys:
         last, own = ids[-1] if ids else 0, next(known.get(key, iter(())), 0)
