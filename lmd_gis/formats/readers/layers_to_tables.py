@@ -14,7 +14,9 @@ from lmd_gis.formats.readers.arcgis_units import (
     lie_where_signs_are_in_miles,
     unit_warnings,
 )
+from lmd_gis.formats.readers.cut_quantities import doubts_on_quantities
 from lmd_gis.model.catalogue import ORDERS, ROUTES, OrderRule
+from lmd_gis.model.columns.guessing import is_output
 from lmd_gis.model.columns.reading import DayReader
 from lmd_gis.model.columns.rows import TOTAL
 from lmd_gis.model.fields import Kind, Table
@@ -49,12 +51,13 @@ def interpret(
 ) -> tuple[dict[Table, pd.DataFrame], list[Problem]]:
     """Tidy tables, with a warning for each thing assumed. `others` are those of the day that they are to join."""
     notes = [note for layer in layers.values() for note in layer.notes]
-    is_older, frames = holds_older_tables(layers), {}
+    is_older, frames, restored = holds_older_tables(layers), {}, {}
     for table, layer in layers.items():
         frame = dbf_nulls.without_false_dates(layer.frame) if layer.is_dbf else layer.frame
         chosen = (settings.columns or {}).get(table.name, {})
         if names := {cut: whole for cut, whole in cut_names_of(table, layer, is_older).items() if cut not in chosen}:
             notes += restored_warnings(table, names)
+            restored[table] = list(names.values())
         frames[table] = frame = with_proper_headers(table, frame.rename(columns=names))
         if _ends_in_totals(table, frame):
             frames[table] = frame.iloc[:-1]
@@ -79,6 +82,11 @@ def interpret(
         elif doubts and lie_where_signs_are_in_miles([*frames.values(), *(others or {}).values()]):
             notes += unit_warnings(frames, settings, SIGNS_SAY_MILES)
     orders = frames.get(ORDERS, pd.DataFrame())
+    # Our own exports keep each quantity's number.
+    if ORDERS in restored and not is_output(ORDERS, orders):
+        notes += doubts_on_quantities(
+            restored[ORDERS], orders, {**(others or {}), **frames}.get(ROUTES, pd.DataFrame())
+        )
     if (
         not is_older
         and len(orders)
