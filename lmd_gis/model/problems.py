@@ -22,7 +22,11 @@ class Problem:
         return ", ".join(part for part in (self.table, row, self.field) if part)
 
     def __str__(self) -> str:
-        return f"{self.place}: {self.message}" if self.place else self.message
+        return (
+            f"{self.place}: {self.message}"
+            if self.place and not self.message.startswith(f"{self.place} was ")
+            else self.message
+        )
 
 
 class Cure(NamedTuple):

@@ -42,7 +42,7 @@ def restored_warnings(table: Table, names: dict[str, str]) -> list[Problem]:
         rivals = next((group for group in _EASILY_MISTAKEN if whole in group), ())
         if rivals and len(set(rivals) & set(names.values())) == 1:
             other = next(name for name in rivals if name != whole)
-        elif whole == "CostPerUnitDistance" and {"OvertimeStartTime"} == _OF_OVERTIME.intersection(names.values()):
+        elif whole == "CostPerUnitDistance" and _lacks_an_overtime_rate(names):
             other = "CostPerUnitOvertime"
         elif _place(cut) and whole[:NAME_LENGTH].casefold() not in map(str.casefold, names):
             other = "another field"
@@ -53,9 +53,15 @@ def restored_warnings(table: Table, names: dict[str, str]) -> list[Problem]:
     return found
 
 
+def _lacks_an_overtime_rate(names: dict[str, str]) -> bool:
+    return _OF_OVERTIME.intersection(names.values()) == {"OvertimeStartTime"}
+
+
 def _told_by_order_alone(table: Table, names: dict[str, str]) -> Iterator[Problem]:
     """No value tells one rate from another, or one quantity from the next."""
-    for stem, kind in (("CostPerUnit", Alarm), ("DeliveryQuantity", warning), ("PickupQuantity", warning)):
+    # The rates have an alarm of their own where one of them may be that of overtime.
+    rates = [("CostPerUnit", Alarm)] * (not _lacks_an_overtime_rate(names))
+    for stem, kind in (*rates, ("DeliveryQuantity", warning), ("PickupQuantity", warning)):
         if len(alike := [f'{whole} by "{cut}"' for cut, whole in names.items() if whole.startswith(stem)]) > 1:
             remedy = "If they are the other way round, rename them, or name each in the setting columns."
             yield kind(

@@ -4,7 +4,7 @@ from lmd_gis.formats.project_file import write_project
 from lmd_gis.model.problems import Alarm, warning
 from tests.support.days import at, small_day
 
-LOST = Alarm("The time of day is lost.", "Orders")
+LOST = Alarm("It was not read.", "Flood.shp")
 
 
 def test_an_alarm_of_reading_lasts_until_the_tables_are_edited(tmp_path):

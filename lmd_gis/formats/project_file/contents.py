@@ -25,6 +25,8 @@ from lmd_gis.model.settings import OPTIONS, Settings, plain_settings, read_setti
 from lmd_gis.model.values.cells import cell_text
 
 FORMAT_VERSION = 2
+# The place of the alarm that the plan's own layers were edited.
+EDITED_PLAN = "Plan"
 SUFFIX = ".gpkg"
 OWN_TABLE = "lmd_gis"
 ATTACHMENT, NOTE = "attachment/", "note/"

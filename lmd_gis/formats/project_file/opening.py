@@ -12,6 +12,7 @@ import pandas as pd
 from lmd_gis.formats.column_types import restored
 from lmd_gis.formats.project_file.contents import (
     ATTACHMENT,
+    EDITED_PLAN,
     NOTE,
     PLAN_TABLES,
     Contents,
@@ -35,7 +36,6 @@ from lmd_gis.model.stated_spans import StatedSpan
 from lmd_gis.model.values.cells import Notation, is_null, read_column
 from lmd_gis.streets.source import Streets
 
-_EDITED_PLAN = "Plan"
 # By role and name.
 _Frames = dict[tuple[str, str], pd.DataFrame]
 
@@ -64,7 +64,7 @@ def read_project(path: Path) -> Saved:
                 f"Another program has edited {listed(edited, most=3)} in the plan's own layers. That changes no "
                 "order: edit the layers without Plan_ in their name, and solve again."
             )
-            project = project.replace(_notes=(*project._notes, Alarm(message, _EDITED_PLAN)))
+            project = project.replace(_notes=(*project._notes, Alarm(message, EDITED_PLAN)))
         return Saved(project, _plan(contents, frames, project, is_edited=bool(edited)))
 
 
@@ -83,7 +83,7 @@ def read_with_plan(path: Path) -> tuple[Project, Plan]:
     project, plan = read_project(path)
     if plan is None:
         raise InputError(f"{path} holds no plan. Solve it first.")
-    raise_errors(replace(note, is_error=True) for note in project._notes if note.table == _EDITED_PLAN)
+    raise_errors(replace(note, is_error=True) for note in project._notes if note.table == EDITED_PLAN)
     return project, plan
 
 

@@ -17,6 +17,7 @@ from lmd_gis.formats.geopackage import connect, copy_database, drop_layer, is_he
 from lmd_gis.formats.layer import file_error
 from lmd_gis.formats.project_file.contents import (
     ATTACHMENT,
+    EDITED_PLAN,
     NOTE,
     OWN_TABLE,
     PLAN_TABLES,
@@ -36,7 +37,7 @@ from lmd_gis.formats.project_file.contents import (
 from lmd_gis.formats.project_file.looks import look_of
 from lmd_gis.formats.project_file.row_ids import FormerIds, former_ids, ids_for, keep_highest
 from lmd_gis.formats.project_file.styles import write_styles
-from lmd_gis.model.catalogue import TABLE_NAMED, TABLES
+from lmd_gis.model.catalogue import TABLES
 from lmd_gis.model.fields import Table, header_key
 from lmd_gis.model.normalising import WGS84
 from lmd_gis.model.plan import Plan, is_current
@@ -155,7 +156,7 @@ def _start_from(base: Path, draft: Path, streets_drawn: str | None) -> tuple[dic
 
 def _alarms(project: Project) -> dict[str, str]:
     """Those of reading its files, which its tables no longer show."""
-    alarms = (note for note in project._notes if isinstance(note, Alarm) and note.table in TABLE_NAMED)
+    alarms = (note for note in project._notes if isinstance(note, Alarm) and note.table != EDITED_PLAN)
     kept = [(alarm.message, alarm.table, alarm.row, alarm.field, alarm.name) for alarm in alarms]
     return {"alarms": json.dumps(kept), "alarms_digest": input_digest(project)} if kept else {}
 
