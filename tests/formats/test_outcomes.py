@@ -53,3 +53,8 @@ def test_a_name_is_found_however_its_accents_are_written(tmp_path):
     (tmp_path / "app.csv").write_text("Order,Status,Time\nA\u0308 4,failed,09:15\n", "utf-8")
     found = read_outcomes(read_layers(tmp_path / "app.csv")[0], {"Ä 4"}, date(2026, 6, 1))
     assert [name for name, _ in found.rows] == ["Ä 4"]
+
+
+@pytest.mark.parametrize(("word", "outcome"), [("geschlossen", 2), ("niemand da", 2), ("abgeschlossen", 1)])
+def test_a_closed_door_in_german(tmp_path, word, outcome):
+    assert read(tmp_path, f"Auftrag;Status;Zeit\n1;{word};09:15\n")[0] == [("1", outcome, "09:15")]

@@ -20,12 +20,12 @@ from lmd_gis.model.values.dates import detect_day_first
 _FAILED = re.compile(
     r"\b(fail|unsuccess|undeliver|refus|reject|miss|attempt|absent|no answer|no ?body|no one|closed|return|skip"
     r"|not (at )?home|not (in|deliver|serv|collect|picked|complet|done|found|there)|could ?n.?t|could not|unable"
-    r"|fehl|erfolglos|unzustell|verweiger|abgelehnt|abwesend"
+    r"|fehl|geschlossen|niemand|keiner|erfolglos|unzustell|verweiger|abgelehnt|abwesend"
     r"|nicht (zugest|gelief|angetr|erledigt|abgeholt|da\b|zu ?hause))"
 )
 _SERVED = re.compile(
     r"\b(served|delivered|completed?|done|success|succeeded|collected|picked ?up|ok\b|finished|signed|left (with|at|in)"
-    r"|zugestellt|(aus)?geliefert|erledigt|erfolgreich|abgeholt)"
+    r"|zugestellt|(aus)?geliefert|erledigt|erfolgreich|abgeholt|abgeschlossen|abgegeben)"
 )
 _OPEN = re.compile(
     r"pending|open|to ?do|planned|scheduled|assigned|en ?route|in (progress|transit)|on (the|its|my) way"
