@@ -204,6 +204,8 @@ class Guidance:
                 sentences += [f"{listed(reloading, most=3)} must now come back to the depot on the way."] * bool(
                     reloading
                 )
+                if not (moved or added or plan_view.live.is_on):
+                    sentences.append("Solve plans afresh, and may find a cheaper day.")
                 if changed := [rows[name] for name in (*moved, *added, *dropped) if name in rows]:
                     actions.append(("Select them", partial(self.document.select, ORDERS, changed)))
                 few = (name for names in (added, moved) if len(names) <= _MOST_ARRIVALS for name in names)

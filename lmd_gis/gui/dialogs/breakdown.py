@@ -4,6 +4,7 @@ from qtpy.QtWidgets import QComboBox, QLabel, QListWidget, QRadioButton, QWidget
 
 from lmd_gis.dispatch.explain.descriptions import goods_text, order_title, title_of
 from lmd_gis.dispatch.live.breakdown import could_fetch, failed_on_board, on_board, ride_deadlines
+from lmd_gis.dispatch.live.second_trips import GUESSED_SECONDS
 from lmd_gis.gui.dialogs.form import Form
 from lmd_gis.gui.entries import read_moment
 from lmd_gis.gui.panels.editors import MomentEdit
@@ -66,7 +67,17 @@ class BreakdownDialog(Form):
         if rows:
             fetched = row(configured(QLabel("and are fetched by"), indent=24), self.fetching, None)
             returned = row(self.returned, self.back, None)
-            self.lay_out(label(heading), self.goods, returned, fetched, self.left, *failed, freed)
+            eased = f"For today they may start later, and reload in their loading time or {GUESSED_SECONDS // 60} min."
+            self.lay_out(
+                label(heading),
+                self.goods,
+                returned,
+                fetched,
+                configured(label(eased, "faint"), indent=24),
+                self.left,
+                *failed,
+                freed,
+            )
         else:
             self.lay_out(label("It has no goods on board that are still to be delivered."), *failed, freed)
         self.setMinimumWidth(540)

@@ -109,7 +109,8 @@ class Saving(QObject):
 
         def fail(error: BaseException) -> None:
             day.saving_to.remove(path)
-            self._failures.append(self.session.notices.report_loss(failure_text(stage, error), "error"))
+            elsewhere = "Save as…", partial(self.save, elsewhere=True)
+            self._failures.append(self.session.notices.report_loss(failure_text(stage, error), "error", elsewhere))
 
         day.saving_to.append(path)
         self.background.submit(
