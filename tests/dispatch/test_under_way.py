@@ -328,3 +328,16 @@ def test_a_van_that_waits_for_its_goods_is_not_told_to_leave():
         "Load at Depot",
         "Wait until 10:30",
     )
+
+
+@pytest.mark.parametrize("ahead", ["09:10", "10:30"])
+@pytest.mark.parametrize("back", ["08:04", "08:30"])
+def test_a_clock_that_is_set_back_before_a_reload_has_it_still_to_come(ahead, back):
+    orders = [at(2) | {"DeliveryQuantity_1": 1}, at(3) | {"DeliveryQuantity_1": 1, "InboundArriveTime": "09:00"}]
+    orders[0] |= {"TimeWindowEnd": "08:10", "MaxViolationTime": 0}
+    orders[1] |= {"TimeWindowStart": "10:00", "ServiceTime": 60}
+    day = small_day(orders, route_renewals=RELOADING)
+    straight, slipped = Desk(day).set_clock(back), Desk(day).set_clock(ahead).set_clock(back)
+    (route,) = itineraries(slipped.plan)
+    assert [stop.is_reload for stop in route.stops] == [True, False, False]
+    assert slipped.clocks("ArriveTime")["B"] == straight.clocks("ArriveTime")["B"]

@@ -161,6 +161,28 @@ class _Round:
             ends = round(self.route["ActualEndTime"] + delay)
             ledger.write(ROUTES, self.row, ActualEndTime=ends, BusyUntil=ends if ends > ledger.now else None)
 
+    def undo_a_reload(self) -> bool:
+        """If one is the first thing that cannot have begun by now. The tables have no time for it."""
+        ledger, left = self.ledger, self.route["start"] + self.route["StartDepotServiceTime"]
+        for stop in self.prepared.histories[self.vehicle].stops:
+            if stop.kind is ActivityKind.SERVICE and (left := self.orders["ActualDepartTime"][stop.row]) > ledger.now:
+                break
+            if stop.kind is not ActivityKind.RENEWAL:
+                continue
+            own = self.orders[(self.orders["RouteName"] == self.name) & (self.orders["Trip"] >= stop.trip)]
+            arrives = left + stop.travel / TICKS_PER_SECOND
+            left = np.fmax(arrives, own["InboundArriveTime"][own["Trip"] == stop.trip].max())
+            later = [call for call in self.calls if call.is_done and call.trip >= stop.trip]
+            if left > ledger.now and not any(call.is_sure for call in later):
+                self.undo(later)
+                self.end_breaks_by(ledger.now, unless_after=ledger.now)
+                for row in own.index:
+                    ledger.write(ORDERS, row, PlannedDepartTime=None)
+                ledger.write(ROUTES, self.row, NowTrip=stop.trip - 1, ActualEndTime=None)
+                ledger.place(self.row, position_of(self.prepared, self.vehicle, stop.pose), arrives)
+                return True
+        return False
+
     def undo(self, calls: list[_Call]) -> None:
         for call in calls:
             self.ledger.write(ORDERS, call.row, **_TO_DO)
@@ -281,6 +303,6 @@ def set_back(solved: Solved, now: float) -> Project:
             raise InputError(f"{latest[1]} at {clock:%H:%M}, so it cannot be earlier. Undo that report first.")
         if own.route["start"] >= now and not facts:
             own.stay_in(None)
-        else:
+        elif not own.undo_a_reload():
             own.go_back([call for call in own.assumed if call.time > now], 0)
     return ledger.project()
