@@ -5,6 +5,7 @@ from functools import partial
 
 from lmd_gis.dispatch.edit.later_starts import needless_waits, with_later_starts
 from lmd_gis.dispatch.edit.moves import compare
+from lmd_gis.dispatch.live.second_trips import idle_for
 from lmd_gis.dispatch.plan_view import PlanView
 from lmd_gis.dispatch.texts import clock_text, length_text, span_text
 from lmd_gis.gui.commands import Commands
@@ -167,6 +168,13 @@ class Guidance:
             "If the vans have left, start the clock, so that no re-plan changes the past.", {"Start the clock": "clock"}
         )
 
+    def _sending_out(self, late: list[int]) -> list[Action]:
+        """A plan gives nothing to a vehicle that has finished, though it may stand ready at the depot."""
+        session, names = self.session, self.session.derived.plan_view.names(ROUTES)
+        idle = idle_for(session.derived.solved.prepared, late) if session.derived.solved else []
+        send = partial(session.reporting.send_out_again, then=session.solving.replan)
+        return [(f"Send {names[route]} out again", partial(send, route)) for route in idle[:2]]
+
     def _news_after_edits(self) -> Notice:
         """The plan's own figures are those of the day before the edits, so its rows are counted as they now are."""
         plan_view = self.session.derived.plan_view
@@ -230,6 +238,7 @@ class Guidance:
         if plan_view.late:
             named = f": {listed(plan_view.names(ORDERS)[plan_view.late], most=3)}" * is_replan
             sentences.append(f"{counted(len(plan_view.late), 'order')} will be late{named}.")
+            actions += self._sending_out(plan_view.late)
         if left_out:
             named = f": {listed(plan_view.names(ORDERS)[left_out], most=3)}"
             sentences.append(f"{counted(len(left_out), 'order')} could not be served{named if is_replan else ''}.")

@@ -308,3 +308,16 @@ def test_a_re_plan_names_the_order_that_it_could_not_place(day):
     day.document.add_named(ORDERS, Address="Nowhere 1")
     day.solve("replan")
     assert "1 order could not be served: Order 1." in day.banner
+
+
+def test_a_van_that_is_back_is_offered_for_a_late_order(ui):
+    orders = [at(km) | {"RouteName": van, "AssignmentRule": 2} for km, van in ((1, "Van1"), (8, "Van2"))]
+    orders[1]["ServiceTime"] = 90
+    plan = solved(small_day(orders, [{}, {}]))
+    ui.show(plan.project, plan)
+    ui.set_clock("08:30")
+    ui.document.add_rows(ORDERS, [at(2) | {"Name": "Rush", "PickupQuantity_1": 1, "TimeWindowEnd": "09:00"}])
+    ui.solve("replan")
+    ui.press("Send Van1 out again")
+    ui.settle()
+    assert (ui.document.plan.orders["RouteName"][2], ui.session.derived.plan_view.late) == ("Van1", [])

@@ -1,5 +1,7 @@
 """Letting a vehicle fetch more goods than the morning's, for today alone."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -14,6 +16,7 @@ from lmd_gis.model.project import Project
 from lmd_gis.planning.planner import Solved
 from lmd_gis.planning.prepare.solver_input import PreparedDay
 from lmd_gis.solver.evaluator.schedule import Schedule
+from lmd_gis.solver.instance import FINISHED, ROUTE_CLOSED
 
 # For a route that gives no time to load. Nobody reloads in none.
 GUESSED_SECONDS = 600
@@ -31,6 +34,15 @@ def may_go_out_again(prepared: PreparedDay) -> np.ndarray:
     """By vehicle. An end that was reported may be a breakdown."""
     routes = prepared.day[ROUTES].iloc[prepared.route_rows]
     return (routes["is_finished"] & (routes["IsAssumed"] == 1) & routes["StartDepotName"].notna()).to_numpy()
+
+
+def idle_for(prepared: PreparedDay, rows: Sequence[int]) -> list[int]:
+    """The rows of the routes that are back with hours left, and that may carry one of some orders."""
+    instance, routes = prepared.instance, prepared.day[ROUTES].iloc[prepared.route_rows]
+    groups = instance.orders["group"][np.isin(prepared.order_rows, rows)]
+    is_able = (instance.barred[groups] & ~np.uint8(ROUTE_CLOSED | FINISHED) == 0).any(axis=0)
+    has_hours_left = (routes["ActualStartTime"] + routes["MaxTotalTime"] > (prepared.day.now or np.inf)).to_numpy()
+    return prepared.route_rows[may_go_out_again(prepared) & has_hours_left & is_able].tolist()
 
 
 def reloading_seconds(route: pd.Series) -> float:

@@ -57,8 +57,8 @@ class Reporting:
     def not_left_yet(self, route: int, minutes: float) -> None:
         self._about(route, f"leaves in {minutes:g} min", partial(reports.not_left_yet, seconds=60 * minutes))
 
-    def send_out_again(self, route: int) -> None:
-        self._about(route, "is free for more orders", sent_out_again)
+    def send_out_again(self, route: int, then: Callable | None = None) -> None:
+        self._about(route, "is free for more orders", sent_out_again, then)
 
     def broken_down(self, route: int, goods_back: float | None, fetching: list[int]) -> None:
         asked_in, text = self.document.version, f"{title_of(self.derived.plan_view, ROUTES, route)} has broken down"
@@ -85,16 +85,18 @@ class Reporting:
 
         self._add(f"Add {name}", work)
 
-    def _about(self, route: int, words: str, change: Callable[..., Project]) -> None:
+    def _about(self, route: int, words: str, change: Callable[..., Project], then: Callable | None = None) -> None:
         asked_in, text = self.document.version, f"{title_of(self.derived.plan_view, ROUTES, route)} {words}"
-        self._ask(text, lambda version, solved: change(solved, version.route_of(asked_in, route)), f"{text}.")
+        self._ask(text, lambda version, solved: change(solved, version.route_of(asked_in, route)), f"{text}.", then)
 
-    def _ask(self, text: str, change: Callable[[Version, Solved], Project], news: str) -> None:
+    def _ask(
+        self, text: str, change: Callable[[Version, Solved], Project], news: str, then: Callable | None = None
+    ) -> None:
         def work(version: Version, progress: Progress) -> _Told:
             solved = self.derived.rerouted(version, progress)
             return _Told(self.derived.with_same_stops(solved, change(version, solved), progress), news)
 
-        self._add(text, work)
+        self._add(text, work, then)
 
     def _left_out(self) -> list[str]:
         plan_view = self.derived.plan_view
