@@ -87,7 +87,7 @@ def mark_as_work_by_hand(path: Path) -> None:
 
 def refuse_if_held_open(path: Path) -> None:
     if is_held_open(path):
-        message = "Another program, such as QGIS, is editing it. Remove its layers there, or choose another name."
+        message = "Another program, such as QGIS, has it open. Remove its layers there, or choose another name."
         raise file_error(path, message)
 
 

@@ -77,7 +77,7 @@ class HandEdits:
             # The notice goes with the next edit, so while it shows, the move is the history's last step.
             undo = "Undo", self.document.history.undo
             if found[1].broken_rules and any(schedule.violations for schedule in found[0].schedules.values()):
-                mending = "A re-plan would mend that by moving other orders, or by leaving some out."
+                mending = "A re-plan would move other orders if that helps, and else leave out this one or others."
                 self.notices.say(f"This move breaks a rule. {' '.join(found[1].broken_rules)} {mending}", "error", undo)
             else:
                 where = "out of the plan" if route is None else "in that turn" if is_within_route else "on that route"
