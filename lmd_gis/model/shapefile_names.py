@@ -59,14 +59,17 @@ def _lacks_an_overtime_rate(names: dict[str, str]) -> bool:
 
 def _told_by_order_alone(table: Table, names: dict[str, str]) -> Iterator[Problem]:
     """No value tells one rate from another, or one quantity from the next."""
-    # The rates have an alarm of their own where one of them may be that of overtime.
-    rates = [("CostPerUnit", Alarm)] * (not _lacks_an_overtime_rate(names))
-    for stem, kind in (*rates, ("DeliveryQuantity", warning), ("PickupQuantity", warning)):
-        if len(alike := [f'{whole} by "{cut}"' for cut, whole in names.items() if whole.startswith(stem)]) > 1:
-            remedy = "If they are the other way round, rename them, or name each in the setting columns."
-            yield kind(
-                f"Only the order of the columns tells that it means {listed(alike, most=3)}. {remedy}", table.name
-            )
+    for stem in ("CostPerUnit", "DeliveryQuantity", "PickupQuantity"):
+        alike = [f'{whole} by "{cut}"' for cut, whole in names.items() if whole.startswith(stem)]
+        message = (
+            f"Only the order of the columns tells that it means {listed(alike, most=3)}. "
+            "If they are the other way round, rename them, or name each in the setting columns."
+        )
+        # Quantities get an alarm if the capacities speak against them, and a rate if it may be that of overtime.
+        if len(alike) > 1 and stem != "CostPerUnit":
+            yield warning(message, table.name)
+        elif len(alike) > 1 and not _lacks_an_overtime_rate(names):
+            yield Alarm(message, table.name)
 
 
 def clash_groups(fields: list[Field]) -> dict[str, list[Field]]:

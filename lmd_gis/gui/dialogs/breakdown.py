@@ -80,7 +80,7 @@ class BreakdownDialog(Form):
             )
         else:
             self.lay_out(label("It has no goods on board that are still to be delivered."), *failed, freed)
-        self.setMinimumWidth(540)
+        self.setMinimumWidth(640)
 
     def apply(self) -> bool:
         document, back = self.session.document, None
