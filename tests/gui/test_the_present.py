@@ -321,3 +321,11 @@ def test_a_van_that_is_back_is_offered_for_a_late_order(ui):
     ui.press("Send Van1 out again")
     ui.settle()
     assert (ui.document.plan.orders["RouteName"][2], ui.session.derived.plan_view.late) == ("Van1", [])
+
+
+def test_a_delay_names_the_stop_under_way_whose_window_it_misses(day):
+    day.set_clock("08:25")
+    day.session.reporting.running_late(0, 7)
+    day.settle()
+    assert "1 order will be late: C." in day.banner
+    assert outcome_text(day.session.derived.plan_view, 2).endswith("after its window")

@@ -194,20 +194,23 @@ def _order(plan_view: PlanView, row: int) -> list[str]:
 
 def outcome_text(plan_view: PlanView, row: int) -> str:
     """Of an order that is done."""
-    live, departure = plan_view.live, plan_view.result(ORDERS, "DepartTime")[row]
-    left, now = clock_text(departure), plan_view.settings.now
-    if not live.is_reported[row] and departure and isinstance(now, datetime) and now.tzinfo and departure > now:
-        return f"being served, until {left}"
+    live, left = plan_view.live, clock_text(plan_view.result(ORDERS, "DepartTime")[row])
     verb = "failed" if live.has_failed[row] else "served" if live.is_reported[row] else "taken as served"
-    return f"{verb} at {left}{', after its window' * was_served_late(plan_view, row)}"
+    text = f"being served, until {left}" if _is_being_served(plan_view, row) else f"{verb} at {left}"
+    return text + ", after its window" * was_served_late(plan_view, row)
+
+
+def _is_being_served(plan_view: PlanView, row: int) -> bool:
+    departure, now = plan_view.result(ORDERS, "DepartTime")[row], plan_view.settings.now
+    is_ahead = departure and isinstance(now, datetime) and now.tzinfo and departure > now
+    return bool(is_ahead and not plan_view.live.is_reported[row])
 
 
 def was_served_late(plan_view: PlanView, row: int) -> bool:
-    """By its report, less the time that a stop there takes."""
-    orders, live = plan_view.day[ORDERS], plan_view.live
-    if not live.is_reported[row] or live.has_failed[row]:
-        return False
-    return bool(orders["ActualDepartTime"][row] - orders["ServiceTime"][row] > orders["windows"][row][-1].due + 60)
+    """Of an order that is done: by when it was left, less the time that a stop there takes."""
+    orders = plan_view.day[ORDERS]
+    began = orders["ActualDepartTime"][row] - orders["ServiceTime"][row]
+    return bool(not plan_view.live.has_failed[row] and began > orders["windows"][row][-1].due + 60)
 
 
 def minutes_behind(plan_view: PlanView, row: int) -> int:
@@ -224,7 +227,9 @@ def goods_text(plan_view: PlanView, rows: list[int]) -> str:
 
 def consequences(plan_view: PlanView) -> str:
     """The windows that will be missed, and the other rules that will be broken. Empty if there are none."""
-    late = plan_view.names(ORDERS)[plan_view.late]
+    done = np.flatnonzero(plan_view.live.is_done).tolist()
+    under_way = [row for row in done if _is_being_served(plan_view, row) and was_served_late(plan_view, row)]
+    late = plan_view.names(ORDERS)[under_way + plan_view.late]
     sentences = [f"{counted(len(late), 'order')} will be late: {listed(late, most=3)}."] * bool(len(late))
     broken = zip(plan_view.names(ROUTES), plan_view.result(ROUTES, "BrokenRules"), strict=True)
     sentences += [
