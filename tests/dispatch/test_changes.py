@@ -126,3 +126,12 @@ def test_a_new_call_at_the_depot_is_a_difference():
     day = day.replace(route_renewals=pd.DataFrame({"RouteName": ["Van1"], "DepotName": day.depots["Name"][0]}))
     roomy, cramped = solved(day), solved(day.replace(routes=day.routes.assign(Capacity_1=1)))
     assert (compare(roomy, cramped).reloading, compare(cramped, roomy).reloading) == (["Van1"], [])
+
+
+def test_a_later_start_is_a_difference():
+    early, late = (
+        solved(small_day([at(2) | {"InboundArriveTime": when}], [{"StartFlexibility": 60}]))
+        for when in ("08:00", "08:20")
+    )
+    assert [f"{route} {start:%H:%M}" for route, start in compare(early, late).later.items()] == ["Van1 08:20"]
+    assert not compare(late, early).later

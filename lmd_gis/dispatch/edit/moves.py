@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from datetime import datetime, timedelta
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -28,6 +29,9 @@ from lmd_gis.solver.what_if import arrange, closest_insertions, least_harmful, w
 _TRIALS = 8
 # A route can break any other rule by hand.
 _IMPOSSIBLE = (Rule.NO_PATH, Rule.OUT_OF_REACH, Rule.FINISHED, Rule.ON_ANOTHER_VEHICLE, Rule.NOT_ON_BOARD)
+
+# A start that moves by less needs no call to the driver.
+_NOTICEABLE = timedelta(minutes=5)
 
 
 class Move(NamedTuple):
@@ -191,6 +195,7 @@ class Difference(NamedTuple):
     distances: tuple[float, float]
     reordered: list[str]  # routes whose orders in both plans come in another turn
     reloading: list[str]  # routes that call at a depot more often than before
+    later: dict[str, datetime]  # the new start of routes that start some minutes later
 
 
 def compare(before: Plan, after: Plan) -> Difference:
@@ -204,6 +209,10 @@ def compare(before: Plan, after: Plan) -> Difference:
             turns[routes[name]].append(name)
         return turns
 
+    def starts(plan: Plan) -> dict[str, datetime]:
+        return dict(plan.routes[["Name", "StartTime"]].dropna().itertuples(index=False))
+
+    old_starts = starts(before)
     old, new = routes_of(before), routes_of(after)
     old_turns, old_calls = in_turn(old), renewals_by_route(before)
     former_unit, unit = (METERS_IN[plan.project.settings.distance_units] for plan in (before, after))
@@ -216,4 +225,5 @@ def compare(before: Plan, after: Plan) -> Difference:
         (before.summary["total_distance"] * former_unit / unit, after.summary["total_distance"]),
         [route for route, names in in_turn(new).items() if names != old_turns[route]],
         [route for route, calls in renewals_by_route(after).items() if len(calls) > len(old_calls.get(route, ()))],
+        {route: start for route, start in starts(after).items() if start - old_starts.get(route, start) >= _NOTICEABLE},
     )
