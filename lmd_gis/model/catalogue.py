@@ -191,7 +191,12 @@ ORDERS = Table(
     ),
     live=live_fields.OF_ORDERS,
     results=(
-        Field("Assigned", Kind.CODE, "Whether this solve routed it.", codes=_YES_NO),
+        Field(
+            "Assigned",
+            Kind.CODE,
+            "Whether this solve routed it. Filter on this, since an order that is left out keeps its given RouteName.",
+            codes=_YES_NO,
+        ),
         Field("Trip", Kind.WHOLE, "Its trip on its route: 1, and one more after each renewal.", may_be_own=True),
         _ARRIVE,
         _DEPART,

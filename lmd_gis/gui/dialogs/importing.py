@@ -230,12 +230,13 @@ class ImportDialog(Form):
         ]
         self.form.setRowVisible(self.minutes_row, table is ORDERS and lacks_service_times(frames[ORDERS], settings))
         self._offer_both(frames)
-        errors, what_goes = [problem for problem in problems if problem.is_error], self._what_goes(frames)
+        errors = [problem for problem in problems if problem.is_error]
+        what_goes = self.canvas.session.worded(self._what_goes(frames))
         self.complain(
             f"{counted(len(errors), 'error')}, which you can mend after adding. "
             f"The first: {self.canvas.session.worded_problem(errors[0])}"
             if errors
-            else self.canvas.session.worded(what_goes)
+            else what_goes
         )
         sentences = [summary_of(table, frames, settings)] if table else []
         sentences += filter(None, [what_goes if errors else ""])

@@ -66,8 +66,8 @@ def street_problems(located: LocatedDay, fleet: LocatedDay | None = None) -> Ite
     for table in BARRIERS:
         for row, spans in enumerate(zip(*(kind.roadway.covered[table] for kind in fleet.kinds), strict=True)):
             if not any(spans) and located.day[table]["fault"][row] is None and located.day[table]["active"][row]:
-                idle = _at(located, table, row, "It covers no street, so it has no effect. Move it, or remove it.")
-                yield Alarm(**vars(idle))
+                message = "It covers no street, so it has no effect. Move it, or check its coordinate system."
+                yield Alarm(**vars(_at(located, table, row, message)))
 
 
 def _is_needed(located: LocatedDay, fleet: LocatedDay, table: Table) -> np.ndarray:

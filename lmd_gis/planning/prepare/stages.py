@@ -153,7 +153,8 @@ class Stages:
             return cast(Streets, project.streets)
         if project.settings.streets is None:
             raise street_error(
-                "There are none. Name a street file, or download the area: see `lmd-gis streets --help`."
+                "There are none. Name a street file (--streets) or a project that has them (--settings), "
+                "or download the area: see `lmd-gis streets --help`."
             )
         path = Path(project.settings.streets)
         size, changed = (path.stat().st_size, path.stat().st_mtime_ns) if path.is_file() else (0, 0)
