@@ -341,3 +341,16 @@ def test_a_clock_that_is_set_back_before_a_reload_has_it_still_to_come(ahead, ba
     (route,) = itineraries(slipped.plan)
     assert [stop.is_reload for stop in route.stops] == [True, False, False]
     assert slipped.clocks("ArriveTime")["B"] == straight.clocks("ArriveTime")["B"]
+
+
+@pytest.mark.parametrize(("left", "arrives"), [("08:32", "10:00"), ("09:59", "10:02")])
+def test_an_old_delay_is_used_up_by_the_wait_that_followed_it(left, arrives):
+    desk = Desk(small_day([at(2) | {"AnchorRule": 1}, at(5) | {"TimeWindowStart": "13:00"}])).set_clock("10:00")
+    assert desk.report(A=(Outcome.SERVED, left)).clocks("ArriveTime")["B"][:5] == arrives
+
+
+def test_an_old_delay_is_used_up_by_a_wait_at_the_depot():
+    orders = [at(2) | {"TimeWindowEnd": "08:10", "MaxViolationTime": 0}, at(3) | {"InboundArriveTime": "09:00"}]
+    desk = Desk(small_day([order | {"DeliveryQuantity_1": 1} for order in orders], route_renewals=RELOADING))
+    before = desk.set_clock("10:00").clocks()["B"]
+    assert desk.report(A=(Outcome.SERVED, "08:09")).clocks()["B"] == before

@@ -13,7 +13,7 @@ from lmd_gis.dispatch.live.advancing import Advance
 from lmd_gis.dispatch.live.ledger import Ledger
 from lmd_gis.dispatch.live.whereabouts import position_of
 from lmd_gis.kernels.legs import TICKS_PER_SECOND
-from lmd_gis.model.catalogue import BREAKS, ORDERS, ROUTES
+from lmd_gis.model.catalogue import BREAKS, ORDERS, ROUTE_RENEWALS, ROUTES
 from lmd_gis.model.live_fields import Outcome
 from lmd_gis.model.problems import InputError, listed
 from lmd_gis.model.project import Project
@@ -23,6 +23,8 @@ from lmd_gis.solver.route import ActivityKind
 
 # Times in the tables are rounded to the second.
 _SAME_SECONDS = 1.5
+# Less than this between two known places is the rounding of times and of the way.
+_LEAST_WAIT = 30.0
 _TO_DO = dict.fromkeys(("Outcome", "ActualDepartTime", "IsAssumed"))
 
 
@@ -98,7 +100,7 @@ class _Round:
             self.ledger.write(ROUTES, self.row, NowTrip=max(self.trip, last.trip))
             self.ledger.place(self.row, None)
         elif delay := max(sure.values()) - last.time:
-            self._shift([call for call in self.calls[turn + 1 :] if call.is_done], last.time, delay)
+            self._shift([call for call in self.calls[turn + 1 :] if call.is_done], last, delay)
         self._free_the_partners([row for row in times if reports[row].outcome is Outcome.FAILED], sure)
 
     def _assume_pickups(self, reports: Mapping[int, Report], times: Mapping[int, float]) -> None:
@@ -122,24 +124,39 @@ class _Round:
                 time = min(max(call.time, earliest), latest)
                 self.ledger.write(ORDERS, call.row, Outcome=int(Outcome.SERVED), ActualDepartTime=time, IsAssumed=1)
 
-    def _shift(self, calls: list[_Call], since: float, delay: float) -> None:
-        """The assumed calls after some moment were later or earlier by a delay, less any waiting that it used up."""
-        before = since
+    def _shift(self, calls: list[_Call], last: _Call, delay: float) -> None:
+        """The assumed calls after one were later or earlier by a delay, less any waiting that it used up."""
         for turn, call in enumerate(calls):
             if delay > 0:
-                delay = max(0.0, delay - self._wait_at(call, before))
+                delay = max(0.0, delay - self._wait_at(call, last))
             if delay > 0 and call.time + delay > self.ledger.now:
                 self.go_back(calls[turn:], delay)
                 return
             self.ledger.write(ORDERS, call.row, ActualDepartTime=round(call.time + delay))
-            before = call.time
+            last = call
+        if delay > 0 and not self.route["is_finished"]:
+            history = self.prepared.histories[self.vehicle]
+            spare = self._spare(last, self.trip, self.goes_on - history.last_leg[0] / TICKS_PER_SECOND)
+            delay -= spare if spare > _LEAST_WAIT else 0
         if delay > 0:
             self.go_back([], delay)
 
-    def _wait_at(self, call: _Call, since: float) -> float:
+    def _wait_at(self, call: _Call, last: _Call) -> float:
         begin = call.time - self.orders["ServiceTime"][call.row]
         has_waited = any(abs(window.opens - begin) < _SAME_SECONDS for window in self.orders["windows"][call.row])
-        return max(0.0, begin - since - call.travel) if has_waited else 0.0
+        return self._spare(last, call.trip, begin - call.travel) if has_waited or call.trip > last.trip else 0.0
+
+    def _spare(self, last: _Call, trip: int, until: float) -> float:
+        """Of the time from a call until some moment of a trip, what no reload and no break has taken."""
+        prepared, stops = self.prepared, self.prepared.histories[self.vehicle].stops
+        renewals, breaks = (prepared.day[table] for table in (ROUTE_RENEWALS, BREAKS))
+        reloading = np.fmax.reduce(renewals["ServiceTime"][renewals["RouteName"] == self.name].to_numpy(), initial=0)
+        reloads = (stop for stop in stops if stop.kind is ActivityKind.RENEWAL and last.trip < stop.trip <= trip)
+        is_since = (breaks["RouteName"] == self.name) & (breaks["ActualDepartTime"] > last.time)
+        taken = (
+            sum(stop.travel / TICKS_PER_SECOND + reloading for stop in reloads) + breaks["ServiceTime"][is_since].sum()
+        )
+        return max(0.0, until - last.time - taken)
 
     def go_back(self, calls: list[_Call], delay: float) -> None:
         """Those assumed calls are not over yet, and all that is to come is later by a delay."""
