@@ -329,3 +329,21 @@ def test_a_delay_names_the_stop_under_way_whose_window_it_misses(day):
     day.settle()
     assert "1 order will be late: C." in day.banner
     assert outcome_text(day.session.derived.plan_view, 2).endswith("after its window")
+
+
+@pytest.mark.parametrize(("recalls", "route"), [(True, "Van1"), (False, None)])
+def test_a_rush_job_from_the_depot_may_go_to_a_van_that_is_back(ui, recalls, route):
+    plan = solved(small_day([at(1) | {"DeliveryQuantity_1": 1}]))
+    ui.show(plan.project, plan)
+    ui.set_clock("08:30")
+    ui.keys("Ctrl+R")
+    dialog = ui.dialog()
+    dialog.paired.click()
+    dialog.origin.setText("Lager")
+    dialog.editors["DeliveryQuantity_1"].setText("1")
+    dialog.recalls.setChecked(recalls)
+    dialog.confirm.click()
+    ui.settle()
+    ui.click(at(2))
+    ui.settle()
+    assert ui.session.derived.plan_view.result(ORDERS, "RouteName").tolist() == ["Van1", route]

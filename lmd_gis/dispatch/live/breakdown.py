@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from lmd_gis.dispatch.live.reports import standing_still
-from lmd_gis.dispatch.live.second_trips import may_go_out_again, send_out_again, with_reloads
+from lmd_gis.dispatch.live.second_trips import busy_in_a_trial, may_go_out_again, send_out_again, with_reloads
 from lmd_gis.kernels.legs import TICKS_PER_SECOND
 from lmd_gis.model.catalogue import ORDER_PAIRS, ORDERS, ROUTES, OrderRule, RouteRule
 from lmd_gis.model.editing import delete_rows, set_cells
@@ -18,9 +18,6 @@ from lmd_gis.model.validation.present import only_picks_up
 from lmd_gis.model.values.time_zones import local_time
 from lmd_gis.planning.planner import Planner, Solved
 from lmd_gis.progress import Progress
-from lmd_gis.solver.search.budget import Limits
-
-_TRIAL = Limits(iterations=5000)
 
 
 def on_board(solved: Solved, route: int) -> list[int]:
@@ -107,12 +104,11 @@ def broken_down(solved: Solved, route: int, goods_back: float | None, fetching: 
 def needed_to_fetch(
     planner: Planner, solved: Solved, route: int, goods_back: float | None, fetching: Sequence[int], progress: Progress
 ) -> list[int]:
-    """Without those that are back and get nothing in a trial. Their hours would else run on for nothing."""
+    """Without those that are back and get nothing in a trial."""
     is_finished = solved.prepared.day[ROUTES]["is_finished"]
     if goods_back is None or not is_finished[list(fetching)].any():
         return list(fetching)
-    trial = planner.solve(broken_down(solved, route, goods_back, fetching), _TRIAL, progress, solved.plan)
-    busy = {trial.prepared.route_rows[vehicle] for vehicle, each in trial.schedules.items() if each.route.orders}
+    busy = busy_in_a_trial(planner, broken_down(solved, route, goods_back, fetching), solved, progress)
     return [row for row in fetching if row in busy or not is_finished[row]]
 
 

@@ -13,13 +13,16 @@ from lmd_gis.model.editing import add_rows
 from lmd_gis.model.for_today import for_today
 from lmd_gis.model.problems import InputError
 from lmd_gis.model.project import Project
-from lmd_gis.planning.planner import Solved
+from lmd_gis.planning.planner import Planner, Solved
 from lmd_gis.planning.prepare.solver_input import PreparedDay
+from lmd_gis.progress import Progress
 from lmd_gis.solver.evaluator.schedule import Schedule
 from lmd_gis.solver.instance import FINISHED, ROUTE_CLOSED
+from lmd_gis.solver.search.budget import Limits
 
 # For a route that gives no time to load. Nobody reloads in none.
 GUESSED_SECONDS = 600
+_TRIAL = Limits(iterations=5000)
 
 
 def reloads_at_its_start(prepared: PreparedDay) -> np.ndarray:
@@ -39,8 +42,10 @@ def may_go_out_again(prepared: PreparedDay) -> np.ndarray:
 def idle_for(prepared: PreparedDay, rows: Sequence[int]) -> list[int]:
     """The rows of the routes that are back with hours left, and that may carry one of some orders."""
     instance, routes = prepared.instance, prepared.day[ROUTES].iloc[prepared.route_rows]
-    groups = instance.orders["group"][np.isin(prepared.order_rows, rows)]
-    is_able = (instance.barred[groups] & ~np.uint8(ROUTE_CLOSED | FINISHED) == 0).any(axis=0)
+    orders = np.flatnonzero(np.isin(prepared.order_rows, rows))
+    is_open = instance.barred[instance.orders["group"][orders]] & ~np.uint8(ROUTE_CLOSED | FINISHED) == 0
+    fits = (np.maximum(instance.delivery, instance.pickup)[orders, None] <= instance.capacity).all(axis=2)
+    is_able = (is_open & fits).any(axis=0)
     has_hours_left = (routes["ActualStartTime"] + routes["MaxTotalTime"] > (prepared.day.now or np.inf)).to_numpy()
     return prepared.route_rows[may_go_out_again(prepared) & has_hours_left & is_able].tolist()
 
@@ -59,14 +64,29 @@ def with_reloads(project: Project, prepared: PreparedDay, vehicles: list[int]) -
     return for_today(project, add_rows(project, ROUTE_RENEWALS, rows)) if rows else project
 
 
-def sent_out_again(solved: Solved, route: int) -> Project:
-    """For a row of Routes that has finished. Raises `InputError`."""
+def sent_out_again(solved: Solved, *routes: int) -> Project:
+    """For rows of Routes that have finished. Raises `InputError`."""
     prepared = solved.prepared
-    vehicles = np.flatnonzero((prepared.route_rows == route) & may_go_out_again(prepared)).tolist()
-    if not vehicles or prepared.day.now is None:
+    vehicles = np.flatnonzero(np.isin(prepared.route_rows, routes) & may_go_out_again(prepared)).tolist()
+    if len(vehicles) < len(routes) or prepared.day.now is None:
         raise InputError("Only a vehicle with a depot, whose day has ended as planned, can go out again.")
-    send_out_again(ledger := Ledger(prepared, prepared.day.now), solved.schedules[vehicles[0]])
+    ledger = Ledger(prepared, prepared.day.now)
+    for vehicle in vehicles:
+        send_out_again(ledger, solved.schedules[vehicle])
     return with_reloads(ledger.project(), prepared, vehicles)
+
+
+def busy_in_a_trial(planner: Planner, project: Project, solved: Solved, progress: Progress) -> set[int]:
+    """The rows of the routes that get orders. One that is sent out and gets none would be paid for nothing."""
+    trial = planner.solve(project, _TRIAL, progress, solved.plan)
+    return {int(trial.prepared.route_rows[vehicle]) for vehicle, each in trial.schedules.items() if each.route.orders}
+
+
+def with_idle_sent_out(planner: Planner, solved: Solved, rows: Sequence[int], progress: Progress) -> Project:
+    """Of the routes that are back and could take some orders, those that a plan would use."""
+    idle = idle_for(solved.prepared, rows)
+    busy = busy_in_a_trial(planner, sent_out_again(solved, *idle), solved, progress) if idle else set()
+    return sent_out_again(solved, *busy.intersection(idle))
 
 
 def send_out_again(ledger: Ledger, schedule: Schedule) -> None:

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from qtpy.QtWidgets import QComboBox, QFormLayout, QLineEdit, QRadioButton, QWidget
+from qtpy.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QRadioButton, QWidget
 
 from lmd_gis.dispatch.texts import VEHICLE_KINDS
 from lmd_gis.gui.dialogs.form import Form, quantity_titles
@@ -13,7 +13,8 @@ from lmd_gis.gui.map.tools.adding import PlaceTool
 from lmd_gis.gui.panels.editors import MomentEdit
 from lmd_gis.gui.widgets import column, configured, label
 from lmd_gis.model.catalogue import ORDER_PAIRS, ORDERS, ROUTES
-from lmd_gis.model.editing import add_rows, free_names
+from lmd_gis.model.columns.jobs import names_a_depot
+from lmd_gis.model.editing import add_rows, column_of, free_names
 from lmd_gis.model.fields import Kind
 from lmd_gis.model.problems import InputError
 from lmd_gis.model.settings import si_factor, title_with_unit
@@ -76,10 +77,14 @@ class RushDialog(Form):
             form.addRow(title, editor)
             form.setRowVisible(editor, False)
             self.paired.toggled.connect(partial(form.setRowVisible, editor))
+        is_of_jobs = bool((day[ORDERS]["pair"] >= 0).mean() > 0.5)
+        # A courier's riders wait at the depot between jobs. Other drivers have gone home.
+        self.recalls = configured(QCheckBox("A vehicle that is back may go out again"), checked=is_of_jobs)
+        form.addRow(self.recalls)
         form.addRow("It is now", self.now)
         self.lay_out(form, label("What has happened by then stays as it is, and goods stay on their vans.", "faint"))
         # Only once they are laid out do the buttons exclude each other.
-        if (day[ORDERS]["pair"] >= 0).mean() > 0.5:
+        if is_of_jobs:
             self.paired.setChecked(True)
         self.setMinimumWidth(500)
         self.address.setFocus()
@@ -98,7 +103,7 @@ class RushDialog(Form):
         }
         cells |= {"Name": name, "Address": self.address.text().strip() or None}
         rows = self._rows({field: cell for field, cell in cells.items() if cell is not None})
-        add = partial(_add, self.canvas, *rows, self.kind.currentData())
+        add = partial(_add, self.canvas, *rows, self.kind.currentData(), self.recalls.isChecked())
         if session.clock.is_on and is_as_shown:
             add()
         else:
@@ -117,6 +122,11 @@ class RushDialog(Form):
         if not (origin := self.origin.text().strip()):
             raise InputError("Collect at: give the address.")
         project = self.session.document.project
+        ready = read_entry(_READY_TITLE, _READY, self.ready.text(), project.settings)
+        if names_a_depot(origin, [*filter(None, column_of(project.depots, "Name"))]):
+            if self.ride.text().strip():
+                raise InputError(f"{_RIDE_TITLE}: goods from the depot have none. Give Be there by instead.")
+            return [cells | ({"InboundArriveTime": ready} if ready else {})], []
         pickup.pop("TimeWindowEnd", None)
         pickup |= {
             "Name": f"{cells['Name']} pickup",
@@ -125,13 +135,13 @@ class RushDialog(Form):
         }
         if pickup["Name"] in self.session.derived.plan_view.names(ORDERS):
             raise InputError(f"There is an order {pickup['Name']} already. Give this one another name.")
-        if (ready := read_entry(_READY_TITLE, _READY, self.ready.text(), project.settings)) is not None:
+        if ready is not None:
             pickup[_READY.name] = ready
         ride = read_entry(_RIDE_TITLE, _RIDE, self.ride.text(), project.settings)
         return [cells, pickup], [{"FirstOrderName": pickup["Name"], "SecondOrderName": cells["Name"], _RIDE.name: ride}]
 
 
-def _add(canvas: Canvas, orders: list[Row], pairs: list[Row], mode: str | None) -> None:
+def _add(canvas: Canvas, orders: list[Row], pairs: list[Row], mode: str | None, recalls: bool) -> None:
     session, row, name = canvas.session, len(canvas.session.document.project.orders), orders[0]["Name"]
     project = add_rows(session.document.project, ORDERS, orders)
     if mode:
@@ -140,8 +150,10 @@ def _add(canvas: Canvas, orders: list[Row], pairs: list[Row], mode: str | None) 
         project = kept_to_a_kind(project, name, mode, [route for route, own in fleet if own == mode])
     session.document.apply(f"Add {name}", add_rows(project, ORDER_PAIRS, pairs) if pairs else project)
     session.document.select(ORDERS, [row])
+    recalls = recalls and bool(session.derived.plan_view.live.is_finished.any())
+    replan = partial(session.reporting.replan_with_the_idle, row) if recalls else session.solving.replan
     if "Address" in orders[0]:
-        session.solving.replan()
+        replan()
     else:
-        canvas.set_tool(PlaceTool(canvas.camera, ORDERS, row, then=session.solving.replan))
+        canvas.set_tool(PlaceTool(canvas.camera, ORDERS, row, then=replan))
         session.notices.say(f"Click on the map where {name} is.")

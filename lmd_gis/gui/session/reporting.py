@@ -9,7 +9,7 @@ from lmd_gis.dispatch.live import reports
 from lmd_gis.dispatch.live.breakdown import broken_down, needed_to_fetch
 from lmd_gis.dispatch.live.clock import project_at, reports_of
 from lmd_gis.dispatch.live.reports import Report
-from lmd_gis.dispatch.live.second_trips import sent_out_again
+from lmd_gis.dispatch.live.second_trips import sent_out_again, with_idle_sent_out
 from lmd_gis.formats.readers.outcomes import Outcomes
 from lmd_gis.gui.session.change_queue import Change, ChangeQueue
 from lmd_gis.gui.session.clock import Clock
@@ -59,6 +59,17 @@ class Reporting:
 
     def send_out_again(self, route: int, then: Callable | None = None) -> None:
         self._about(route, "is free for more orders", sent_out_again, then)
+
+    def replan_with_the_idle(self, order: int) -> None:
+        """Vehicles that are back go out again, as far as the plan then has work for them."""
+        asked_in = self.document.version
+
+        def work(version: Version, progress: Progress) -> _Told:
+            solved = self.derived.rerouted(version, progress)
+            project = with_idle_sent_out(self.derived.planner, solved, version.orders_of(asked_in, [order]), progress)
+            return _Told(self.derived.with_same_stops(solved, project, progress), "")
+
+        self._add("Send out the vehicles that are back", work, self.solving.replan)
 
     def broken_down(self, route: int, goods_back: float | None, fetching: list[int]) -> None:
         asked_in, text = self.document.version, f"{title_of(self.derived.plan_view, ROUTES, route)} has broken down"

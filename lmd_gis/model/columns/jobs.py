@@ -28,13 +28,18 @@ _HOME = re.compile(r"(the |our )?(base|basis|depot|hub|warehouse|yard|hq|lager|z
 _OF_BOTH_ENDS = ("Note", "ServiceTime", "Priority", "AssignmentRule", "RouteName")
 
 
+def names_a_depot(text: str, depots: Collection[str]) -> bool:
+    """`depots` are their names and addresses."""
+    return text.casefold() in map(str.casefold, depots) or _HOME.fullmatch(text) is not None
+
+
 def split_jobs(sheet: Sheet, depots: Collection[str]) -> tuple[list[dict[str, Any]], pd.DataFrame]:
     """A row of Orders for each pickup, and the rows of OrderPairs. The sheet's own rows stay the deliveries."""
     if not any(part in sheet for part in (*OF_THE_PICKUP, LONGEST_RIDE)):
         return [], pd.DataFrame()
     names, pickups, pairs = sheet.texts("Name"), [], []
-    origins, own_places = sheet.texts(PICKUP_ADDRESS), {text.casefold() for text in depots}
-    at_home = [row for row, text in enumerate(origins) if text.casefold() in own_places or _HOME.fullmatch(text)]
+    origins = sheet.texts(PICKUP_ADDRESS)
+    at_home = [row for row, text in enumerate(origins) if names_a_depot(text, depots)]
     rows = [row for row, text in enumerate(origins) if text and names[row] and row not in at_home]
     if PICKUP_ADDRESS in sheet and (
         own_goods := [row for row, text in enumerate(origins) if not text or row in at_home]
