@@ -197,7 +197,7 @@ class Guidance:
         actions: list[Action] = []
         left_out = plan_view.unassigned
         if former is not None:
-            moved, added, dropped, costs, distances, reordered, reloading, later = compare(former, plan_view.plan)
+            moved, added, dropped, costs, distances, reordered, reloading, starts = compare(former, plan_view.plan)
             rows = {name: row for row, name in enumerate(plan_view.names(ORDERS))}
             if is_replan:
                 parts = [f"{counted(len(moved), 'order') if moved else 'no order'} moved to another route"]
@@ -212,7 +212,10 @@ class Guidance:
                 sentences += [f"{listed(reloading, most=3)} must now come back to the depot on the way."] * bool(
                     reloading
                 )
-                sentences += [f"{route} now starts at {clock_text(start)}." for route, start in later.items()][:3]
+                shifts = (
+                    f"{route} at {clock_text(new)} (was {clock_text(old)})" for route, (old, new) in starts.items()
+                )
+                sentences += [f"New start: {listed(shifts, most=3)}."] * bool(starts)
                 if not (moved or added or plan_view.live.is_on):
                     sentences.append("Solve plans afresh, and may find a cheaper day.")
                 if changed := [rows[name] for name in (*moved, *added, *dropped) if name in rows]:

@@ -128,10 +128,11 @@ def test_a_new_call_at_the_depot_is_a_difference():
     assert (compare(roomy, cramped).reloading, compare(cramped, roomy).reloading) == (["Van1"], [])
 
 
-def test_a_later_start_is_a_difference():
+def test_another_start_is_a_difference():
     early, late = (
         solved(small_day([at(2) | {"InboundArriveTime": when}], [{"StartFlexibility": 60}]))
         for when in ("08:00", "08:20")
     )
-    assert [f"{route} {start:%H:%M}" for route, start in compare(early, late).later.items()] == ["Van1 08:20"]
-    assert not compare(late, early).later
+    later, earlier = compare(early, late).starts["Van1"], compare(late, early).starts["Van1"]
+    assert [f"{start:%H:%M}" for start in (*later, *earlier)] == ["08:00", "08:20", "08:20", "08:00"]
+    assert not compare(late, late).starts

@@ -195,7 +195,7 @@ class Difference(NamedTuple):
     distances: tuple[float, float]
     reordered: list[str]  # routes whose orders in both plans come in another turn
     reloading: list[str]  # routes that call at a depot more often than before
-    later: dict[str, datetime]  # the new start of routes that start some minutes later
+    starts: dict[str, tuple[datetime, datetime]]  # the old and the new, where they are some minutes apart
 
 
 def compare(before: Plan, after: Plan) -> Difference:
@@ -225,5 +225,9 @@ def compare(before: Plan, after: Plan) -> Difference:
         (before.summary["total_distance"] * former_unit / unit, after.summary["total_distance"]),
         [route for route, names in in_turn(new).items() if names != old_turns[route]],
         [route for route, calls in renewals_by_route(after).items() if len(calls) > len(old_calls.get(route, ()))],
-        {route: start for route, start in starts(after).items() if start - old_starts.get(route, start) >= _NOTICEABLE},
+        {
+            route: (old_starts[route], start)
+            for route, start in starts(after).items()
+            if abs(start - old_starts.get(route, start)) >= _NOTICEABLE
+        },
     )
