@@ -216,7 +216,7 @@ def test_a_customer_under_name_gives_way_to_the_orders_number():
         ("Fridge item?", ("Y", "N"), "OrderSpecialties"),
         ("Driver", ("Ibis", "Tapir"), "RouteName"),
         ("Notes", ("before 10 please", ""), "reads no times"),
-        ("Order status", ("on hold", "paid"), "planned all the same"),
+        ("Order status", ("on hold", "paid"), '"on hold" for A. Such orders are planned all the same'),
     ],
 )
 @pytest.mark.parametrize("guesses", [True, False])

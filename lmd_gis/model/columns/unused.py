@@ -241,7 +241,7 @@ def _said_in_words(frame: pd.DataFrame, guesses: Mapping[str, str]) -> list[Prob
     problems = []
     is_planned = frame.get("AssignmentRule", pd.Series(index=frame.index)) != OrderRule.UNASSIGN
     is_untimed = frame.filter(regex="^TimeWindow(s|Start|End)$").isna().all(axis="columns")
-    still_planned = "They are planned all the same. AssignmentRule 3 leaves one out."
+    still_planned = "Such orders are planned all the same, unless their AssignmentRule is 3."
     for name in frame.columns:
         checks: list[tuple[Callable[[str], object], pd.Series, str]] = []
         if _OF_NOTES.search(name.casefold()) and not is_set_aside(name):
@@ -252,9 +252,10 @@ def _said_in_words(frame: pd.DataFrame, guesses: Mapping[str, str]) -> list[Prob
         for test, applies, remedy in checks:
             cells = [cell for cell in frame[name][applies].tolist() if isinstance(cell, str)]
             found = {cell for cell in set(cells) if test(cell.strip().casefold())}
-            if texts := [cell for cell in cells if cell in found]:
-                message = f'It says "{texts[0][:60]}" or the like for {counted(len(texts), "order")}. {remedy}'
+            if found:
                 rows = tuple(np.flatnonzero(applies & frame[name].isin(found)).tolist())
+                said = f'"{frame[name].iloc[rows[0]][:60]}"' + " or the like" * (len(found) > 1)
+                message = f"It says {said} for {_orders_named(frame, rows)}. {remedy}"
                 cure = Cure("Leave them out", rows, ("AssignmentRule",), int(OrderRule.UNASSIGN))
                 problems.append(
                     Alarm(message, ORDERS.name, field=name, cure=cure)
@@ -262,3 +263,8 @@ def _said_in_words(frame: pd.DataFrame, guesses: Mapping[str, str]) -> list[Prob
                     else warning(message, ORDERS.name, name)
                 )
     return problems
+
+
+def _orders_named(frame: pd.DataFrame, rows: tuple[int, ...]) -> str:
+    names = frame["Name"].iloc[list(rows)] if "Name" in frame else None
+    return counted(len(rows), "order") if names is None or names.isna().any() else listed(names, most=3)
