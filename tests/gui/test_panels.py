@@ -297,3 +297,14 @@ def test_a_remedy_says_that_other_orders_are_still_out(ui):
     ui.press("Apply")
     ui.settle()
     assert "That leaves 1 order without a route" in ui.banner
+
+
+def test_a_remedy_that_leaves_an_order_late_offers_a_replan(ui):
+    due = {"DeliveryQuantity_1": 2, "TimeWindowEnd": "08:01"}
+    plan = solved(small_day([at(2), at(7) | due], [{"Capacity_1": 1}]))
+    ui.show(plan.project, plan)
+    ui.workspace.show_unassigned(1)
+    ui.settle()
+    ui.press("Apply")
+    ui.settle()
+    assert "1 order will be late, which a re-plan may now avoid" in ui.banner

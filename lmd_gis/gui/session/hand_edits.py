@@ -151,6 +151,9 @@ class HandEdits:
             if left := len(self.derived.plan_view.unassigned):
                 news = f"Applied. That leaves {counted(left, 'order')} without a route, which a re-plan may now place."
                 self.notices.say(news, "warning", ("Re-plan", self.solving.replan))
+            elif late := len(self.derived.plan_view.late):
+                news = f"Applied. {counted(late, 'order')} will be late, which a re-plan may now avoid."
+                self.notices.say(news, "warning", ("Re-plan", self.solving.replan))
 
         self._ask(Change(text, origin, work, merge, is_ready_made=True))
 
