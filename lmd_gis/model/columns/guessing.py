@@ -14,7 +14,14 @@ from lmd_gis.model.columns.contents import Column, day_in, has_digit, is_street
 from lmd_gis.model.columns.headers import Party, is_set_aside
 from lmd_gis.model.columns.marks import mark_in
 from lmd_gis.model.columns.measures import Measure
-from lmd_gis.model.columns.vocabulary import JOB_TERMS, NAMES_OF_PEOPLE, Term, holds_a_delivery_address, terms_of
+from lmd_gis.model.columns.vocabulary import (
+    JOB_TERMS,
+    NAMES_OF_PEOPLE,
+    Term,
+    bound_named,
+    holds_a_delivery_address,
+    terms_of,
+)
 from lmd_gis.model.fields import Kind, Table, header_key
 from lmd_gis.model.normalising import WKT, coordinate_columns, find_column
 from lmd_gis.model.values.loads import COUNT
@@ -24,6 +31,7 @@ Choices = dict[str, str]
 ADDRESS_PARTS = (*(field.name for field in ADDRESS), part.ADDRESS_LINE_2)
 _COORDINATES = ("Longitude", "Latitude", part.POSITION)
 _BOUNDS = ("TimeWindowStart", "TimeWindowEnd")
+_END_NAMED = dict(zip(("after", "before"), _BOUNDS, strict=True))
 # A slip of one letter in eight.
 _NEAR_MISS = 0.86
 # A table of another system may share a header or two with our results, as Status and Reason.
@@ -147,6 +155,10 @@ class _Guesser:
                 continue
             if self._is_wanted(column, term):
                 self._take(column, term.target)
+            elif term.target == "TimeWindows" and (end := _END_NAMED.get(bound_named(column.name))):
+                # Both ends of a window may hold some ranges, but only one column can be TimeWindows.
+                if not self._is_filled(end):
+                    self._take(column, end)
             elif (
                 term.target == "Address"
                 and "Address" in self.guesses.values()

@@ -1,5 +1,6 @@
 """Reading when: an order's windows and date, and a vehicle's shift."""
 
+import re
 from collections import Counter
 from collections.abc import Collection
 from datetime import date, datetime, time, timedelta
@@ -14,7 +15,7 @@ from lmd_gis.model.columns.vocabulary import bound_named
 from lmd_gis.model.problems import listed
 from lmd_gis.model.values.cells import cell_text
 from lmd_gis.model.values.dates import detect_day_first
-from lmd_gis.model.values.time_ranges import TimeRange
+from lmd_gis.model.values.time_ranges import TimeRange, one_end_in
 
 _START, _END, _WINDOWS = "TimeWindowStart", "TimeWindowEnd", "TimeWindows"
 _BOUNDS = (_START, _END, part.SECOND_START, part.SECOND_END)
@@ -22,6 +23,9 @@ _BOUNDS = (_START, _END, part.SECOND_START, part.SECOND_END)
 _DAWN = 6
 _EVENING, _LATE_EVENING = 18, 22
 _DAY = timedelta(days=1)
+_AT_ONCE = re.compile("asap|now|at once|immediately|ready|(ab )?(sofort|jetzt)|gleich", re.IGNORECASE)
+# Of a window's start, its end, and its ranges.
+_Targets = tuple[str, str, str]
 
 
 def _day_first(sheet: Sheet) -> bool | None:
@@ -79,21 +83,74 @@ def read_windows(sheet: Sheet) -> None:
         _put_windows(sheet, _WINDOWS, [f"{word} {text}" if text in single else text for text in texts], day_first)
         if single:
             sheet.remark(_WINDOWS, f'A single time, such as {min(single)}, is read as "{word} {min(single)}".')
-    guessed = [target for target in _BOUNDS if sheet.headers.get(target, target) != target or target in part.PARTS]
+    guessed = [
+        target for target in (*_BOUNDS, _WINDOWS) if sheet.headers.get(target, target) != target or target in part.PARTS
+    ]
     if not (guessed := [target for target in guessed if target in sheet]):
         return
-    pairs = set(zip(sheet.get(_START), sheet.get(_END), strict=True))
     has_second = part.SECOND_START in sheet or part.SECOND_END in sheet
-    if has_second or any(_needs_a_range(start, end, day_first) for start, end in pairs):
-        rows = zip(*(map(_bound_text, sheet.get(target)) for target in _BOUNDS), sheet.texts(_WINDOWS), strict=True)
+    if has_second or _must_be_joined(sheet, (_START, _END, _WINDOWS), day_first, guessed != [_WINDOWS]):
+        seconds = zip(*(map(_bound_text, sheet.get(target)) for target in _BOUNDS[2:]), strict=True)
+        firsts = _joined(sheet, (_START, _END, _WINDOWS), guessed[0], day_first)
         texts = [
-            "; ".join(filter(None, (_readable_range(row[0], row[1], day_first), _range_text(*row[2:4])))) or row[4]
-            for row in rows
+            "; ".join(filter(None, (first, _readable_range(*second, day_first))))
+            for first, second in zip(firsts, seconds, strict=True)
         ]
         sheet.drop(_START)
         sheet.drop(_END)
         sheet.remark(guessed[0], "The ends of each window were joined in TimeWindows.")
         _put_windows(sheet, guessed[0], texts, day_first)
+
+
+def _must_be_joined(sheet: Sheet, targets: _Targets, day_first: bool | None, may_be_loose: bool = True) -> bool:
+    """Whether a row's start, end and ranges mean something else apart. Ends under their own names are not loose."""
+    return any(
+        (may_be_loose and _needs_a_range(start, end, day_first))
+        or _completes(text_of(ranges), text_of(start), text_of(end))
+        for start, end, ranges in set(zip(*map(sheet.get, targets), strict=True))
+    )
+
+
+def _completes(ranges: str, start: str, end: str) -> bool:
+    opens, closes = (bool(start or end) and one_end_in(ranges)) or ("", "")
+    return bool((opens and not start) or (closes and not end))
+
+
+def _joined(sheet: Sheet, targets: _Targets, source: str, day_first: bool | None) -> list[str]:
+    """Each row's start, end and ranges as one text, with an alarm where that leaves a time out."""
+    rows = list(zip(*(map(_bound_text, sheet.get(target)) for target in targets), strict=True))
+    texts = {row: _one_window(*row, day_first) for row in set(rows)}
+    lossy = {row for row, text in texts.items() if _loses_a_time(row, text, day_first)}
+    if doubtful := [number for number, row in enumerate(rows) if row in lossy]:
+        first = rows[doubtful[0]]
+        given = listed(f'"{text}"' for text in first if text)
+        sheet.alarm(
+            source, f'{given} make no one window, and are read as "{texts[first]}". Check {sheet.naming(doubtful)}.'
+        )
+    return [texts[row] for row in rows]
+
+
+def _one_window(start: str, end: str, ranges: str, day_first: bool | None) -> str:
+    """Ends win over ranges, which may give the end that is missing."""
+    start = "" if _AT_ONCE.fullmatch(start) else start
+    if not (start or end):
+        return ranges
+    opens, closes = one_end_in(ranges) or ("", "")
+    return _readable_range(start or opens, end or closes, day_first)
+
+
+def _loses_a_time(cells: tuple[str, ...], text: str, day_first: bool | None) -> bool:
+    """Whether it is open at an end that some cell closes."""
+    if (kept := ranges_in(text, day_first)) is None:
+        return False  # it has an alarm of its own
+    first, last = (kept[0].start, kept[-1].end) if kept else (None, None)
+    start, end, ranges = cells
+    given = (
+        ranges_in(each, day_first) or ranges_in(f"{word} {each}", day_first)
+        for word, each in (("after", start), ("before", end), ("at", ranges))
+        if each
+    )
+    return any((found[0].start and not first) or (found[-1].end and not last) for found in given if found)
 
 
 def opening_in(cell: Any) -> time | None:
@@ -109,11 +166,9 @@ def opening_in(cell: Any) -> time | None:
 def read_pickup_windows(sheet: Sheet) -> None:
     """As text wherever the hours are bare, so that "2:30" may mean the afternoon as it does for the delivery."""
     ends, day_first = (part.PICKUP_START, part.PICKUP_END), _day_first(sheet)
-    cells = list(zip(*map(sheet.get, ends), strict=True))
-    if any(_needs_a_range(start, end, day_first) for start, end in set(cells)):
-        ranges = (_readable_range(_bound_text(start), _bound_text(end), day_first) for start, end in cells)
-        texts = [own or given for own, given in zip(ranges, sheet.texts(part.PICKUP_WINDOWS), strict=True)]
+    if _must_be_joined(sheet, targets := (*ends, part.PICKUP_WINDOWS), day_first):
         source = next(target for target in ends if target in sheet)
+        texts = _joined(sheet, targets, source, day_first)
         sheet.headers.setdefault(part.PICKUP_WINDOWS, sheet.headers[source])
         for target in ends:
             sheet.drop(target)
@@ -124,6 +179,7 @@ def _readable_range(start: str, end: str, day_first: bool | None) -> str:
     """A word such as "open" at one end leaves the other in force."""
     if not (start and end) and is_range(alone := start or end):
         return alone
+    start, end = ((one_end_in(text) or ("", ""))[side] or text for side, text in enumerate((start, end)))
     for ends in ((start, end), [text if is_clock(text) else "" for text in (start, end)]):
         if ranges_in(text := _range_text(*ends), day_first):
             return text

@@ -14,6 +14,7 @@ from lmd_gis.model.columns.contents import Column, has_digit, is_clock, is_range
 from lmd_gis.model.columns.headers import Party, parse_header
 from lmd_gis.model.fields import Shape, Table
 from lmd_gis.model.values.positions import parse_position
+from lmd_gis.model.values.time_ranges import one_end_in
 from lmd_gis.model.vehicle_kinds import names_a_mode
 
 
@@ -58,6 +59,23 @@ def _holds_ranges(column: Column) -> bool:
 
 def _holds_only_clocks(column: Column) -> bool:
     return column.holds_clocks() and not column.share(is_range)
+
+
+def _is_a_start(text: str) -> bool:
+    """A cell may repeat its header's word, as "ab 4" does under "frühestens"."""
+    return is_clock(text) or bool((ends := one_end_in(text)) and ends[0])
+
+
+def _is_an_end(text: str) -> bool:
+    return is_clock(text) or bool((ends := one_end_in(text)) and ends[1])
+
+
+def _holds_starts(column: Column) -> bool:
+    return column.holds_clocks() and not column.share(lambda text: is_range(text) and not _is_a_start(text))
+
+
+def _holds_ends(column: Column) -> bool:
+    return column.holds_clocks() and not column.share(lambda text: is_range(text) and not _is_an_end(text))
 
 
 def _holds_clocks_and_ranges(column: Column) -> bool:
@@ -136,10 +154,10 @@ def _bound(word: str, number: str = "1?") -> str:
 
 
 _WINDOWS = [
-    *_of_a_party("TimeWindowStart", _holds_only_clocks, _bound(_FROM)),
-    *_of_a_party("TimeWindowEnd", _holds_only_clocks, _bound(_UNTIL)),
-    *_of_a_party(part.SECOND_START, _holds_only_clocks, _bound(_FROM, "2?")),
-    *_of_a_party(part.SECOND_END, _holds_only_clocks, _bound(_UNTIL, "2?")),
+    *_of_a_party("TimeWindowStart", _holds_starts, _bound(_FROM)),
+    *_of_a_party("TimeWindowEnd", _holds_ends, _bound(_UNTIL)),
+    *_of_a_party(part.SECOND_START, _holds_starts, _bound(_FROM, "2?")),
+    *_of_a_party(part.SECOND_END, _holds_ends, _bound(_UNTIL, "2?")),
     *_of_a_party("TimeWindows", Column.holds_windows, f"{_WINDOW}(window|slot|fenster|frame)s?1?"),
     *_of_a_party("TimeWindows", _holds_ranges, ".*(time|zeit|window|slot|hours|uhr|termin|when|wann|ampm|between).*"),
     *_of_a_party("TimeWindows", _holds_ranges, f"{_bound(_FROM)}|{_bound(_UNTIL)}|{_FROM}{_UNTIL}|{_ASKED}"),
@@ -357,14 +375,14 @@ def holds_a_delivery_address(column: Column) -> bool:
     return column.header.party >= Party.ANYONE and "mail" not in column.header.whole and _holds_addresses(column)
 
 
-_COLLECT = "(pickup|pick|pu|collect(ion)?|abhol(ung|en)?|belade)"
+_COLLECT = "(pickup|pick|pu|collect(ion)?|fetch|abhol(ung|en)?|hol(en)?|belade)"
 _SENDER, _TELEPHONE = f"({_COLLECT}|sender|absender)", f"((tele)?(phone|fon)|tel|mobile?){_NO}?"
 _RIDE = f"({_MAX}|longest)(ride|transit|transport|fahr|lauf)({_SPAN})?|{_MAX}transittime"
 # Tried before all others, and only if the first finds a column.
 JOB_TERMS = [
     Term(
         part.PICKUP_ADDRESS,
-        f"({_COLLECT}|from|von)(from|at|bei)?({_ADDRESS}|{_STREET}|location|ort|stelle)?",
+        f"(wo|where)?({_COLLECT}|from|von|woher)(from|at|bei|von|wo|where)?({_ADDRESS}|{_STREET}|location|ort|stelle)?",
         # One address for all is the depot's.
         lambda column: (
             (_holds_addresses(column) or column.share(is_street) >= 0.5)
@@ -375,11 +393,11 @@ JOB_TERMS = [
     Term("PickupCity", f"({_COLLECT}|from|von){_CITY}", Column.holds_words),
     Term("PickupCustomer", f"{_COLLECT}(name|contact|{_FIRM})|(sender|absender)(name)?", Column.holds_words),
     Term("PickupPhone", f"{_SENDER}{_TELEPHONE}|{_TELEPHONE}{_SENDER}", lambda column: column.mostly(has_digit)),
-    Term(part.PICKUP_END, f"{_COLLECT}{_bound(_UNTIL)}|{_UNTIL}{_COLLECT}{_CLOCK}", _holds_only_clocks),
+    Term(part.PICKUP_END, f"{_COLLECT}{_bound(_UNTIL)}|{_UNTIL}{_COLLECT}{_CLOCK}", _holds_ends),
     Term(
         part.PICKUP_START,
         f"{_COLLECT}({_bound(_FROM)}|{_CLOCK})|{_FROM}{_COLLECT}{_CLOCK}|ready(at|from|time)?|(abhol)?(bereit|fertig)(ab|um)?",
-        lambda column: column.share(is_clock) >= 0.5,
+        lambda column: column.share(_is_a_start) >= 0.5,
     ),
     Term(part.PICKUP_WINDOWS, f"{_COLLECT}.*", _holds_ranges),
     Term(part.LONGEST_RIDE, _RIDE, Column.holds_spans),

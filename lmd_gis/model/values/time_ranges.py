@@ -125,6 +125,14 @@ def is_window(text: str) -> bool:
     return True
 
 
+def one_end_in(text: str) -> tuple[str, str] | None:
+    """The words for the start and the end, one of them empty, of a range such as "ab 4" or "5:30 at the latest"."""
+    for pattern in (_FROM, _UNTIL):
+        if (match := pattern.fullmatch(text.strip().lower())) and is_window(f"at {(words := match[1] or match[2])}"):
+            return (words, "") if pattern is _FROM else ("", words)
+    return None
+
+
 def _ranges_in(text: str, day_first: bool | None) -> list[TimeRange]:
     if found := _one_range(text, day_first):
         return [found]
