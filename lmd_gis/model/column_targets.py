@@ -46,6 +46,7 @@ MAY_REPEAT = (UNUSED, ORDER_STATUS)
 _LIKELY = (
     *("Name", "Address", "Longitude", "Latitude", "Customer", "Phone", "Note", "DeliveryQuantity_1", "ServiceTime"),
     *("TimeWindowStart", "TimeWindowEnd", "TimeWindows", "Postcode", "City", "PickupQuantity_1"),
+    *(PICKUP_ADDRESS, PICKUP_START, PICKUP_END, "PickupCustomer"),
     *("Capacity_1", DEPOT, "EarliestStartTime", "MaxTotalTime", "TravelMode"),
 )
 

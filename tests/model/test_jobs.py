@@ -6,6 +6,7 @@ import pytest
 import lmd_gis
 from lmd_gis import Project, Settings
 from lmd_gis.model.problems import Alarm
+from lmd_gis.model.validation.whole_project import validate
 
 
 def read(rows, **more):
@@ -24,6 +25,7 @@ def read(rows, **more):
             "Gewicht (kg)",
             "Max. Fahrzeit (min)",
         ),
+        ("Nr", "Holen bei", "Fertig ab", "Bringen nach", "Spätestens", "Gewicht (kg)", "Max. Fahrzeit (min)"),
         ("Job no", "From", "Ready at", "To", "Deliver by", "Weight (kg)", "Longest ride (min)"),
         ("Order ID", "Pickup address", "Pickup time", "Delivery address", "Deadline", "Kg", "Max transit (min)"),
     ],
@@ -127,3 +129,19 @@ def test_plain_weights_beside_one_in_grams_are_kilograms(first, kg):
 def test_a_pickup_never_bears_the_recipients_name(people, at_delivery, at_pickup):
     orders = read([{"Auftrag": "D1", "Abholadresse": "Markt 1", "Lieferadresse": "Boxgraben 30"} | people]).orders
     assert orders["Customer"].tolist() == [at_delivery, at_pickup]
+
+
+@pytest.mark.parametrize(
+    ("header", "others", "is_alarming"),
+    [
+        ("Then on to", ["Boxgraben 30", "Monheimsallee 52"], True),
+        ("Sender address", ["Boxgraben 30", "Monheimsallee 52"], True),
+        ("Sender address", ["Boxgraben 30", "Boxgraben 30"], False),
+        ("Billing address", ["Boxgraben 30", "Monheimsallee 52"], False),
+        ("Match_addr", ["THEATERPLATZ 9, Aachen", "Franzstraße 48, Aachen"], False),
+    ],
+)
+def test_a_second_address_that_is_not_read_raises_an_alarm(header, others, is_alarming):
+    project = read({"Name": ["A", "B"], "Address": ["Theaterplatz 9", "Franzstr. 48"], header: others})
+    alarms = [each for each in validate(project).problems if isinstance(each, Alarm) and each.field == header]
+    assert ["second address" in each.message for each in alarms] == [True] * is_alarming

@@ -8,7 +8,7 @@ import pandas as pd
 
 from lmd_gis.model.catalogue import ADDRESS, DEPOTS, ORDERS, ROUTES, OrderRule
 from lmd_gis.model.column_targets import PARTS, UNUSED
-from lmd_gis.model.columns.contents import Column, is_range, says_yes
+from lmd_gis.model.columns.contents import Column, is_range, is_street, says_yes, text_of
 from lmd_gis.model.columns.guessing import Context, foreign_columns, guess_columns, is_output, near_miss
 from lmd_gis.model.columns.headers import AS_GIVEN, Party, is_set_aside, words_of
 from lmd_gis.model.columns.measures import may_count_goods, measure_in, measure_named
@@ -21,6 +21,12 @@ from lmd_gis.model.vehicle_kinds import names_a_mode
 
 # Ends each warning that `guess_columns` would settle.
 HOW_TO_APPLY = "Set guess_columns = true to read it so, or name it in the setting columns."
+
+_OF_TWO_ADDRESSES = (
+    "It holds a second address, to which no vehicle will go. If goods go from one address to the other, "
+    "import the sheet again, and read them as PickupAddress and Address."
+)
+_ROWS_COMPARED = 40
 
 _OF_THE_PAST = re.compile(
     r"creat|updat|modif|paid|pay|purchas|order(ed)?(date|time|at|on)|placed|invoice|report|import|export|print|stamp"
@@ -59,6 +65,23 @@ def _has_any(column: Column) -> bool:
 def holds_kinds_of_vehicle(column: Column) -> bool:
     is_a_kind = column.mostly(lambda text: names_a_mode(text) or _ANY_VEHICLE.fullmatch(text))
     return is_a_kind and any(map(names_a_mode, column.sample))
+
+
+def _holds_other_addresses(frame: pd.DataFrame, column: Column) -> bool:
+    """Not the payer's or the customer's own, not the depot's in every row, and not the same in another spelling."""
+    header, used = column.header, next((frame[name] for name in ("Address", "Street") if name in frame), None)
+    is_someones_own = header.topic != header.key and header.party in (Party.PAYER, Party.ANYONE)
+    if used is None or is_someones_own or len(column.distinct) < 2 or column.share(is_street) < 0.5:
+        return False
+    rows = zip(column.cells.head(_ROWS_COMPARED), used.head(_ROWS_COMPARED), strict=True)
+    stems = ([_stems(cell) for cell in row] for row in rows)
+    are_apart = [own[0] not in other for own, other in stems if own and other]
+    return 2 * sum(are_apart) > len(are_apart)
+
+
+def _stems(cell: object) -> list[str]:
+    """The start of each word, that of the street's name first."""
+    return [word[:4] for word in words_of(text_of(cell)) if word.isalpha() and len(word) > 2]
 
 
 def _holds_needs(column: Column) -> bool:
@@ -189,7 +212,11 @@ def column_problems(table: Table, frame: pd.DataFrame, settings: Settings) -> li
     guesses = guess_columns(table, frame, context, silenced)
     problems = _missing(table, frame, chosen)
     for column in foreign_columns(table, frame):
-        if column.name not in silenced and (message := _warning_on(table, frame, column, guesses, settings)):
+        if column.name in silenced:
+            continue
+        if table is ORDERS and column.name not in guesses and _holds_other_addresses(frame, column):
+            problems.append(Alarm(_OF_TWO_ADDRESSES, table.name, field=column.name))
+        elif message := _warning_on(table, frame, column, guesses, settings):
             problems.append(warning(message, table.name, column.name))
     for name in replaced_by_results(table, frame, settings):
         message = "The plan has a result of this name, which replaces this column in the outputs. Rename it to keep it."
