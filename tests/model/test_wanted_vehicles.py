@@ -87,3 +87,19 @@ def test_a_kind_that_no_route_is_stays_in_view():
 def test_a_column_called_vehicle_holds_kinds_or_names(other, kinds, field):
     routes = pd.DataFrame({other: ["Ibis", "Tapir"], "Fahrzeug": kinds})
     assert lmd_gis.Project(routes=routes, settings=lmd_gis.Settings(guess_columns=True)).routes[field].tolist() == kinds
+
+
+def test_a_word_that_is_not_understood_stays_in_view_until_its_order_is_pinned():
+    day = day_wanting("Rad", "Bulli", "Caddy")
+    day = with_rows_changed(day, said(day)[-1].cure.changes)
+    (alarm,) = said(day)
+    assert alarm.message.startswith('"Bulli" or "Caddy" is not understood, so any vehicle may take B and C.')
+    pins = {(row, field): value for row in (1, 2) for field, value in (("RouteName", "Van"), ("AssignmentRule", 2))}
+    assert not said(set_cells(day, ORDERS, pins))
+
+
+def test_the_name_of_the_only_vehicle_of_its_kind_means_that_kind():
+    day = day_wanting("Rad", "bus", routes=[{"Name": "Bus"}, FLEET[1]])
+    assert solved(cured(day)).orders["RouteName"].tolist() == ["Bike", "Bus"]
+    two_vans = day_wanting("Rad", "Bus", routes=[{"Name": "Bus"}, *FLEET])
+    assert "is not understood" in said(two_vans)[0].message

@@ -26,7 +26,7 @@ _OF_TWO_ADDRESSES = (
     "It holds a second address, to which no vehicle will go. If goods go from one address to the other, "
     "import the sheet again, and read them as PickupAddress and Address."
 )
-_ROWS_COMPARED = 40
+_ROWS_COMPARED, _FEW_KINDS = 40, 5
 
 _OF_THE_PAST = re.compile(
     r"creat|updat|modif|paid|pay|purchas|order(ed)?(date|time|at|on)|placed|invoice|report|import|export|print|stamp"
@@ -42,7 +42,7 @@ _TIME_IN_WORDS = re.compile(
     r"(\d\d?(\.\d\d|\s*($|[-,.;!]|and|und|please|bitte|if|only|as|o.?clock))|noon|midday|lunch|mittag)"
     r"|\d\s?([ap]m|uhr)\b|\d:\d\d|\b(mornings?|afternoons?|[ap]m only|(vor|nach)mittags?)\b"
 )
-_ANY_VEHICLE = re.compile("any|either|both|all|egal|beides?|alle", re.IGNORECASE)
+ANY_VEHICLE = re.compile("any|either|both|all|egal|beides?|alle|beliebig", re.IGNORECASE)
 _OF_NOTES = re.compile("note|comment|instruc|remark|bemerk|anmerk|hinweis|notiz|kommentar")
 _CALLED_OFF = re.compile(
     r"\b(cancell?ed|called off|do not deliver|no delivery|storniert|storno|abbestellt|abgesagt|entfällt|fällt aus"
@@ -63,8 +63,9 @@ def _has_any(column: Column) -> bool:
 
 
 def holds_kinds_of_vehicle(column: Column) -> bool:
-    is_a_kind = column.mostly(lambda text: names_a_mode(text) or _ANY_VEHICLE.fullmatch(text))
-    return is_a_kind and any(map(names_a_mode, column.sample))
+    """A firm may have its own words for most of them, as "Bulli" beside "bike"."""
+    is_a_kind = column.mostly(lambda text: names_a_mode(text) or ANY_VEHICLE.fullmatch(text))
+    return (is_a_kind or len(column.distinct) <= _FEW_KINDS) and any(map(names_a_mode, column.sample))
 
 
 def _holds_other_addresses(frame: pd.DataFrame, column: Column) -> bool:

@@ -1,19 +1,19 @@
 """Holding a column of Orders that says "bike" or "van" against the specialties, which alone bind."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping
 
 from lmd_gis.model.catalogue import ORDER_SPECIALTIES, ORDERS, ROUTE_SPECIALTIES, ROUTES, OrderRule, RouteRule
 from lmd_gis.model.columns.contents import Column, text_of
 from lmd_gis.model.columns.guessing import foreign_columns
-from lmd_gis.model.columns.unused import holds_kinds_of_vehicle
+from lmd_gis.model.columns.unused import ANY_VEHICLE, holds_kinds_of_vehicle
 from lmd_gis.model.editing import column_of, with_rows_changed
 from lmd_gis.model.fields import Table
 from lmd_gis.model.problems import Alarm, CureOfRows, RowChange, listed
 from lmd_gis.model.project import Project
 from lmd_gis.model.validation.one_table import TableCheck
 from lmd_gis.model.validation.vehicles import resolve_vehicles
-from lmd_gis.model.vehicle_kinds import TRAVEL_MODES, mode_named, names_a_mode
+from lmd_gis.model.vehicle_kinds import TRAVEL_MODES, mode_named
 
 _OWNER = {ORDER_SPECIALTIES: "OrderName", ROUTE_SPECIALTIES: "RouteName"}
 
@@ -25,10 +25,23 @@ def wanted_vehicles(checks: Mapping[Table, TableCheck]) -> Iterator[Alarm]:
     columns = (each for each in foreign_columns(ORDERS, orders.frame) if each.name not in silenced)
     if not (column := next(filter(holds_kinds_of_vehicle, columns), None)):
         return
-    wishes = _wishes(orders, column)
     fleet = zip(routes["Name"], routes["TravelMode"], routes["excluded"], strict=True)
     modes = {name: mode for name, mode, is_out in fleet if name and not is_out}
     needs, offers = (_specialties(checks[table]) for table in _OWNER)
+    words = _words(orders, column)
+    # A vehicle's name stands for its kind only if it is the one of that kind.
+    counts = Counter(modes.values())
+    own = {name.casefold(): mode for name, mode in modes.items() if counts[mode] == 1}
+    asked = {name: own.get(word.casefold()) or mode_named(word) for name, word in words.items()}
+    wishes = {name: mode for name, mode in asked.items() if mode in TRAVEL_MODES}
+    pinned = set(orders["Name"][orders["AssignmentRule"] == OrderRule.KEEP_ROUTE])
+    if unread := [name for name in words if name not in wishes and name not in pinned and not needs[name]]:
+        said = listed(dict.fromkeys(f'"{words[name]}"' for name in unread), "or", 3)
+        message = (
+            f"{said} is not understood, so any vehicle may take {listed(unread, most=3)}. "
+            f"Write {listed(TRAVEL_MODES, 'or')} instead, or pin such orders to their routes."
+        )
+        yield Alarm(message, ORDERS.name, field=column.name)
     unheeded = [
         name
         for name, wish in wishes.items()
@@ -55,13 +68,15 @@ def wanted_vehicles(checks: Mapping[Table, TableCheck]) -> Iterator[Alarm]:
     yield Alarm(message, ORDERS.name, field=column.name, cure=CureOfRows("Keep to the column", changes))
 
 
-def _wishes(orders: TableCheck, column: Column) -> dict[str, str]:
-    """The kind of vehicle for each order that has one in the column, and is still to be given out."""
+def _words(orders: TableCheck, column: Column) -> dict[str, str]:
+    """What the column asks for each order that is still to be given out."""
     is_settled = orders["AssignmentRule"] == OrderRule.UNASSIGN
     if orders.settings.now is not None:
         is_settled = is_settled | orders.given["Outcome"] | orders.given["PlannedDepartTime"]
     cells = zip(orders["Name"], map(text_of, column.cells.tolist()), is_settled, strict=True)
-    return {name: mode_named(text) for name, text, settled in cells if name and not settled and names_a_mode(text)}
+    return {
+        name: text for name, text, settled in cells if name and text and not (settled or ANY_VEHICLE.fullmatch(text))
+    }
 
 
 def _specialties(check: TableCheck) -> defaultdict[str, set[str]]:
