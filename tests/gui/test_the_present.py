@@ -347,3 +347,10 @@ def test_a_rush_job_from_the_depot_may_go_to_a_van_that_is_back(ui, recalls, rou
     ui.click(at(2))
     ui.settle()
     assert ui.session.derived.plan_view.result(ORDERS, "RouteName").tolist() == ["Van1", route]
+
+
+def test_a_new_minute_leaves_the_reading_ready_to_be_typed_over(day):
+    day.set_clock("08:08")
+    day.workspace.clock.reading.selectAll()
+    day.session.clock.changed.emit()
+    assert day.workspace.clock.reading.selectedText() == "08:08"

@@ -62,7 +62,11 @@ class ClockBar(QWidget):
         self.run.setIcon(icon("pause" if clock.is_running else "play", color))
         self.run.setToolTip("Hold the clock" if clock.is_running else "Let the clock run on")
         if clock.day and clock.now is not None and not self.reading.isModified():
+            was_selected = self.reading.hasSelectedText()
             self.reading.setText(f"{local_time(clock.now, clock.day.time_zone):%H:%M}")
+            if was_selected:
+                # A new minute may come between the click and the first key.
+                self.reading.selectAll()
 
     def _set(self) -> None:
         if self.clock.day and self.reading.isModified():
