@@ -3,6 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping
 
+import numpy as np
+
 from lmd_gis.model.catalogue import ORDER_SPECIALTIES, ORDERS, ROUTE_SPECIALTIES, ROUTES, OrderRule, RouteRule
 from lmd_gis.model.columns.contents import Column, text_of
 from lmd_gis.model.columns.guessing import foreign_columns
@@ -34,7 +36,7 @@ def wanted_vehicles(checks: Mapping[Table, TableCheck]) -> Iterator[Alarm]:
     own = {name.casefold(): mode for name, mode in modes.items() if counts[mode] == 1}
     asked = {name: own.get(word.casefold()) or mode_named(word) for name, word in words.items()}
     wishes = {name: mode for name, mode in asked.items() if mode in TRAVEL_MODES}
-    pinned = set(orders["Name"][orders["AssignmentRule"] == OrderRule.KEEP_ROUTE])
+    pinned = set(orders["Name"][np.isin(orders["AssignmentRule"], (OrderRule.KEEP_SEQUENCE, OrderRule.KEEP_ROUTE))])
     if unread := [name for name in words if name not in wishes and name not in pinned and not needs[name]]:
         said = listed(dict.fromkeys(f'"{words[name]}"' for name in unread), "or", 3)
         message = (
