@@ -294,3 +294,12 @@ def test_a_range_among_other_words(header, value, read):
 def test_an_unknown_word_before_from_and_to_does_not_hide_a_window():
     orders = day_of(f"Address;XYZ_FROM;XYZ_TO\n{STREET};0900;1700").orders
     assert cells(orders, "TimeWindowStart", "TimeWindowEnd") == ["09:00:00|17:00:00"]
+
+
+def test_orders_do_not_pass_for_routes():
+    orders = f"Name,Address,ServiceTime,DeliveryQuantity_1,TimeWindowEnd\nA,{STREET},2,3,12:00"
+    found = errors(day_of(orders, routes=orders, guess_columns=False))
+    assert any("It has the columns of orders" in error for error in found)
+    assert not errors(
+        day_of(orders, routes=orders.replace("Name,", "Name,Capacity_1,").replace("A,", "A,9,"), guess_columns=False)
+    )

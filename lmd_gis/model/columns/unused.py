@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -26,7 +27,7 @@ _OF_TWO_ADDRESSES = (
     "It holds a second address, to which no vehicle will go. If goods go from one address to the other, "
     "import the sheet again, and read them as PickupAddress and Address."
 )
-_ROWS_COMPARED, _FEW_KINDS = 40, 5
+_ROWS_COMPARED, _FEW_KINDS, _TELLING_FIELDS = 40, 5, 4
 
 _OF_THE_PAST = re.compile(
     r"creat|updat|modif|paid|pay|purchas|order(ed)?(date|time|at|on)|placed|invoice|report|import|export|print|stamp"
@@ -212,6 +213,8 @@ def column_problems(table: Table, frame: pd.DataFrame, settings: Settings) -> li
     )
     guesses = guess_columns(table, frame, context, silenced)
     problems = _missing(table, frame, chosen)
+    if table is ROUTES and _are_orders(frame):
+        return [Problem("It has the columns of orders, and none of a vehicle's. Choose another table.", table.name)]
     for column in foreign_columns(table, frame):
         if column.name in silenced:
             continue
@@ -223,6 +226,13 @@ def column_problems(table: Table, frame: pd.DataFrame, settings: Settings) -> li
         message = "The plan has a result of this name, which replaces this column in the outputs. Rename it to keep it."
         problems.append(warning(message, table.name, name))
     return problems + (_said_in_words(frame, guesses) if table is ORDERS else [])
+
+
+def _are_orders(frame: pd.DataFrame) -> bool:
+    """Only Name is needed of a route, so each order would pass for a vehicle with no limits."""
+    orders_own, routes_own = (set(one.columns) - set(other.columns) for one, other in permutations((ORDERS, ROUTES)))
+    filled = set(frame.columns[frame.notna().any()])
+    return len(filled & orders_own) >= _TELLING_FIELDS and filled.isdisjoint(routes_own)
 
 
 def _missing(table: Table, frame: pd.DataFrame, chosen: Mapping[str, str]) -> list[Problem]:
