@@ -60,8 +60,6 @@ _HELP = (
 
 
 class _OnLayers(QgsProcessingAlgorithm):
-    needs: tuple[str, ...] = ()
-
     def createInstance(self) -> _OnLayers:
         return type(self)()
 
@@ -72,9 +70,9 @@ class _OnLayers(QgsProcessingAlgorithm):
         for name, (label, kinds) in _FILES.items():
             self.addParameter(QgsProcessingParameterFile(name, label, optional=True, fileFilter=kinds))
         for table in TABLES:
-            # Any table will do, since places may come as columns.
+            # Any table will do, since places may come as columns. QGIS would fill a required one with any layer.
             source = QgsProcessingParameterFeatureSource(
-                table.parameter, table.title, [_TYPES.TypeVector], optional=table.name not in self.needs
+                table.parameter, table.title, [_TYPES.TypeVector], optional=table.name != "Orders"
             )
             self.addParameter(source if table.is_usual else advanced(source))
         for parameter in setting_parameters():
@@ -123,13 +121,16 @@ class _OnLayers(QgsProcessingAlgorithm):
     def _add_the_projects_tables(self, own: list[str], context: Any, feedback: Any) -> None:
         """`own` are its tables among those given. A table that describes orders or routes comes only with them."""
         given, self.added = {table.name: source for table, source, _ in self.sources}, []
-        for table in (table for table in TABLES if table.name not in given and table.describes in ("", *own)):
+        for table in TABLES:
+            if table.name in given or table.describes not in ("", *own):
+                continue
             if table.describes:
                 self.names[table] = {str(row["Name"]) for row in features_of(given[table.describes])}
             if (layer := self._layer_of_home(table)) is not None:
                 # A source does not keep its layer alive.
                 self.added.append(layer)
                 self.sources.append((table, QgsProcessingFeatureSource(layer, context), layer.storageType()))
+                given[table.name], own = self.sources[-1][1], [*own, table.name]
                 feedback.pushInfo(f"{table.title}: taken from {self.home}.")
 
     def write_day(self, folder: Path, parameters: dict[str, Any], context: Any, feedback: Any) -> list[str]:
@@ -152,8 +153,6 @@ def _scratch() -> Path:
 
 
 class Solve(_OnLayers):
-    needs = ("Orders", "Routes")
-
     def displayName(self) -> str:
         return "Plan delivery routes"
 
@@ -222,8 +221,6 @@ class Solve(_OnLayers):
 
 
 class Open(_OnLayers):
-    needs = ("Orders",)
-
     def displayName(self) -> str:
         return "Open the layers in lmd-gis"
 

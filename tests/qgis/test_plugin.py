@@ -105,13 +105,13 @@ def test_the_layers_of_a_saved_project_bring_its_settings_streets_and_other_tabl
     assert lmd_gis.load_plan(tmp_path / "day.gpkg").routes[figures].equals(solved(project).routes[figures])
 
 
-def test_a_part_of_a_projects_orders_keeps_its_specialties(in_qgis, tmp_path):
+def test_a_part_of_a_projects_orders_brings_its_routes_and_keeps_the_specialties(in_qgis, tmp_path):
     needs = [{"OrderName": name, "SpecialtyName": "cold"} for name in "AB"]
     offers = [{"RouteName": "Van2", "SpecialtyName": "cold"}]
     project = small_day([at(2), at(4)], [{}, {"FixedCost": 99}], order_specialties=needs, route_specialties=offers)
     lmd_gis.save(project, saved := tmp_path / "saved.gpkg")
-    layers = f"--ORDERS={saved}|layername=Orders|subset=Name = 'A'", f"--ROUTES={saved}|layername=Routes"
-    in_qgis(QGIS_PROCESS, "run", "lmdgis:solve", *layers, "--ITERATIONS=10", f"--OUTPUT_PROJECT={tmp_path}/day.gpkg")
+    orders = f"--ORDERS={saved}|layername=Orders|subset=Name = 'A'"
+    in_qgis(QGIS_PROCESS, "run", "lmdgis:solve", orders, "--ITERATIONS=10", f"--OUTPUT_PROJECT={tmp_path}/day.gpkg")
     assert lmd_gis.load_plan(tmp_path / "day.gpkg").orders["RouteName"].tolist() == ["Van2"]
 
 
