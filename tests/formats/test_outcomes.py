@@ -58,3 +58,16 @@ def test_a_name_is_found_however_its_accents_are_written(tmp_path):
 @pytest.mark.parametrize(("word", "outcome"), [("geschlossen", 2), ("niemand da", 2), ("abgeschlossen", 1)])
 def test_a_closed_door_in_german(tmp_path, word, outcome):
     assert read(tmp_path, f"Auftrag;Status;Zeit\n1;{word};09:15\n")[0] == [("1", outcome, "09:15")]
+
+
+def test_a_customer_with_one_order_stands_for_it_unless_the_sheet_has_addresses(tmp_path):
+    def by_customer(text):
+        (tmp_path / "app.csv").write_text(text, "utf-8")
+        customers = {"1": "Okapi", "2": "Ibis", "3": "Ibis", "4": None}
+        return read_outcomes(read_layers(tmp_path / "app.csv")[0], customers, date(2026, 6, 1), customers)
+
+    found = by_customer("Kunde;Status;Uhrzeit\nOkapi;geliefert;9:15\nIbis;geliefert;9:40\n")
+    assert [name for name, _ in found.rows] == ["1"]
+    assert "No single order is for Ibis, so mark by hand." in found.sentences
+    with pytest.raises(InputError, match="No column holds the name"):
+        by_customer("Kunde;Straße;Status;Uhrzeit\nOkapi;Lindenweg 4;geliefert;9:15\n")

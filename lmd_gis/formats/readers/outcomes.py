@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import date, datetime, time
 from typing import NamedTuple
@@ -11,6 +12,7 @@ import pandas as pd
 
 from lmd_gis.formats.layer import Layer
 from lmd_gis.model.catalogue import ORDERS
+from lmd_gis.model.columns.contents import Column, is_street
 from lmd_gis.model.live_fields import Outcome
 from lmd_gis.model.problems import InputError, listed
 from lmd_gis.model.values.cells import cell_text, read_column
@@ -104,11 +106,26 @@ def _time_column(layer: Layer, taken: Collection[object], plan_date: date | None
     return None
 
 
-def read_outcomes(layer: Layer, orders: Collection[str], plan_date: date | None) -> Outcomes:
-    """Its columns are told by their values. Raises `InputError` if it is no such table."""
+def _by_customer(frame: pd.DataFrame, customers: Mapping[str, str]) -> dict[str, str]:
+    """The orders of those who have only one. A sheet with addresses is more likely one of new orders."""
+    if any(Column(str(header), frame[header]).mostly(is_street) for header in frame):
+        return {}
+    counts = Counter(customers.values())
+    return {
+        unicodedata.normalize("NFC", name): order for order, name in customers.items() if name and counts[name] == 1
+    }
+
+
+def read_outcomes(
+    layer: Layer, orders: Collection[str], plan_date: date | None, customers: Mapping[str, str] | None = None
+) -> Outcomes:
+    """Its columns are told by their values. `customers` are by order. Raises `InputError` if it is no such table."""
     frame = layer.frame.drop(columns="geometry", errors="ignore")
     # A Mac may write an accent apart from its letter.
     orders = {unicodedata.normalize("NFC", name): name for name in orders}
+    by_name = any(not orders.keys().isdisjoint(_texts(frame[header])) for header in frame)
+    if not by_name:
+        orders = _by_customer(frame, customers or {})
 
     def naming(header: object) -> tuple[int, bool]:
         return len(set(_texts(frame[header])).intersection(orders)), bool(
@@ -149,7 +166,7 @@ def read_outcomes(layer: Layer, orders: Collection[str], plan_date: date | None)
             untimed += [name] * (when is None)
     sentences = [f'The order was read from "{named}", its outcome from "{told}" and the time from "{timed}".']
     for names, words in (
-        (unknown, "This day has no order {}."),
+        (unknown, "This day has no order {}." if by_name else "No single order is for {}, so mark by hand."),
         (unread, "Not understood, so mark by hand: {}."),
         (untimed, "No time could be read for {}, so it is taken from the plan."),
     ):

@@ -84,7 +84,8 @@ class Adding:
 
     def _outcomes_in(self, layer: Layer) -> Outcomes:
         project = self.document.project
-        return read_outcomes(layer, set(column_of(project.orders, "Name")), date_of(project))
+        customers = dict(zip(*(column_of(project.orders, name) for name in ("Name", "Customer")), strict=True))
+        return read_outcomes(layer, customers.keys(), date_of(project), customers)
 
     def _take_outcomes(self, path: Path, layers: list[Layer]) -> None:
         with self.notices.telling_refusals():
