@@ -21,7 +21,8 @@ from lmd_gis.model.catalogue import ARRIVE
 from lmd_gis.model.plan import Plan, directions_of
 from lmd_gis.model.problems import InputError, listed
 
-_MAP_POINTS, _MAP_PIXELS_PER_POINT = 330, 1.7
+_MAP_POINTS, _MAP_PIXELS_PER_POINT = (330, 260, 200), 1.7
+_SHORT_ROUND = 8
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,13 @@ class _Sheets:
         self.maps = RouteMaps(plan)
 
     def pages_of(self, route: Itinerary) -> list[Page]:
+        """A short round gets a smaller map if that saves a page."""
+        height = _MAP_POINTS[0]
+        if 0 < len(route.orders) <= _SHORT_ROUND and not self.options.directions:
+            height = min(_MAP_POINTS, key=lambda each: len(self._laid_out(route, each, draws_the_map=False)))
+        return self._laid_out(route, height)
+
+    def _laid_out(self, route: Itinerary, map_height: int, draws_the_map: bool = True) -> list[Page]:
         wording, start = RouteWording(route, self.settings), route.totals["StartTime"]
         pages = Pages(self.options.paper, route.name, f"{start:%Y-%m-%d}")
         pages.heading(route.name, size=20, aside=date_text(start))
@@ -65,8 +73,8 @@ class _Sheets:
         for alert in wording.alerts():
             pages.paragraph(alert, bold=True)
         if route.orders:
-            across, down = (round(points * _MAP_PIXELS_PER_POINT) for points in (pages.width, _MAP_POINTS))
-            pages.picture(self.maps.in_grey(route, across, down), _MAP_POINTS)
+            across, down = (round(points * _MAP_PIXELS_PER_POINT) for points in (pages.width, map_height))
+            pages.picture(self.maps.in_grey(route, across, down) if draws_the_map else b"", map_height)
         tables = StopTables(pages, wording)
         tables.write_stops()
         tables.write_returns()
