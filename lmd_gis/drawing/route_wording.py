@@ -96,7 +96,13 @@ class RouteWording:
         return f"Carried over for {counted(order.days_carried, 'day')}" if order.days_carried > 0 else ""
 
     def window(self, stop: Stop) -> str:
-        """On the driver's clock, like the arrival beside it. Text cannot be moved to that, so it names its own."""
+        """On the driver's clock, like the arrival beside it. An order's text is given as the plan read it."""
+        if stop.order and all(is_null(stop.row.get(name)) for name in ("TimeWindowStart", "TimeWindowEnd")):
+            ends = ((window.opens, window.due) for window in stop.order.windows)
+            clocks = (
+                [local_time(end, stop.order.zone) if math.isfinite(end) else None for end in both] for both in ends
+            )
+            return "; ".join(window_text(*both) for both in clocks)
         is_utc = self.settings.time_zone_for_time_fields == "utc"
         bounds = {
             name: _on_local_clock(stop.row.get(name), stop, is_utc) for name in ("TimeWindowStart", "TimeWindowEnd")

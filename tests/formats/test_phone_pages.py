@@ -59,7 +59,7 @@ def test_text_that_looks_like_markup_makes_no_element(tmp_path):
 def test_reloads_breaks_pairs_and_windows_come_in_turn(tmp_path):
     text = page_of(fleet_day(), tmp_path).text
     in_turn = ["Cargo bike", "Loading list: 2 orders", "2. B", "1. A", "Window by 08:15"]
-    in_turn += ["Reload at Depot for trip 2", "Wait until 08:50", "Loading list: 1 order", "07:00-07:30; 09:00-09:30"]
+    in_turn += ["Reload at Depot for trip 2", "Wait until 08:50", "Loading list: 1 order", "07:00–07:30; 09:00–09:30"]
     in_turn += ["Collect for E (stop 5)", "Bring what you collected at D (stop 4)", "End at Depot"]
     assert sorted(in_turn, key=text.index) == in_turn
     rest = {"RouteName": "Van1", "ServiceTime": 15, "TimeWindowStart": "08:30", "TimeWindowEnd": "08:35"}

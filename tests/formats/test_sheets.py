@@ -44,7 +44,7 @@ def test_a_sheet_names_quantities_customers_and_windows(plan, tmp_path):
         "Goods Signature",
         "A Müller & Co Tel. 0241 123 <b>Ring</b> twice",
         "Deliver 3 parcels",
-        "B 8-9 after 2pm",
+        "B 08:00–09:00 from 14:00",
         "Deliver 1 parcel 12.5 kg",
         "(cut short) by 11:30",
         "Pick up 4 kg",
@@ -72,15 +72,15 @@ def test_long_names_overprint_nothing_and_stay_on_the_paper(paper, qapp):
     assert sum("END" in each.text for own in texts for each in own) == 2
 
 
-def test_windows_given_in_utc_are_printed_on_the_driver_s_clock_or_marked(tmp_path):
+def test_windows_given_in_utc_are_printed_on_the_driver_s_clock(tmp_path):
     orders = [at(2) | {"TimeWindowStart": "08:00", "TimeWindowEnd": "09:00"}, at(3) | {"TimeWindows": "9-11"}]
     plan = solved(small_day(orders, settings={"time_zone_for_time_fields": "utc"}))
-    assert holds_in_turn(printed(plan, tmp_path), "10:00–11:00", "B Wait until 11:00 9-11 UTC")
+    assert holds_in_turn(printed(plan, tmp_path), "10:00–11:00", "B Wait until 11:00 11:00–13:00")
 
 
 def test_a_column_that_was_not_planned_by_is_not_printed_as_the_window(plan, tmp_path):
     older = plan.project.replace(_own_columns=plan.project._own_columns | {"Orders": frozenset({"TimeWindows"})})
-    assert "2pm" not in printed(replace(plan, project=older), tmp_path)
+    assert "from14:00" not in printed(replace(plan, project=older), tmp_path)
 
 
 def test_breaks_are_listed_at_their_times_whether_at_a_stop_or_by_the_road(plan, tmp_path):
@@ -104,3 +104,8 @@ def test_a_break_that_the_solver_puts_in_a_long_leg_is_printed(tmp_path):
     rest = {"RouteName": "Van1", "ServiceTime": 15, "TimeWindowStart": "08:30", "TimeWindowEnd": "08:35"}
     plan = solved(small_day([at(8.5)], settings={"maxspeed_factor": 0.1}, breaks=[rest]))
     assert holds_in_turn(printed(plan, tmp_path), "Load at", "by the road 08:3", "1 A 09:35", "End at")
+
+
+def test_a_short_round_has_a_smaller_map_rather_than_a_page_for_its_code_alone():
+    day = small_day([at(km) | {"DeliveryQuantity_1": 1, "Customer": "Okapi"} for km in (2, 3, 4, 5)])
+    assert len(lay_out_sheets(solved(day), None, SheetOptions())) == 1

@@ -22,7 +22,7 @@ def sheet_text(plan, folder):
 def test_a_sheet_has_the_reload_and_a_loading_list_for_each_trip(plan, tmp_path, qapp):
     head, first, second = sheet_text(plan, tmp_path).split("Loading list for trip ")
     in_turn = ["2 trips", "Cargo bike", "2 B", "Reload at Depot for trip 2, leave 09:00 Wait until 08:50", "3 C"]
-    in_turn += ["09:00-09:30", "Collect for E (stop 5)", "Bring what you collected at D (stop 4)", "End at Depot"]
+    in_turn += ["09:00–09:30", "Collect for E (stop 5)", "Bring what you collected at D (stop 4)", "End at Depot"]
     assert sorted(in_turn, key=head.index) == in_turn
     assert "2 B 1 1 A 1 2 orders 2" in first
     assert second.startswith("2 (Depot, 08:50)")
