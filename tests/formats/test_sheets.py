@@ -106,6 +106,6 @@ def test_a_break_that_the_solver_puts_in_a_long_leg_is_printed(tmp_path):
     assert holds_in_turn(printed(plan, tmp_path), "Load at", "by the road 08:3", "1 A 09:35", "End at")
 
 
-def test_a_short_round_has_a_smaller_map_rather_than_a_page_for_its_code_alone():
+def test_a_short_round_has_a_smaller_map_rather_than_a_page_for_its_code_alone(qapp):
     day = small_day([at(km) | {"DeliveryQuantity_1": 1, "Customer": "Okapi"} for km in (2, 3, 4, 5)])
     assert len(lay_out_sheets(solved(day), None, SheetOptions())) == 1

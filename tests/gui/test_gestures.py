@@ -74,7 +74,7 @@ def test_a_replan_makes_room_for_an_order_that_was_put_on_a_full_van(block):
     (_, own), (target, _) = block.session.derived.plan_view.stops.items()
     block.session.hand_edits.move(own[:1], target)
     block.settle()
-    assert "over its capacity" in block.banner and "A re-plan would mend that" in block.banner
+    assert "over its capacity" in block.banner and "A re-plan would move other orders" in block.banner
     block.solve("replan")
     plan_view = block.session.derived.plan_view
     assert own[0] in plan_view.stops[target] and len(plan_view.stops[target]) == 2 and not plan_view.unassigned

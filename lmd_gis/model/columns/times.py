@@ -90,12 +90,10 @@ def read_windows(sheet: Sheet) -> None:
         return
     has_second = part.SECOND_START in sheet or part.SECOND_END in sheet
     if has_second or _must_be_joined(sheet, (_START, _END, _WINDOWS), day_first, guessed != [_WINDOWS]):
-        seconds = zip(*(map(_bound_text, sheet.get(target)) for target in _BOUNDS[2:]), strict=True)
+        starts, ends = (map(_bound_text, sheet.get(target)) for target in _BOUNDS[2:])
+        seconds = (_readable_range(start, end, day_first) for start, end in zip(starts, ends, strict=True))
         firsts = _joined(sheet, (_START, _END, _WINDOWS), guessed[0], day_first)
-        texts = [
-            "; ".join(filter(None, (first, _readable_range(*second, day_first))))
-            for first, second in zip(firsts, seconds, strict=True)
-        ]
+        texts = ["; ".join(filter(None, both)) for both in zip(firsts, seconds, strict=True)]
         sheet.drop(_START)
         sheet.drop(_END)
         sheet.remark(guessed[0], "The ends of each window were joined in TimeWindows.")
@@ -119,7 +117,7 @@ def _completes(ranges: str, start: str, end: str) -> bool:
 def _joined(sheet: Sheet, targets: _Targets, source: str, day_first: bool | None) -> list[str]:
     """Each row's start, end and ranges as one text, with an alarm where that leaves a time out."""
     rows = list(zip(*(map(_bound_text, sheet.get(target)) for target in targets), strict=True))
-    texts = {row: _one_window(*row, day_first) for row in set(rows)}
+    texts = {row: _one_window(row, day_first) for row in set(rows)}
     lossy = {row for row, text in texts.items() if _loses_a_time(row, text, day_first)}
     if doubtful := [number for number, row in enumerate(rows) if row in lossy]:
         first = rows[doubtful[0]]
@@ -130,8 +128,9 @@ def _joined(sheet: Sheet, targets: _Targets, source: str, day_first: bool | None
     return [texts[row] for row in rows]
 
 
-def _one_window(start: str, end: str, ranges: str, day_first: bool | None) -> str:
+def _one_window(cells: tuple[str, ...], day_first: bool | None) -> str:
     """Ends win over ranges, which may give the end that is missing."""
+    start, end, ranges = cells
     start = "" if _AT_ONCE.fullmatch(start) else start
     if not (start or end):
         return ranges
