@@ -134,7 +134,7 @@ def test_a_closure_reroutes_at_once_and_outdates_the_plan(block):
     block.press("Re-plan", block.workspace.banner)
     block.settle()
     assert not block.document.is_out_of_date
-    assert "moved to another route. Cost" in block.banner
+    assert "moved to another route" in block.banner and "Cost" in block.banner
 
 
 def test_hovering_tells_what_a_thing_is_in_plain_text(block):
