@@ -163,8 +163,9 @@ class RouteWording:
         depot = trip[0] if trip and not trip[0].order else None
         is_on_board = self.route.has_left and not depot
         title = "On board" if is_on_board else "Loading list"
-        later = [] if depot else self._for_later()
-        if self._last_trip > 1 and not later:
+        # A vehicle that is loading just now has been given these already.
+        later = self._for_later() if number == self.route.present_trip else []
+        if self._last_trip > 1 and (depot or not later):
             title += f" for trip {number}" + (f" ({depot.name}, {self._begin(depot)})" if depot else "")
         rows = [
             (stop.number, stop.order)

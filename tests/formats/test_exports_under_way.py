@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 
 import lmd_gis
+from lmd_gis.drawing.route_wording import RouteWording
 from lmd_gis.formats import DRIVER_FORMATS, TABLE_FORMATS
+from lmd_gis.formats.writers.handover import itineraries
 from tests.formats.test_customer_times import sheets_of
 from tests.formats.test_phone_pages import Page
 from tests.formats.test_sheets import holds_in_turn, printed
@@ -90,3 +92,20 @@ def test_customers_are_promised_nothing_before_now(plan, tmp_path):
     assert [(name, row["Stop"]) for name, row in timed.items()] == [("C", 3), ("D", 4)]
     assert (timed["C"]["From"], timed["C"]["To"]) == (time(9, 12), time(9, 30))
     assert list(untimed) == ["B", "E"] and "we could not deliver order B" in untimed["B"]["Message"]
+
+
+@pytest.mark.parametrize("now", ["08:05", "08:16"])
+def test_what_is_loaded_now_for_after_a_reload_is_on_the_first_list(now):
+    loaded = {"RouteName": "Van1", "Trip": 1, "DeliveryQuantity_1": 1}
+    urgent = {"DeliveryQuantity_1": 1, "InboundArriveTime": "08:25", "TimeWindowEnd": "08:40"}
+    day = small_day(
+        [at(2) | loaded | {"TimeWindowEnd": "08:20"}, at(9) | loaded | {"TimeWindowStart": "10:00"}, at(3) | urgent],
+        [{"ActualStartTime": "08:00", "StartDepotServiceTime": 15, "CostPerUnitDistance": 9}],
+        settings={"now": now},
+        route_renewals=[{"RouteName": "Van1", "DepotName": "Depot"}],
+    )
+    plan = solved(day)
+    (route,) = itineraries(plan, None)
+    lists = RouteWording(route, plan.project.settings).loading_lists()
+    assert plan.orders["Trip"].tolist() == [1, 2, 2]
+    assert [sorted(order.name for _, order in each.rows) for each in lists] == [["A", "B"], ["C"]]
