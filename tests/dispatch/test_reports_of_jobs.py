@@ -55,3 +55,18 @@ def test_a_job_that_was_delivered_has_been_collected(desk):
     orders = desk.report(B=Outcome.SERVED).project.orders
     assert (orders["Outcome"][A], orders["IsAssumed"][A]) == (1, 1)
     assert orders["ActualDepartTime"][A] < orders["ActualDepartTime"][B]
+
+
+@pytest.mark.parametrize("now", ["09:15", "11:00"])
+def test_a_late_report_of_a_stop_made_out_of_turn_leaves_the_others_their_times(now):
+    orders = [at(2) | {"TimeWindowStart": "09:00"}, at(8), at(9) | {"AnchorRule": 2}]
+    day = small_day(orders, order_pairs=[{"FirstOrderName": "A", "SecondOrderName": "B"}])
+    desk = Desk(day).set_clock(now)
+    before = desk.clocks()
+    after = desk.report(C=(Outcome.SERVED, "08:20")).clocks()
+    assert after == before | {"C": "08:20:00"}
+
+
+def test_a_driver_who_is_ahead_has_still_collected_before_delivering(desk):
+    clocks = desk.set_clock("09:30").report(C=(Outcome.SERVED, "08:20")).clocks()
+    assert clocks["A"] < clocks["B"] < clocks["C"] == "08:20:00"

@@ -25,6 +25,8 @@ from lmd_gis.solver.route import ActivityKind
 _SAME_SECONDS = 1.5
 # Less than this between two known places is the rounding of times and of the way.
 _LEAST_WAIT = 30.0
+# Nobody drives and serves in less than this share of the planned time.
+_BRISKEST = 0.5
 _TO_DO = dict.fromkeys(("Outcome", "ActualDepartTime", "IsAssumed"))
 
 
@@ -90,7 +92,8 @@ class _Round:
         sure = {call.row: call.time for call in self.calls if call.is_sure} | times
         turn = max(turn for turn, call in enumerate(self.calls) if call.row in sure)
         last = self.calls[turn]
-        self._fit_in(self.calls[:turn], sure, last)
+        overtaken = self._overtaken(self.calls[:turn], sure, last)
+        self._fit_in([call for call in self.calls[:turn] if call.row not in overtaken], sure, last)
         if (first := min(times.values())) < self.route["start"] or not self.route["has_left"]:
             self.ledger.write(ROUTES, self.row, ActualStartTime=min(first, self.route["start"]))
         if self.has_surely_ended:
@@ -99,7 +102,7 @@ class _Round:
             self.end_breaks_by(now)
             self.ledger.write(ROUTES, self.row, NowTrip=max(self.trip, last.trip))
             self.ledger.place(self.row, None)
-        elif delay := max(sure.values()) - last.time:
+        elif (delay := max(sure.values()) - last.time) > 0 or (delay and not overtaken):
             self._shift([call for call in self.calls[turn + 1 :] if call.is_done], last, delay)
         self._free_the_partners([row for row in times if reports[row].outcome is Outcome.FAILED], sure)
 
@@ -111,18 +114,28 @@ class _Round:
             if is_open and second in reports and reports[second].outcome is Outcome.SERVED:
                 self.calls[turn] = call._replace(is_done=True, time=min(call.time, times[second] - 1))
 
+    def _overtaken(self, calls: list[_Call], sure: Mapping[int, float], last: _Call) -> set[int]:
+        """Assumed calls that cannot have been over by a report of a later one, which was then made out of turn."""
+        found, soonest = set[int](), self.route["start"]
+        for call, latest in zip(calls, _latest_times(calls, sure, last), strict=True):
+            if call.row in sure:
+                soonest = sure[call.row]
+                continue
+            opens, partner = self.orders["windows"][call.row][0].opens, self.orders["partner"][call.row]
+            soonest = max(soonest + _BRISKEST * (call.travel + self.orders["ServiceTime"][call.row]), opens)
+            had_to_come_first = call.trip < last.trip or (self.orders["collects"][call.row] and partner in sure)
+            if call.is_done and not had_to_come_first and (min(soonest, call.time) > latest or partner in found):
+                found.add(call.row)
+        return found
+
     def _fit_in(self, calls: list[_Call], sure: Mapping[int, float], last: _Call) -> None:
         """Assumed calls keep their turn among the reported ones. A vehicle that has reloaded has ended its trip."""
-        latest, bounds = sure[last.row], []
-        for call in reversed(calls):
-            latest = min(latest, sure.get(call.row, math.inf))
-            bounds.append(latest)
         earliest = -math.inf
-        for call, latest in zip(calls, reversed(bounds), strict=True):
+        for call, latest in zip(calls, _latest_times(calls, sure, last), strict=True):
             earliest = max(earliest, sure.get(call.row, -math.inf))
             if call.row not in sure and (call.is_done or call.trip < last.trip):
-                time = min(max(call.time, earliest), latest)
-                self.ledger.write(ORDERS, call.row, Outcome=int(Outcome.SERVED), ActualDepartTime=time, IsAssumed=1)
+                earliest = min(max(call.time, earliest + 1), latest)
+                self.ledger.write(ORDERS, call.row, Outcome=int(Outcome.SERVED), ActualDepartTime=earliest, IsAssumed=1)
 
     def _shift(self, calls: list[_Call], last: _Call, delay: float) -> None:
         """The assumed calls after one were later or earlier by a delay, less any waiting that it used up."""
@@ -225,6 +238,15 @@ class _Round:
             self.ledger.write(ORDERS, call.row, PlannedDepartTime=None)
         self.ledger.write(ROUTES, self.row, ActualStartTime=None, ActualEndTime=None, NowTrip=None, IsAssumed=None)
         self.ledger.place(self.row, None, leaves)
+
+
+def _latest_times(calls: list[_Call], sure: Mapping[int, float], last: _Call) -> list[float]:
+    """For each call, if they keep their turn. They are a second apart, since times alone tell the turn of the past."""
+    latest, bounds = sure[last.row], []
+    for call in reversed(calls):
+        latest = min(latest - 1, sure.get(call.row, math.inf))
+        bounds.append(latest)
+    return bounds[::-1]
 
 
 def _now_of(solved: Solved) -> float:
