@@ -116,7 +116,8 @@ class _Round:
 
     def _overtaken(self, calls: list[_Call], sure: Mapping[int, float], last: _Call) -> set[int]:
         """Assumed calls that cannot have been over by a report of a later one, which was then made out of turn."""
-        found, soonest = set[int](), self.route["start"]
+        has_left_early = min(sure.values()) < self.route["start"]
+        found, soonest = set[int](), -math.inf if has_left_early else self.route["start"]
         for call, latest in zip(calls, _latest_times(calls, sure, last), strict=True):
             if call.row in sure:
                 soonest = sure[call.row]
