@@ -114,3 +114,7 @@ def test_the_users_own_columns_are_kept_or_named_like_fields():
 def test_other_orders_can_replace_those_with_a_column_that_they_lack():
     day, sheet = small_day([at(2) | {"Gate": "north"}]), small_day([at(3) | {"Name": "N"}]).orders
     assert with_newer_sheet(day, {ORDERS: sheet}, keeps_others=False).removed == ["A"]
+
+
+def test_a_point_that_a_sheet_moves_is_listed():
+    assert updated(small_day([at(2), at(3)]), small_day([at(2), at(3.2)])).changed == [("B", "the place")]

@@ -28,6 +28,8 @@ from lmd_gis.planning.prepare.address_book import WINDOW_FIELDS, has_position
 
 _ENDS = ("FirstOrderName", "SecondOrderName")
 _OF_ITS_ROUTE = ("RouteName", "Sequence", "AssignmentRule")
+# About a metre, which a change of coordinate system stays well below.
+_SAME_DEGREES = 1e-5
 
 
 class Merged(NamedTuple):
@@ -63,7 +65,15 @@ def with_newer_sheet(project: Project, frames: Mapping[Table, pd.DataFrame], kee
     merged, known = _as_they_were(project, merged, new, begun, keeps_others)
     merged = without_uncollected_goods(project, _with_what_the_day_changed(project, merged, new, known))
     gone, staying, restarted = (sorted(filter(None, each)) for each in (removed, kept, begun & coming - known))
-    return Merged(merged, gone, staying, restarted, _changed(project, merged), notes)
+    return Merged(merged, gone, staying, restarted, _moved(project, merged) + _changed(project, merged), notes)
+
+
+def _moved(former: Project, merged: Project) -> list[tuple[str, str]]:
+    old, new = (
+        dict(zip(column_of(each.orders, "Name"), each.orders.geometry, strict=True)) for each in (former, merged)
+    )
+    both = ((name, point, new.get(name)) for name, point in old.items())
+    return [(name, "the place") for name, was, now in both if was and now and was.distance(now) > _SAME_DEGREES]
 
 
 def _changed(former: Project, merged: Project) -> list[tuple[str, str]]:
