@@ -354,3 +354,14 @@ def test_a_new_minute_leaves_the_reading_ready_to_be_typed_over(day):
     day.workspace.clock.reading.selectAll()
     day.session.clock.changed.emit()
     assert day.workspace.clock.reading.selectedText() == "08:08"
+
+
+def test_a_van_whose_hours_are_used_up_is_not_sent_out(block):
+    block.document.set_cells(ROUTES, {(0, "MaxTotalTime"): 120})
+    block.settle()
+    block.set_clock("11:00")
+    block.document.select(ROUTES, [0])
+    block.open_menu()
+    block.choose("Send out again")
+    assert "The hours of Van1 are used up" in block.banner and "MaxTotalTime" not in block.banner
+    assert block.session.derived.plan_view.live.is_finished.all()

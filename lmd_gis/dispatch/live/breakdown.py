@@ -6,7 +6,13 @@ from typing import Any
 import numpy as np
 
 from lmd_gis.dispatch.live.reports import standing_still
-from lmd_gis.dispatch.live.second_trips import busy_in_a_trial, may_go_out_again, send_out_again, with_reloads
+from lmd_gis.dispatch.live.second_trips import (
+    busy_in_a_trial,
+    has_hours_left,
+    may_go_out_again,
+    send_out_again,
+    with_reloads,
+)
 from lmd_gis.kernels.legs import TICKS_PER_SECOND
 from lmd_gis.model.catalogue import ORDER_PAIRS, ORDERS, ROUTES, OrderRule, RouteRule
 from lmd_gis.model.editing import delete_rows, set_cells
@@ -57,8 +63,7 @@ def could_fetch(solved: Solved, route: int) -> tuple[list[int], list[int]]:
     routes = prepared.day[ROUTES].iloc[prepared.route_rows]
     is_open = (routes["AssignmentRule"] != RouteRule.CLOSED) & routes["StartDepotName"].notna()
     is_open = is_open.to_numpy() & (prepared.route_rows != route)
-    has_hours_left = (routes["ActualStartTime"] + routes["MaxTotalTime"] > prepared.day.now).to_numpy()
-    kinds = (~routes["is_finished"].to_numpy(), may_go_out_again(prepared) & has_hours_left)
+    kinds = (~routes["is_finished"].to_numpy(), may_go_out_again(prepared) & has_hours_left(prepared))
     at_work, finished = (prepared.route_rows[is_open & is_such].tolist() for is_such in kinds)
     return at_work, finished
 

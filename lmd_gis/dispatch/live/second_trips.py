@@ -11,7 +11,7 @@ from lmd_gis.kernels.legs import TICKS_PER_SECOND
 from lmd_gis.model.catalogue import ORDERS, ROUTE_RENEWALS, ROUTES
 from lmd_gis.model.editing import add_rows
 from lmd_gis.model.for_today import for_today
-from lmd_gis.model.problems import InputError
+from lmd_gis.model.problems import InputError, listed
 from lmd_gis.model.project import Project
 from lmd_gis.planning.planner import Planner, Solved
 from lmd_gis.planning.prepare.solver_input import PreparedDay
@@ -39,15 +39,20 @@ def may_go_out_again(prepared: PreparedDay) -> np.ndarray:
     return (routes["is_finished"] & (routes["IsAssumed"] == 1) & routes["StartDepotName"].notna()).to_numpy()
 
 
+def has_hours_left(prepared: PreparedDay) -> np.ndarray:
+    """By vehicle, of those that have started."""
+    routes = prepared.day[ROUTES].iloc[prepared.route_rows]
+    return (routes["ActualStartTime"] + routes["MaxTotalTime"] > (prepared.day.now or np.inf)).to_numpy()
+
+
 def idle_for(prepared: PreparedDay, rows: Sequence[int]) -> list[int]:
     """The rows of the routes that are back with hours left, and that may carry one of some orders."""
-    instance, routes = prepared.instance, prepared.day[ROUTES].iloc[prepared.route_rows]
+    instance = prepared.instance
     orders = np.flatnonzero(np.isin(prepared.order_rows, rows))
     is_open = instance.barred[instance.orders["group"][orders]] & ~np.uint8(ROUTE_CLOSED | FINISHED) == 0
     fits = (np.maximum(instance.delivery, instance.pickup)[orders, None] <= instance.capacity).all(axis=2)
     is_able = (is_open & fits).any(axis=0)
-    has_hours_left = (routes["ActualStartTime"] + routes["MaxTotalTime"] > (prepared.day.now or np.inf)).to_numpy()
-    return prepared.route_rows[may_go_out_again(prepared) & has_hours_left & is_able].tolist()
+    return prepared.route_rows[may_go_out_again(prepared) & has_hours_left(prepared) & is_able].tolist()
 
 
 def reloading_seconds(route: pd.Series) -> float:
@@ -70,6 +75,10 @@ def sent_out_again(solved: Solved, *routes: int) -> Project:
     vehicles = np.flatnonzero(np.isin(prepared.route_rows, routes) & may_go_out_again(prepared)).tolist()
     if len(vehicles) < len(routes) or prepared.day.now is None:
         raise InputError("Only a vehicle with a depot, whose day has ended as planned, can go out again.")
+    if spent := [prepared.route_names[vehicle] for vehicle in vehicles if not has_hours_left(prepared)[vehicle]]:
+        raise InputError(
+            f"The hours of {listed(spent)} are used up. If the driver can work on, raise MaxTotalTime first."
+        )
     ledger = Ledger(prepared, prepared.day.now)
     for vehicle in vehicles:
         send_out_again(ledger, solved.schedules[vehicle])
