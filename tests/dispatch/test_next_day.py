@@ -171,3 +171,10 @@ def test_corrections_come_back_from_the_address_book():
         "Ring twice",
         "09:07",
     )
+
+
+def test_the_depot_is_not_remembered_as_a_customers_place():
+    before = small_day([{"Customer": "Okapi", "Address": "our place"}])
+    after = set_cells(before, ORDERS, {(0, "geometry"): before.depots.geometry[0]})
+    (found,) = corrections(before, after, [0], {})
+    assert (found.customer, found.address) == ("", "our place")

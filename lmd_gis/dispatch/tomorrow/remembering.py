@@ -52,7 +52,9 @@ def corrections(before: Project, after: Project, rows: list[int], entries: Mappi
         cells = {name: values[turn] for name, values in changed.items() if values[turn] is not None}
         if cells and (address or (customer and not known[turn])):
             overrules = GEOMETRY in cells and row in entries and bool(has_point[entries[row]])
-            found.append(Correction(cell_text(customer), address, cells, overrules))
+            # Words such as "our place" mean the depot for everyone, and are not where that customer is.
+            is_the_depot = address and list(cells) == [GEOMETRY] and cells[GEOMETRY] in after.depots.geometry.tolist()
+            found.append(Correction("" if is_the_depot else cell_text(customer), address, cells, overrules))
     return found
 
 
