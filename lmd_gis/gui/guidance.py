@@ -213,13 +213,17 @@ class Guidance:
                     reloading
                 )
                 shifts = (
-                    f"{route} at {clock_text(new)} (was {clock_text(old)})" for route, (old, new) in starts.items()
+                    f"{route} at {clock_text(new)} (was {clock_text(old) or 'not used'})"
+                    for route, (old, new) in starts.items()
                 )
                 sentences += [f"New start: {listed(shifts, most=3)}."] * bool(starts)
                 if not (moved or added or plan_view.live.is_on):
                     sentences.append("Solve plans afresh, and may find a cheaper day.")
                 if changed := [rows[name] for name in (*moved, *added, *dropped) if name in rows]:
                     actions.append(("Select them", partial(self.document.select, ORDERS, changed)))
+                if len(added) > _MOST_ARRIVALS:
+                    takers = plan_view.result(ORDERS, "RouteName")[[rows[name] for name in added if name in rows]]
+                    sentences.append(f"The orders go to {listed(dict.fromkeys(takers), most=3)}.")
                 few = (name for names in (added, moved) if len(names) <= _MOST_ARRIVALS for name in names)
                 for name in filter(rows.__contains__, few):
                     route, arrival = (

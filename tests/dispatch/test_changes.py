@@ -136,3 +136,8 @@ def test_another_start_is_a_difference():
     later, earlier = compare(early, late).starts["Van1"], compare(late, early).starts["Van1"]
     assert [f"{start:%H:%M}" for start in (*later, *earlier)] == ["08:00", "08:20", "08:20", "08:00"]
     assert not compare(late, late).starts
+
+
+def test_a_route_that_is_now_used_has_a_new_start():
+    one, two = (solved(small_day([at(2), at(3)], [{"MaxOrderCount": most}, {"FixedCost": 9}])) for most in (2, 1))
+    assert [(route, was) for route, (was, _) in compare(one, two).starts.items()] == [("Van2", None)]

@@ -195,7 +195,7 @@ class Difference(NamedTuple):
     distances: tuple[float, float]
     reordered: list[str]  # routes whose orders in both plans come in another turn
     reloading: list[str]  # routes that call at a depot more often than before
-    starts: dict[str, tuple[datetime, datetime]]  # the old and the new, where they are some minutes apart
+    starts: dict[str, tuple[datetime | None, datetime]]  # the old and the new, of routes that start otherwise or at all
 
 
 def compare(before: Plan, after: Plan) -> Difference:
@@ -226,8 +226,8 @@ def compare(before: Plan, after: Plan) -> Difference:
         [route for route, names in in_turn(new).items() if names != old_turns[route]],
         [route for route, calls in renewals_by_route(after).items() if len(calls) > len(old_calls.get(route, ()))],
         {
-            route: (old_starts[route], start)
+            route: (was, start)
             for route, start in starts(after).items()
-            if abs(start - old_starts.get(route, start)) >= _NOTICEABLE
+            if (was := old_starts.get(route)) is None or abs(start - was) >= _NOTICEABLE
         },
     )
