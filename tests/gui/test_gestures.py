@@ -38,7 +38,7 @@ def test_a_stop_that_is_dropped_on_another_van_goes_there_and_stays(block):
     block.drag(block.canvas, block.pixel(places[own[0]]), block.pixel(places[others[0]]))
     block.settle()
     assert block.document.project.orders.geometry.equals(places)
-    assert "held on that route" in block.banner
+    assert f"held on Van{target + 1}" in block.banner
     block.document.set_cells(ROUTES, {(target, "CostPerUnitTime"): 50})
     block.solve("replan")
     assert block.session.derived.plan_view.stops[target] == own[:1]

@@ -55,7 +55,9 @@ class HandEdits:
         asked_in, plan_view = self.document.version, self.derived.plan_view
         followers = [] if route is None else [row for row in plan_view.stops.get(route, [])[before:] if row not in rows]
         what, is_within_route = moved_text(plan_view, rows), all(plan_view.route_of[row] == route for row in rows)
-        text = f"Unassign {what}" if route is None else f"Move {what} to {title_of(plan_view, ROUTES, route)}"
+        name = "" if route is None else title_of(plan_view, ROUTES, route)
+        text = f"Unassign {what}" if route is None else f"Move {what} to {name}"
+        where = "out of the plan" if route is None else "in that turn" if is_within_route else f"on {name}"
 
         def work(version: Version, progress: Progress) -> tuple[Solved, Move]:
             orders = version.orders_of(asked_in, rows)
@@ -80,7 +82,6 @@ class HandEdits:
                 mending = "A re-plan would move other orders if that helps, and else leave out this one or others."
                 self.notices.say(f"This move breaks a rule. {' '.join(found[1].broken_rules)} {mending}", "error", undo)
             else:
-                where = "out of the plan" if route is None else "in that turn" if is_within_route else "on that route"
                 self.notices.say(
                     f"{what}: held {where}, also in a re-plan, until you right-click ▸ Unpin.", "info", undo
                 )
