@@ -41,7 +41,7 @@ def clock_text(value: Any) -> str:
 def window_text(start: Any, end: Any) -> str:
     first, last = clock_text(start), clock_text(end)
     if first and last:
-        return f"{first}–{last}"
+        return f"{first}–{last}" if start != end else f"at {first}"
     return f"from {first}" if first else f"by {last}" if last else ""
 
 

@@ -78,6 +78,10 @@ def test_windows_given_in_utc_are_printed_on_the_driver_s_clock(tmp_path):
     assert holds_in_turn(printed(plan, tmp_path), "10:00–11:00", "B Wait until 11:00 11:00–13:00")
 
 
+def test_an_appointment_is_one_time(tmp_path):
+    assert "at09:00" in printed(solved(small_day([at(2) | {"TimeWindows": "at 9"}])), tmp_path)
+
+
 def test_a_column_that_was_not_planned_by_is_not_printed_as_the_window(plan, tmp_path):
     older = plan.project.replace(_own_columns=plan.project._own_columns | {"Orders": frozenset({"TimeWindows"})})
     assert "from14:00" not in printed(replace(plan, project=older), tmp_path)
