@@ -28,7 +28,7 @@ class HoursNote(NamedTuple):
     closed: str = ""  # why its own place cannot be used, without a full stop
     cause: str = ""  # what limits the place that it has, likewise
     advice: str = ""  # what the plan makes of that
-    is_too_late: bool = False  # the hours begin only after its soft window
+    makes_late: int | None = None  # its row, or that of its delivery, if the hours begin only after that soft window
 
 
 @dataclass(frozen=True, eq=False)

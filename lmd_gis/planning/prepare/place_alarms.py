@@ -43,11 +43,12 @@ def _lines_beside_streets(located: LocatedDay) -> Iterator[Alarm]:
 
 def _behind_late_hours(located: LocatedDay) -> Iterator[Alarm]:
     orders = located.day[ORDERS]
-    rows = [row for row, note in located.hours_notes.get(ORDERS, {}).items() if note.is_too_late]
-    if rows := [row for row in rows if not (orders["excluded"][row] or orders["is_done"][row])]:
+    notes = located.hours_notes.get(ORDERS, {}).items()
+    to_do = (note for row, note in notes if not (orders["excluded"][row] or orders["is_done"][row]))
+    if rows := sorted({int(note.makes_late) for note in to_do if note.makes_late is not None}):
         message = (
-            f"{listed(orders['Name'][rows], most=3)} will be late, since the street opens only after the window. "
-            "With a MaxViolationTime of 0, the vehicle stops at an open place nearby instead."
+            f"{listed(orders['Name'][rows], most=3)} will be late, since a street on its way opens "
+            "only after the window. With a MaxViolationTime of 0, the vehicle stops at an open place nearby instead."
         )
         yield Alarm(message, ORDERS.name, cure=Cure("Stop nearby", tuple(rows), ("MaxViolationTime",), 0))
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from lmd_gis.model.catalogue import DEPOTS, ORDERS, Curb, Status
-from lmd_gis.model.day import Window
+from lmd_gis.model.day import ANY_TIME, Window
 from lmd_gis.model.fields import Table
 from lmd_gis.model.problems import listed
 from lmd_gis.model.values.time_zones import local_time
@@ -38,11 +38,15 @@ def keep_street_hours(
             continue
         edge, note = places["edge"][row], notes[ORDERS].get(row, HoursNote())
         spans = keeper.times_to_serve(edge, inward, homeward, orders["ServiceTime"][row])
+        if located.day.now is not None and not orders["is_done"][row]:
+            spans = tuple(span for span in spans if span[1] >= located.day.now)
         cause = keeper.in_words(edge, [*inward, *homeward])
-        if within := _within(windows[row], spans):
-            notes[ORDERS][row] = note._replace(
-                cause=cause, advice=_advice(spans, within), is_too_late=_is_too_late(within)
-            )
+        within = _within(windows[row], spans)
+        # Goods must be collected before they are due at the other end.
+        latest = orders["windows"][orders["partner"][row]][-1] if orders["collects"][row] else ANY_TIME
+        if within and within[0].opens <= latest.deadline:
+            late = row if _is_too_late(within) else orders["partner"][row] if within[0].opens > latest.due else None
+            notes[ORDERS][row] = note._replace(cause=cause, advice=_advice(spans, within), makes_late=late)
             windows[row] = within
             continue
         if all(hours[passage.hours].spans for passage in (*inward, *homeward)):
