@@ -172,8 +172,7 @@ class Guidance:
         """A plan gives nothing to a vehicle that has finished, though it may stand ready at the depot."""
         session, names = self.session, self.session.derived.plan_view.names(ROUTES)
         idle = idle_for(session.derived.solved.prepared, late) if session.derived.solved else []
-        send = partial(session.reporting.send_out_again, then=session.solving.replan)
-        return [(f"Send {names[route]} out again", partial(send, route)) for route in idle[:2]]
+        return [(f"Send {names[route]} out again", partial(session.reporting.replan_with, route)) for route in idle[:2]]
 
     def _news_after_edits(self) -> Notice:
         """The plan's own figures are those of the day before the edits, so its rows are counted as they now are."""

@@ -365,3 +365,16 @@ def test_a_van_whose_hours_are_used_up_is_not_sent_out(block):
     block.choose("Send out again")
     assert "The hours of Van1 are used up" in block.banner and "MaxTotalTime" not in block.banner
     assert block.session.derived.plan_view.live.is_finished.all()
+
+
+def test_a_van_that_would_be_no_help_stays_in(ui):
+    orders = [at(km) | {"RouteName": van, "AssignmentRule": 2} for km, van in ((1, "Van1"), (8, "Van2"))]
+    orders[1]["ServiceTime"] = 30
+    plan = solved(small_day(orders, [{}, {}]))
+    ui.show(plan.project, plan)
+    ui.set_clock("08:40")
+    ui.document.add_rows(ORDERS, [at(8.2) | {"Name": "Rush", "PickupQuantity_1": 1, "TimeWindowEnd": "08:41"}])
+    ui.solve("replan")
+    ui.press("Send Van1 out again")
+    ui.settle()
+    assert "Van1 stays in" in ui.banner and ui.session.derived.plan_view.live.is_finished[0]

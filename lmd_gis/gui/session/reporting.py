@@ -9,7 +9,7 @@ from lmd_gis.dispatch.live import reports
 from lmd_gis.dispatch.live.breakdown import broken_down, needed_to_fetch
 from lmd_gis.dispatch.live.clock import project_at, reports_of
 from lmd_gis.dispatch.live.reports import Report
-from lmd_gis.dispatch.live.second_trips import sent_out_again, with_idle_sent_out
+from lmd_gis.dispatch.live.second_trips import busy_in_a_trial, sent_out_again, with_idle_sent_out
 from lmd_gis.formats.readers.outcomes import Outcomes
 from lmd_gis.gui.session.change_queue import Change, ChangeQueue
 from lmd_gis.gui.session.clock import Clock
@@ -18,7 +18,7 @@ from lmd_gis.gui.session.solving import Solving
 from lmd_gis.gui.session.version import Version
 from lmd_gis.model.catalogue import ORDERS, ROUTES
 from lmd_gis.model.live_fields import Outcome
-from lmd_gis.model.problems import counted, listed
+from lmd_gis.model.problems import InputError, counted, listed
 from lmd_gis.model.project import Project
 from lmd_gis.planning.planner import Solved
 from lmd_gis.progress import Progress
@@ -57,8 +57,24 @@ class Reporting:
     def not_left_yet(self, route: int, minutes: float) -> None:
         self._about(route, f"leaves in {minutes:g} min", partial(reports.not_left_yet, seconds=60 * minutes))
 
-    def send_out_again(self, route: int, then: Callable | None = None) -> None:
-        self._about(route, "is free for more orders", sent_out_again, then)
+    def send_out_again(self, route: int) -> None:
+        self._about(route, "is free for more orders", sent_out_again)
+
+    def replan_with(self, route: int) -> None:
+        """A vehicle that is back goes out again only if the plan then has work for it."""
+        asked_in, name = self.document.version, title_of(self.derived.plan_view, ROUTES, route)
+
+        def work(version: Version, progress: Progress) -> _Told:
+            solved, row = self.derived.rerouted(version, progress), version.route_of(asked_in, route)
+            project = sent_out_again(solved, row)
+            if row not in busy_in_a_trial(self.derived.planner, project, solved, progress):
+                raise InputError(
+                    f"{name} stays in: it would not be in time either, or would cost more than the lateness. "
+                    "To send it anyway, right-click it ▸ Send out again, and drag orders to it."
+                )
+            return _Told(self.derived.with_same_stops(solved, project, progress), "")
+
+        self._add(f"Send {name} out again", work, self.solving.replan)
 
     def replan_with_the_idle(self, order: int) -> None:
         """Vehicles that are back go out again, as far as the plan then has work for them."""
@@ -96,18 +112,16 @@ class Reporting:
 
         self._add(f"Add {name}", work)
 
-    def _about(self, route: int, words: str, change: Callable[..., Project], then: Callable | None = None) -> None:
+    def _about(self, route: int, words: str, change: Callable[..., Project]) -> None:
         asked_in, text = self.document.version, f"{title_of(self.derived.plan_view, ROUTES, route)} {words}"
-        self._ask(text, lambda version, solved: change(solved, version.route_of(asked_in, route)), f"{text}.", then)
+        self._ask(text, lambda version, solved: change(solved, version.route_of(asked_in, route)), f"{text}.")
 
-    def _ask(
-        self, text: str, change: Callable[[Version, Solved], Project], news: str, then: Callable | None = None
-    ) -> None:
+    def _ask(self, text: str, change: Callable[[Version, Solved], Project], news: str) -> None:
         def work(version: Version, progress: Progress) -> _Told:
             solved = self.derived.rerouted(version, progress)
             return _Told(self.derived.with_same_stops(solved, change(version, solved), progress), news)
 
-        self._add(text, work, then)
+        self._add(text, work)
 
     def _left_out(self) -> list[str]:
         plan_view = self.derived.plan_view
