@@ -29,3 +29,11 @@ def test_an_order_that_was_moved_across_its_street_in_an_output_raises_an_alarm(
     crossed = output.set_geometry(small_day([at(2, north)]).orders.geometry)
     (alarm,) = lmd_gis.check(day.replace(orders=crossed))
     assert "the move is ignored" in alarm.message
+
+
+def test_a_moved_point_is_told_apart_from_one_that_was_displaced():
+    day = small_day([at(km) | {"ServiceTime": 1} for km in (2, 4)])
+    output = solved(day).orders.set_geometry(small_day([at(2.3), at(4.3)]).orders.geometry)
+    output.loc[1, "DistanceToNetworkInMeters"] = None
+    moved, held = (each.message for each in lmd_gis.check(day.replace(orders=output)))
+    assert "hold A up" in moved and "the move is ignored" in moved and "hold B up" in held

@@ -73,20 +73,20 @@ def _held_far_away(located: LocatedDay, table: Table) -> Iterator[Problem]:
     has_crossed = has_a_side[rows] & is_same["SourceOID"] & ~is_same["SideOfEdge"] & (given[rows] > _SAME_PLACE_METERS)
     was_moved[rows[has_crossed]] = True
     is_far = given[rows] > nearest["DistanceToNetworkInMeters"].to_numpy() + least[rows]
-    if not len(rows := rows[is_far | has_crossed]):
-        return
-    names = [name or f"row {row + 1}" for row, name in zip(rows, points["Name"][rows], strict=True)]
-    outcome = "so the move is ignored" if was_moved[rows].all() else "though a street is nearer"
-    message = (
-        f"The location fields hold {listed(names, most=3)} up to {short_length(located, given[rows].max())} from the "
-        f"point, {outcome}. Unless that is meant, empty SourceID, SourceOID, PosAlong and SideOfEdge."
-    )
+    rows = rows[is_far | has_crossed]
     may_be_displaced = table is not POINT_BARRIERS and any(located.day[each]["active"].any() for each in BARRIERS)
-    if may_be_displaced and not was_moved[rows].any():
-        yield warning(message, table.name)
-    else:
-        cure = Cure("Use the nearest street", tuple(rows.tolist()), tuple(field.name for field in LOCATION), None)
-        yield Alarm(message, table.name, cure=cure)
+    for own, is_a_move in ((rows[was_moved[rows]], True), (rows[~was_moved[rows]], False)):
+        if not len(own):
+            continue
+        names = [name or f"row {row + 1}" for row, name in zip(own, points["Name"][own], strict=True)]
+        outcome = "so the move is ignored" if is_a_move else "though a street is nearer"
+        message = (
+            f"The location fields hold {listed(names, most=3)} up to {short_length(located, given[own].max())} from "
+            f"the point, {outcome}. Unless that is meant, empty SourceID, SourceOID, PosAlong and SideOfEdge."
+        )
+        cure = Cure("Use the nearest street", tuple(own.tolist()), tuple(field.name for field in LOCATION), None)
+        is_routine = may_be_displaced and not is_a_move
+        yield warning(message, table.name) if is_routine else Alarm(message, table.name, cure=cure)
 
 
 def _least_telling_detours(points: pd.DataFrame, meters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
