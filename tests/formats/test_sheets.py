@@ -11,6 +11,7 @@ from qtpy.QtCore import QRectF
 import lmd_gis
 from lmd_gis.drawing.sheets.driver_sheets import SheetOptions, lay_out_sheets
 from lmd_gis.drawing.sheets.marks import Text
+from lmd_gis.drawing.sheets.pages import Pages, Row
 from tests.support.days import at, small_day, solved
 
 ORDERS = [
@@ -113,3 +114,13 @@ def test_a_break_that_the_solver_puts_in_a_long_leg_is_printed(tmp_path):
 def test_a_short_round_has_a_smaller_map_rather_than_a_page_for_its_code_alone(qapp):
     day = small_day([at(km) | {"DeliveryQuantity_1": 1, "Customer": "Okapi"} for km in (2, 3, 4, 5)])
     assert len(lay_out_sheets(solved(day), None, SheetOptions())) == 1
+
+
+def test_a_short_table_is_on_one_page_wherever_it_begins(qapp):
+    for lines in range(30, 55):
+        pages = Pages("a4", "Van", "today")
+        for _ in range(lines):
+            pages.paragraph("Above")
+        pages.table("List", ["Load"], [0], [Row(["1"])] * 8)
+        marks = (mark for page in pages.finished() for mark in page.marks)
+        assert sum(isinstance(mark, Text) and mark.text == "Load" for mark in marks) == 1

@@ -134,6 +134,8 @@ class Pages:
             needed = sum(heights[index:]) if len(parts) - index <= _ROWS_KEPT_TOGETHER else heights[index]
             needed = needed if needed < self._bottom / 4 else heights[index]
             if not index:
+                # A short table is not split at all.
+                needed = sum(heights) if sum(heights) < self._bottom / 4 else needed
                 self.heading(title, room=needed + _height(Row(header), titles))
             elif self._y + needed > self._bottom:
                 self._new_page()
