@@ -1,4 +1,5 @@
 import geopandas as gpd
+import pytest
 
 import lmd_gis
 from lmd_gis.cli import main
@@ -45,9 +46,10 @@ def test_a_project_that_is_given_as_streets_is_not_called_damaged(tmp_path, caps
     assert "is a project. --settings takes" in capsys.readouterr().err
 
 
-def test_a_solve_in_place_keeps_what_was_typed_into_the_plans_own_layers(tmp_path):
+@pytest.mark.parametrize("column", ["ServiceTime", "Checked"])
+def test_a_solve_in_place_keeps_what_was_typed_into_the_plans_own_layers(tmp_path, column):
     lmd_gis.save(solved(small_day([at(2) | {"ServiceTime": 5}])), out := tmp_path / "day.gpkg")
     orders = gpd.read_file(out, layer="Plan_Orders")
-    orders.assign(ServiceTime=30.0).to_file(out, layer="Plan_Orders")
+    orders.assign(**{column: 30.0}).to_file(out, layer="Plan_Orders")
     assert main(["solve", str(out), "--out", str(out), "--iterations", "10"]) == 0
-    assert gpd.read_file(tmp_path / "day (edited).gpkg", layer="Plan_Orders")["ServiceTime"].tolist() == [30]
+    assert gpd.read_file(tmp_path / "day (edited).gpkg", layer="Plan_Orders")[column].tolist() == [30]

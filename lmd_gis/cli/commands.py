@@ -17,7 +17,7 @@ from lmd_gis.desktop.shortcut import add_shortcut, remove_shortcut, shortcut_pat
 from lmd_gis.folders import bundled
 from lmd_gis.formats import DRIVER_FORMATS, project_file
 from lmd_gis.formats.geopackage import copy_database
-from lmd_gis.formats.project_file.contents import EDITED_PLAN
+from lmd_gis.formats.project_file.contents import OF_PLAN_LAYERS
 from lmd_gis.formats.readers.whole_day import parse_setting, read_input, read_like_project, settings_in
 from lmd_gis.formats.writers.exports import export_warnings
 from lmd_gis.formats.writers.handover import OUT_OF_DATE
@@ -146,7 +146,7 @@ def _save(subject: Plan | Project, out: Path, source: Path) -> None:
     is_edited = out.is_file() and project_file.holds_work_by_hand(out)
     is_in_place = is_edited and source.exists() and out.samefile(source)
     notes = (subject.project if isinstance(subject, Plan) else subject)._notes
-    if is_edited and (not is_in_place or any(note.table == EDITED_PLAN for note in notes)):
+    if is_edited and (not is_in_place or any(note.table in OF_PLAN_LAYERS for note in notes)):
         copies = (out.with_stem(f"{out.stem} (edited{f' {number}' * (number > 1)})") for number in count(1))
         with replacing(aside := next(path for path in copies if not path.exists())) as draft:
             copy_database(out, draft)

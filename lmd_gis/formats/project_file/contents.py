@@ -25,8 +25,8 @@ from lmd_gis.model.settings import OPTIONS, Settings, plain_settings, read_setti
 from lmd_gis.model.values.cells import cell_text
 
 FORMAT_VERSION = 2
-# The place of the alarm that the plan's own layers were edited.
-EDITED_PLAN = "Plan"
+# The places of the alarms that the plan's own layers were edited, or were only given more columns.
+OF_PLAN_LAYERS = EDITED_PLAN, ADDED_TO_PLAN = "Plan", "Plan layers"
 SUFFIX = ".gpkg"
 OWN_TABLE = "lmd_gis"
 ATTACHMENT, NOTE = "attachment/", "note/"

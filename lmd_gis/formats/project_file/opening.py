@@ -11,6 +11,7 @@ import pandas as pd
 
 from lmd_gis.formats.column_types import restored
 from lmd_gis.formats.project_file.contents import (
+    ADDED_TO_PLAN,
     ATTACHMENT,
     EDITED_PLAN,
     NOTE,
@@ -59,20 +60,29 @@ def read_project(path: Path) -> Saved:
         if "alarms" in contents.values and contents.values["alarms_digest"] == input_digest(project):
             alarms = (Alarm(*cells) for cells in json.loads(contents.values["alarms"]))
             project = project.replace(_notes=(*project._notes, *alarms))
-        if edited := _edited_in_the_plan(path, contents):
+        edited, added = _edited_in_the_plan(path, contents)
+        if added:
+            message = (
+                f"Another program has added {listed(added, most=3)} to the plan's own layers, which the next plan "
+                "replaces. To keep that, copy it into the layers without Plan_ in their name, or save under a new name."
+            )
+            project = project.replace(_notes=(*project._notes, Alarm(message, ADDED_TO_PLAN)))
+        if edited:
             message = (
                 f"Another program has edited {listed(edited, most=3)} in the plan's own layers. That changes no "
-                "order: edit the layers without Plan_ in their name, and solve again."
+                "order, and the next plan replaces it: edit the layers without Plan_ in their name, and solve again."
             )
             project = project.replace(_notes=(*project._notes, Alarm(message, EDITED_PLAN)))
         return Saved(project, _plan(contents, frames, project, is_edited=bool(edited)))
 
 
-def _edited_in_the_plan(path: Path, contents: Contents) -> list[str]:
+def _edited_in_the_plan(path: Path, contents: Contents) -> tuple[list[str], list[str]]:
+    """The columns that were changed, and those that were added."""
     saved = json.loads(contents.values.get("plan_marks", "{}"))
     with opened(path) as database:
         found = plan_marks(database, contents.layers) if saved else {}
-    return [column for column, mark in saved.items() if found.get(column, mark) != mark]
+    changed = [column for column, mark in saved.items() if found.get(column, mark) != mark]
+    return changed, [column for column in found if column not in saved]
 
 
 def read_with_plan(path: Path) -> tuple[Project, Plan]:

@@ -17,8 +17,8 @@ from lmd_gis.formats.geopackage import connect, copy_database, drop_layer, is_he
 from lmd_gis.formats.layer import file_error
 from lmd_gis.formats.project_file.contents import (
     ATTACHMENT,
-    EDITED_PLAN,
     NOTE,
+    OF_PLAN_LAYERS,
     OWN_TABLE,
     PLAN_TABLES,
     Contents,
@@ -156,7 +156,7 @@ def _start_from(base: Path, draft: Path, streets_drawn: str | None) -> tuple[dic
 
 def _alarms(project: Project) -> dict[str, str]:
     """Those of reading its files, which its tables no longer show."""
-    alarms = (note for note in project._notes if isinstance(note, Alarm) and note.table != EDITED_PLAN)
+    alarms = (note for note in project._notes if isinstance(note, Alarm) and note.table not in OF_PLAN_LAYERS)
     kept = [(alarm.message, alarm.table, alarm.row, alarm.field, alarm.name) for alarm in alarms]
     return {"alarms": json.dumps(kept), "alarms_digest": input_digest(project)} if kept else {}
 
