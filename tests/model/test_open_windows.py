@@ -72,7 +72,16 @@ def test_the_dawns_hours_stay_in_the_morning_when_a_van_starts_at_six():
 
 @pytest.mark.parametrize(
     ("text", "last"),
-    [("22-23 oder 5-6", "05:00-06:00"), ("10-11 abends", "22:00-23:00"), ("5 bis halb 7", "05:00-06:30")],
+    [
+        ("22-23 oder 5-6", "05:00-06:00"),
+        ("10-11 abends", "22:00-23:00"),
+        ("5 bis halb 7", "05:00-06:30"),
+        ("11-12 Uhr nachts", "23:00-00:00"),
+        ("nachts 10-11:30", "22:00-23:30"),
+        ("12-2 at night", "00:00-02:00"),
+        ("11 bis 3 Uhr nachts", "23:00-03:00"),
+        ("abends 7-8 Uhr", "19:00-20:00"),
+    ],
 )
 def test_hours_in_words_and_after_an_evening(text, last):
     assert "{:%H:%M}-{:%H:%M}".format(*parse_ranges(text)[-1][:2]) == last

@@ -34,6 +34,11 @@ _HALVES = (
 )
 _IN_WORDS: tuple[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]], ...] = (
     (re.compile(r"\bhalb (\d\d?)\b"), lambda hour: f"{int(hour[1]) - 1 or 12}:30"),
+    (re.compile(r"^(nachts|abends|nachmittags|morgens|früh|at night),? (.*\d( ?uhr)?)$"), r"\2 \1"),
+    (
+        re.compile(r"\b(\d\d?)([:.]\d\d)? ?(uhr )?(nachts|in der nacht|at night)\b"),
+        lambda said: f"{said[1]}{said[2] or ''}{'am' if int(said[1]) <= _DAWN or said[1] == '12' else 'pm'}",
+    ),
     (re.compile(r"(?<=\d) ?(uhr )?(abends|nachmittags|in the (evening|afternoon))\b"), "pm"),
     (re.compile(r"(?<=\d) ?(uhr )?(morgens|früh|in the morning)\b"), "am"),
 )
