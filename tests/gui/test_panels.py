@@ -10,6 +10,7 @@ from qtpy.QtWidgets import QApplication, QTimeEdit
 from lmd_gis.dispatch import pins
 from lmd_gis.gui.commands import _SEARCH_TIMES
 from lmd_gis.gui.dialogs.settings import SettingsDialog
+from lmd_gis.gui.dialogs.vans import VansDialog
 from lmd_gis.model.catalogue import DEPOTS, ORDERS, ROUTES, TABLES, ZONES, RouteRule
 from lmd_gis.model.settings import OPTIONS
 from tests.support.days import at, content_of, small_day, solved
@@ -308,3 +309,14 @@ def test_a_remedy_that_leaves_an_order_late_offers_a_replan(ui):
     ui.press("Apply")
     ui.settle()
     assert "1 order will be late, which a re-plan may now avoid" in ui.banner
+
+
+@pytest.mark.parametrize(("loading", "typed", "minutes"), [("15", "", 15), ("", "", 10), ("15", "0", 0)])
+def test_a_reload_takes_time_unless_none_is_typed(ui, loading, typed, minutes):
+    ui.show(small_day([at(2)]))
+    dialog = VansDialog(ui.window, ui.session)
+    dialog.editors["StartDepotServiceTime"].setText(loading)
+    dialog.reloading.wanted.setChecked(True)
+    dialog.reloading.time.setText(typed)
+    assert dialog.apply()
+    assert ui.document.project.route_renewals["ServiceTime"].tolist() == [minutes]

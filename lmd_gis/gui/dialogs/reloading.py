@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from qtpy.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
 
+from lmd_gis.dispatch.live.second_trips import GUESSED_SECONDS
 from lmd_gis.gui.dialogs.form import Form
 from lmd_gis.gui.entries import read_entry
 from lmd_gis.gui.session import Session
@@ -12,10 +13,11 @@ from lmd_gis.model.catalogue import DEPOTS, ROUTE_RENEWALS, ROUTES
 from lmd_gis.model.editing import add_rows, column_of, delete_rows
 from lmd_gis.model.problems import counted, listed
 from lmd_gis.model.project import Project
-from lmd_gis.model.settings import title_with_unit
-from lmd_gis.model.values.cells import cell_text
+from lmd_gis.model.settings import si_factor, title_with_unit
+from lmd_gis.model.values.cells import cell_text, is_null
 
 _TIME, _TIME_TITLE = ROUTE_RENEWALS.inputs["ServiceTime"], "Time to reload"
+_USUAL_TIME = f"as for loading, or {GUESSED_SECONDS // 60} min"
 
 
 class ReloadEntries:
@@ -25,7 +27,7 @@ class ReloadEntries:
         self.wanted = QCheckBox("May come back to reload")
         self.depot = configured(QComboBox(), enabled=False)
         self.depot.addItems(list(filter(None, column_of(project.depots, "Name"))))
-        self.time = configured(QLineEdit(), placeholderText="0", enabled=False, toolTip=tip(_TIME.help))
+        self.time = configured(QLineEdit(), placeholderText=_USUAL_TIME, enabled=False, toolTip=tip(_TIME.help))
         self.wanted.setEnabled(self.depot.count() > 0)
         self.wanted.setToolTip("The plan decides whether, and how often" if self.depot.count() else "Add a depot first")
         for editor in (self.depot, self.time):
@@ -38,7 +40,15 @@ class ReloadEntries:
         if not self.wanted.isChecked():
             return project
         time = read_entry(_TIME_TITLE, _TIME, self.time.text(), project.settings)
-        rows = [{"RouteName": name, "DepotName": self.depot.currentText(), "ServiceTime": time} for name in route_names]
+        loading = dict(
+            zip(*(column_of(project.routes, name) for name in ("Name", "StartDepotServiceTime")), strict=True)
+        )
+        guess = GUESSED_SECONDS / si_factor(_TIME.kind, project.settings)
+        rows = [
+            {"RouteName": name, "DepotName": self.depot.currentText(), "ServiceTime": given}
+            for name in route_names
+            for given in [next(each for each in (time, loading[name], guess) if not is_null(each))]
+        ]
         return add_rows(project, ROUTE_RENEWALS, rows)
 
 
