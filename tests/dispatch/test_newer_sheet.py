@@ -118,3 +118,12 @@ def test_other_orders_can_replace_those_with_a_column_that_they_lack():
 
 def test_a_point_that_a_sheet_moves_is_listed():
     assert updated(small_day([at(2), at(3)]), small_day([at(2), at(3.2)])).changed == [("B", "the place")]
+
+
+def test_windows_that_are_now_written_in_other_columns_are_neither_changed_nor_doubled():
+    desk = Desk(small_day([at(km) | {"TimeWindows": "before 12"} for km in (2, 8, 9)])).set_clock("08:03")
+    merged = updated(
+        desk.project, small_day([at(km) | {"TimeWindowEnd": f"{end}:00"} for km, end in ((2, 12), (8, 12), (9, 13))])
+    )
+    assert merged.changed == [("C", "TimeWindows")]
+    assert merged.project.orders[["TimeWindows", "TimeWindowEnd"]].notna().sum(axis=1).tolist() == [1, 1, 1]

@@ -8,6 +8,7 @@ import pandas as pd
 from lmd_gis.dispatch.tomorrow.new_orders import owed_orders, with_new_orders
 from lmd_gis.model.addresses import address_texts
 from lmd_gis.model.catalogue import ADDRESS, LOCATION, ORDER_PAIRS, ORDER_SPECIALTIES, ORDERS, QUANTITIES
+from lmd_gis.model.columns.contents import ranges_in
 from lmd_gis.model.columns.headers import is_set_aside
 from lmd_gis.model.editing import (
     GEOMETRY,
@@ -79,6 +80,7 @@ def _moved(former: Project, merged: Project) -> list[tuple[str, str]]:
 def _changed(former: Project, merged: Project) -> list[tuple[str, str]]:
     """What was typed in since the last sheet gives way too, and must not do so unseen."""
     rows = {name: row for row, name in enumerate(column_of(merged.orders, "Name"))}
+    was, became = _windows(former), _windows(merged)
     pinned = set(column_of(former.orders, "Name")[pd.notna(column_of(former.orders, "AssignmentRule"))])
     return [
         (name, field)
@@ -88,7 +90,17 @@ def _changed(former: Project, merged: Project) -> list[tuple[str, str]]:
         if name in rows and not is_null(cell) and cell_text(cell) != cell_text(now[rows[name]])
         # The clock writes a route's name too, which is no pin.
         if field not in _OF_ITS_ROUTE or name in pinned
+        if field not in WINDOW_FIELDS or was[name] != became[name]
     ]
+
+
+def _windows(project: Project) -> dict[str, list[tuple[object, ...]]]:
+    """By order, so that "before 12" and an end of 12:00 are alike."""
+    columns = (column_of(project.orders, name) for name in ("Name", "TimeWindowStart", "TimeWindowEnd", "TimeWindows"))
+    return {
+        name: [(start, end)] if start or end else [each[:2] for each in ranges_in(cell_text(text)) or ()] or [(text,)]
+        for name, start, end, text in zip(*columns, strict=True)
+    }
 
 
 def _given_columns(project: Project) -> list[str]:
@@ -99,7 +111,9 @@ def _given_columns(project: Project) -> list[str]:
 
 def _with_what_the_day_changed(former: Project, merged: Project, new: pd.DataFrame, known: set[str]) -> Project:
     """Fields that the sheet says nothing of, those that a remedy or a breakdown set, and all of a done order."""
-    fields = [name for name in _given_columns(former) if name not in _OF_ITS_ROUTE]
+    # A done order keeps its window whole, also where the sheet now writes windows in other columns.
+    columns = dict.fromkeys([*_given_columns(former), *(name for name in WINDOW_FIELDS if name in new)])
+    fields = [name for name in columns if name not in _OF_ITS_ROUTE]
     # A sheet of jobs has a column InboundArriveTime only while one of them waits at the depot.
     spoken_of = {*new.columns, "InboundArriveTime", *(field.name for field in LOCATION)}
     loads = ([f"{kind}Quantity_{n}" for kind in ("Delivery", "Pickup")] for n in QUANTITIES)
