@@ -167,13 +167,27 @@ def with_partner(instance: Instance, schedule: Schedule, order: int) -> Schedule
 
 
 def _on_own_trips(instance: Instance, schedule: Schedule | None, vehicle: int, order: int) -> Iterator[Schedule]:
-    """On a trip of its own, before all the others or after them."""
+    """On a trip of its own, before all the others or after them, or first on one that begins when its goods are in."""
     own, sequence = instance.vehicles[vehicle], schedule.route.sequence if schedule else ()
     trip = [each for each in (order, int(instance.orders["partner"][order])) if each >= 0]
     for row in range(own["first_renewal"], own["end_renewal"]):
         yield arrange(instance, vehicle, (*sequence, ~row, *trip))
         if sequence:
             yield arrange(instance, vehicle, (*trip, ~row, *sequence))
+        if schedule and 0 < (place := _place_before_goods(instance, schedule, order)) < len(sequence):
+            yield arrange(instance, vehicle, (*sequence[:place], ~row, *trip, *sequence[place:]))
+
+
+def _place_before_goods(instance: Instance, schedule: Schedule, order: int) -> int:
+    """How much of a sequence can be over when an order's goods come in, with no pair half done."""
+    place, awaited = 0, set[int]()
+    for count, (item, stop) in enumerate(zip(schedule.route.sequence, schedule.stops[1:], strict=False), 1):
+        if stop.times.depart > instance.orders["inbound"][order]:
+            break
+        if item >= 0 and (partner := int(instance.orders["partner"][item])) >= 0:
+            awaited = awaited - {item} if item in awaited else awaited | {partner}
+        place = place if awaited else count
+    return place
 
 
 def closest_insertions(
