@@ -3,12 +3,13 @@ from datetime import time
 
 import pytest
 import shapely
-from qtpy.QtCore import QPoint, Qt, QTime
+from qtpy.QtCore import QDate, QPoint, Qt, QTime
 from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QApplication, QTimeEdit
 
 from lmd_gis.dispatch import pins
 from lmd_gis.gui.commands import _SEARCH_TIMES
+from lmd_gis.gui.dialogs.next_day import DayEdit
 from lmd_gis.gui.dialogs.settings import SettingsDialog
 from lmd_gis.gui.dialogs.vans import VansDialog
 from lmd_gis.model.catalogue import DEPOTS, ORDERS, ROUTES, TABLES, ZONES, RouteRule
@@ -320,3 +321,9 @@ def test_a_reload_takes_time_unless_none_is_typed(ui, loading, typed, minutes):
     dialog.reloading.time.setText(typed)
     assert dialog.apply()
     assert ui.document.project.route_renewals["ServiceTime"].tolist() == [minutes]
+
+
+def test_the_arrow_keys_step_the_next_day_past_a_sunday(qapp):
+    edit = DayEdit(displayFormat="dddd d MMMM yyyy", date=QDate(2027, 1, 31))
+    QTest.keyClick(edit, Qt.Key.Key_Up)
+    assert edit.date() == QDate(2027, 2, 1)

@@ -41,15 +41,23 @@ def free_path(folder: Path, title: str, on: date) -> Path:
     return next(path for path in paths if not path.exists())
 
 
+class DayEdit(QDateEdit):
+    """Steps by days. Qt's own steps the part under the cursor, and so stops at a Sunday or a month's end."""
+
+    def stepBy(self, steps: int) -> None:
+        self.setDate(self.date().addDays(steps))
+
+    def stepEnabled(self) -> QDateEdit.StepEnabledFlag:
+        return self.StepEnabledFlag.StepUpEnabled | self.StepEnabledFlag.StepDownEnabled
+
+
 class NextDayDialog(Form):
     def __init__(self, parent: QWidget, session: Session, chooser: Chooser, go_on: Callable[[Wanted], bool]) -> None:
         super().__init__(parent, "Next day", "Make the day")
         self.session, self.document, self.chooser, self.go_on = session, session.document, chooser, go_on
         today = date.fromtimestamp(session.clock.wall())
         following = (date_of(self.document.project) or today) + timedelta(days=1)
-        self.date = configured(
-            QDateEdit(), calendarPopup=True, displayFormat="dddd d MMMM yyyy", keyboardTracking=False
-        )
+        self.date = configured(DayEdit(), calendarPopup=True, displayFormat="dddd d MMMM yyyy", keyboardTracking=False)
         self.date.setMinimumDate(QDate(following))
         self.date.setDate(QDate(max(following, today)))
         self.orders = QLineEdit(placeholderText="A sheet of that day's orders. You can also add it later")
