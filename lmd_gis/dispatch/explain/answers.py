@@ -88,8 +88,11 @@ def _why_late(solved: Solved, schedule: Schedule, turn: int) -> tuple[str, ...]:
     before += f" and waits for {span(waiting)}" if waiting else ""
     slack = prepared.day[ORDERS]["MaxViolationTime"][prepared.order_rows[order]] * TICKS_PER_SECOND
     allowed = f"allows {span(slack)}" if np.isfinite(slack) else "sets no limit"
+    limit = (
+        f"{allowed}, and 0 would forbid lateness" if slack else "forbids that, so a re-plan moves it or leaves it out"
+    )
     return (
-        f"{before}. Its MaxViolationTime {allowed}, and 0 would forbid lateness.",
+        f"{before}. Its MaxViolationTime {limit}.",
         _price_of_punctuality(prepared, solved.schedules, schedule, visit),
     )
 

@@ -132,7 +132,8 @@ def _check_assignments(orders: TableCheck, routes: TableCheck) -> None:
         place if place[0] and place[1] > 0 and orders.text(row, "Assigned") != "0" else None
         for row, place in enumerate(places)
     ]
-    orders.report_repeats(counted, "Sequence", "Give each order of a route its own number, or empty a moved one's.")
+    remedy = "Give each order of a route its own number. For a moved one, empty it, and set AssignmentRule to 2."
+    orders.report_repeats(counted, "Sequence", remedy)
     excluded = set(routes["Name"][routes["excluded"]]) - {None}
     orders.columns["excluded"] = np.array([name in excluded for name in orders["RouteName"]], bool)
 
