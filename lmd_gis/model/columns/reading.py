@@ -8,7 +8,7 @@ import pandas as pd
 
 from lmd_gis.model.catalogue import DEPOTS, ORDER_PAIRS, ORDER_SPECIALTIES, ORDERS, QUANTITIES, ROUTES, TABLES
 from lmd_gis.model.column_targets import UNUSED
-from lmd_gis.model.columns import amounts, places, rows, times
+from lmd_gis.model.columns import amounts, delivery_dates, places, rows, shifts, times
 from lmd_gis.model.columns.contents import Column, when_in
 from lmd_gis.model.columns.depots import read_depots
 from lmd_gis.model.columns.guessing import Choices, Context, foreign_columns, guess_columns, is_output
@@ -186,7 +186,7 @@ class DayReader:
         routes = self._table(ROUTES)
         starts = (Column(name, routes[name]) for name in routes.columns if isinstance(name, str))
         has_own_dates = any(column.header.key.endswith(("date", "datum")) and column.distinct for column in starts)
-        told = times.read_dates(
+        told = delivery_dates.read_dates(
             sheet, day, (day is None or self.follows_orders) and not has_own_dates, self._start_times()
         )
         if told != day:
@@ -200,7 +200,7 @@ class DayReader:
         ]
 
     def _read_routes(self, sheet: Sheet, may_assume: bool) -> None:
-        times.read_shifts(sheet)
+        shifts.read_shifts(sheet)
         if (made := read_depots(sheet, prepared(DEPOTS, self._table(DEPOTS)), may_assume)) is not None:
             self.frames[DEPOTS] = made
 

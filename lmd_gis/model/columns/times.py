@@ -1,40 +1,35 @@
-"""Reading when: an order's windows and date, and a vehicle's shift."""
+"""Reading an order's windows from the columns that hold their ends or ranges."""
 
 import re
-from collections import Counter
-from collections.abc import Collection
-from datetime import date, datetime, time, timedelta
+from datetime import time
 from functools import cache
 from typing import Any
 
 from lmd_gis.model import column_targets as part
-from lmd_gis.model.columns.contents import day_in, is_clock, is_range, range_within, ranges_in, text_of, when_in
-from lmd_gis.model.columns.rows import leave_unassigned
+from lmd_gis.model.columns.contents import is_clock, is_range, range_within, ranges_in, text_of, when_in
 from lmd_gis.model.columns.sheet import Sheet
 from lmd_gis.model.columns.vocabulary import bound_named
 from lmd_gis.model.problems import listed
 from lmd_gis.model.values.cells import cell_text
 from lmd_gis.model.values.dates import detect_day_first
-from lmd_gis.model.values.time_ranges import TimeRange, one_end_in
+from lmd_gis.model.values.time_ranges import one_end_in
 
 _START, _END, _WINDOWS = "TimeWindowStart", "TimeWindowEnd", "TimeWindows"
 _BOUNDS = (_START, _END, part.SECOND_START, part.SECOND_END)
 # Before this hour, "3" or "3:30" is more likely in the afternoon.
-_DAWN = 6
-_EVENING, _LATE_EVENING = 18, 22
-_DAY = timedelta(days=1)
+DAWN = 6
 _AT_ONCE = re.compile("asap|now|at once|immediately|ready|(ab )?(sofort|jetzt)|gleich", re.IGNORECASE)
 # Of a window's start, its end, and its ranges.
 _Targets = tuple[str, str, str]
 
 
-def _day_first(sheet: Sheet) -> bool | None:
+def is_day_first(sheet: Sheet) -> bool | None:
     texts = {text for target in (*_BOUNDS, _WINDOWS, part.DELIVERY_DATE) for text in sheet.texts(target)}
     told = sheet.notation.day_first
     return detect_day_first(texts, sheet.settings.earliest_route_start_date) if told is None else told
 
 
-def _bound_text(cell: Any) -> str:
+def bound_text(cell: Any) -> str:
     """One end of a range, as the reader of ranges takes it."""
     text = text_of(cell)
     if isinstance(cell, float) and text:
@@ -49,12 +44,12 @@ def _range_text(start: str, end: str) -> str:
 
 def _needs_a_range(start: Any, end: Any, day_first: bool | None) -> bool:
     """Whether two ends can be understood only together, as 11 and 1 are, or not at all."""
-    texts = [_bound_text(cell) for cell in (start, end)]
+    texts = [bound_text(cell) for cell in (start, end)]
     if any(text and when_in(cell, day_first) is None for cell, text in zip((start, end), texts, strict=True)):
         # A date that could be either way round is an error for validation to explain.
         return not any("/" in text for text in texts)
     ends = (found[0] for text in texts if text and (found := ranges_in(f"at {text}", day_first)))
-    return any(each.is_bare and isinstance(each.start, time) and each.start.hour <= _DAWN for each in ends)
+    return any(each.is_bare and isinstance(each.start, time) and each.start.hour <= DAWN for each in ends)
 
 
 def _empty_midnights(sheet: Sheet, day_first: bool | None) -> None:
@@ -70,11 +65,11 @@ def _empty_midnights(sheet: Sheet, day_first: bool | None) -> None:
 
 
 def read_windows(sheet: Sheet) -> None:
-    day_first = _day_first(sheet)
+    day_first = is_day_first(sheet)
     _empty_midnights(sheet, day_first)
     if sheet.headers.get(_WINDOWS, _WINDOWS) != _WINDOWS:
         word = bound_named(sheet.headers[_WINDOWS])
-        texts = [_bound_text(cell) for cell in sheet.get(_WINDOWS)]
+        texts = [bound_text(cell) for cell in sheet.get(_WINDOWS)]
         inner = {text: range_within(text) for text in set(texts) if ranges_in(text, day_first) is None}
         texts = [inner.get(text) or text for text in texts]
         if example := next((text for text in sorted(inner) if inner[text]), None):
@@ -90,7 +85,7 @@ def read_windows(sheet: Sheet) -> None:
         return
     has_second = part.SECOND_START in sheet or part.SECOND_END in sheet
     if has_second or _must_be_joined(sheet, (_START, _END, _WINDOWS), day_first, guessed != [_WINDOWS]):
-        starts, ends = (map(_bound_text, sheet.get(target)) for target in _BOUNDS[2:])
+        starts, ends = (map(bound_text, sheet.get(target)) for target in _BOUNDS[2:])
         seconds = (_readable_range(start, end, day_first) for start, end in zip(starts, ends, strict=True))
         firsts = _joined(sheet, (_START, _END, _WINDOWS), guessed[0], day_first)
         texts = ["; ".join(filter(None, both)) for both in zip(firsts, seconds, strict=True)]
@@ -116,7 +111,7 @@ def _completes(ranges: str, start: str, end: str) -> bool:
 
 def _joined(sheet: Sheet, targets: _Targets, source: str, day_first: bool | None) -> list[str]:
     """Each row's start, end and ranges as one text, with an alarm where that leaves a time out."""
-    rows = list(zip(*(map(_bound_text, sheet.get(target)) for target in targets), strict=True))
+    rows = list(zip(*(map(bound_text, sheet.get(target)) for target in targets), strict=True))
     texts = {row: _one_window(row, day_first) for row in set(rows)}
     lossy = {row for row, text in texts.items() if _loses_a_time(row, text, day_first)}
     if doubtful := [number for number, row in enumerate(rows) if row in lossy]:
@@ -154,7 +149,7 @@ def _loses_a_time(cells: tuple[str, ...], text: str, day_first: bool | None) -> 
 
 def opening_in(cell: Any) -> time | None:
     """The clock time of "14:00", "after 2" or "2-3". Bare hours up to the dawn are in the afternoon."""
-    text = _bound_text(cell)
+    text = bound_text(cell)
     found = (ranges_in(f"after {text}") or ranges_in(text)) if text else None
     if not found:
         return None
@@ -164,7 +159,7 @@ def opening_in(cell: Any) -> time | None:
 
 def read_pickup_windows(sheet: Sheet) -> None:
     """As text wherever the hours are bare, so that "2:30" may mean the afternoon as it does for the delivery."""
-    ends, day_first = (part.PICKUP_START, part.PICKUP_END), _day_first(sheet)
+    ends, day_first = (part.PICKUP_START, part.PICKUP_END), is_day_first(sheet)
     if _must_be_joined(sheet, targets := (*ends, part.PICKUP_WINDOWS), day_first):
         source = next(target for target in ends if target in sheet)
         texts = _joined(sheet, targets, source, day_first)
@@ -192,115 +187,3 @@ def _put_windows(sheet: Sheet, source: str, texts: list[str], day_first: bool | 
         rows = [row for row, text in enumerate(texts) if text in unread]
         words = listed((f'"{text}"' for text in sorted(unread)), "or", 4)
         sheet.alarm(source, f"No time can be told from {words}, so there is no window for {sheet.naming(rows)}.")
-
-
-def read_dates(sheet: Sheet, day: date | None, may_choose_day: bool, starts: Collection[time]) -> date | None:
-    """Date the windows that are not on the day of the plan. Returns that day, which the orders may have told.
-
-    `starts` are the times at which the routes start, as far as they are known.
-    """
-    if part.DELIVERY_DATE not in sheet:
-        return day
-    day_first, texts = _day_first(sheet), sheet.texts(part.DELIVERY_DATE)
-    read = {text: day_in(text, day_first) for text in set(texts)}
-    dates = [read[text] for text in texts]
-    if unread := [row for row, text in enumerate(texts) if text and dates[row] is None]:
-        sheet.remark(
-            part.DELIVERY_DATE,
-            f'"{texts[unread[0]]}" is no clear date, so the day of the plan is taken for {sheet.naming(unread)}.',
-        )
-    by_night = bool(starts) and not any(_DAWN < start.hour < _EVENING for start in starts)
-    if day and by_night and any(start.hour >= _EVENING for start in starts) and day + _DAY in dates:
-        dates = _of_the_night(sheet, dates, day, day_first)
-    counts = Counter(filter(None, dates))
-    if may_choose_day and counts and day not in counts:
-        day = min(filter(None, read.values()))
-        sheet.remark(part.DELIVERY_DATE, f"The plan's date is now {day}.")
-        if any(_is_in_the_evening(sheet, row, day_first, _LATE_EVENING) for row in range(len(sheet))):
-            sheet.remark(part.DELIVERY_DATE, f"If the vans leave the evening before, set it to {day - _DAY}.")
-    if others := [row for row, each in enumerate(dates) if each not in (None, day)]:
-        given = {row: each for row in others if (each := read[texts[row]])}
-        _date_windows(sheet, given, day_first, by_night)
-        days = listed(sorted(set(given.values())), most=4)
-        if day in counts:
-            leave_unassigned(sheet, others)
-            instead = "this night" if date.min in counts else f"on {day}"
-            sentence = f"Left unassigned, as due on {days} and not {instead}: {sheet.naming(others)}."
-            sheet.remark(part.DELIVERY_DATE, sentence)
-        elif day or len(counts) > 1:
-            sentence = f"The orders are due on {days}. Set earliest_route_start_date to the day that you plan."
-            sheet.remark(part.DELIVERY_DATE, sentence)
-    return day
-
-
-def _of_the_night(sheet: Sheet, dates: list[date | None], day: date, day_first: bool | None) -> list[date | None]:
-    """With the plan's date for the orders of its night, whose sheet has the date of the morning."""
-    morning = day + _DAY
-    if day not in dates:
-        sheet.remark(part.DELIVERY_DATE, f"The orders for {morning} are taken to be for the night before it.")
-        return [day if each == morning else each for each in dates]
-    # With both dates, each is that on which its window opens.
-    sheet.alarm(part.DELIVERY_DATE, f"This night has the evening's orders of {day}, and the others of {morning}.")
-    own = [day if _is_in_the_evening(sheet, row, day_first, _EVENING) else morning for row in range(len(dates))]
-    return [each and (day if each == wanted else date.min) for each, wanted in zip(dates, own, strict=True)]
-
-
-def _is_in_the_evening(sheet: Sheet, row: int, day_first: bool | None, hour: int) -> bool:
-    """Whether its window opens, or else ends, at that hour or later."""
-    ranges = ranges_in(text_of(sheet.get(_WINDOWS)[row]), day_first) or [TimeRange(None, None)]
-    bounds = (*(when_in(sheet.get(target)[row], day_first) for target in (_START, _END)), *ranges[0][:2])
-    return next((bound.hour >= hour for bound in bounds if isinstance(bound, time)), False)
-
-
-def _date_windows(sheet: Sheet, dates: dict[int, date], day_first: bool | None, by_night: bool) -> None:
-    cells = {target: list(sheet.get(target)) for target in (_START, _END, _WINDOWS)}
-    for row, day in dates.items():
-        start, end = (when_in(cells[target][row], day_first) for target in (_START, _END))
-        if isinstance(start, time) or isinstance(end, time):
-            cells[_START][row], cells[_END][row] = _on(day, TimeRange(start, end), by_night)
-        elif ranges := ranges_in(text_of(cells[_WINDOWS][row]), day_first):
-            cells[_WINDOWS][row] = "; ".join("/".join(map(_iso, _on(day, each, by_night))) for each in ranges)
-        elif not any(text_of(each[row]) for each in (cells[_START], cells[_END])) and ranges is None:
-            cells[_WINDOWS][row] = cells[_WINDOWS][row] if text_of(cells[_WINDOWS][row]) else day.isoformat()
-    for target, values in cells.items():
-        if target in sheet or any(values):
-            sheet.put(target, values)
-
-
-def _iso(when: Any) -> str:
-    return when.isoformat(timespec="minutes") if isinstance(when, datetime) else cell_text(when)
-
-
-def _on(day: date, window: TimeRange, by_night: bool) -> tuple[Any, Any]:
-    first = window.start or window.end
-    if not by_night and window.is_bare and isinstance(first, time) and first.hour <= _DAWN:
-        window = window.in_the_afternoon()
-    start, end = window.start or time(), window.end or time(23, 59)
-    passes_midnight = isinstance(start, time) and isinstance(end, time) and cell_text(end) < cell_text(start)
-    return (
-        datetime.combine(day, start) if isinstance(start, time) else start,
-        datetime.combine(day + passes_midnight * _DAY, end) if isinstance(end, time) else end,
-    )
-
-
-def read_shifts(sheet: Sheet) -> None:
-    """A shift's end becomes its length."""
-    source = next((target for target in (part.SHIFT, part.SHIFT_END) if target in sheet), None)
-    if source is None:
-        return
-    starts, lengths, unread = list(sheet.get("EarliestStartTime")), list(sheet.get("MaxTotalTime")), []
-    for row, text in enumerate(map(_bound_text, sheet.get(source))):
-        start = _bound_text(starts[row]) or _bound_text(sheet.settings.earliest_route_start_time)
-        ranges = ranges_in(text if source == part.SHIFT else f"{start} - {text}") or []
-        ends = [when.time() if isinstance(when, datetime) else when for each in ranges for when in each[:2]]
-        if len(ends) == 2 and isinstance(ends[0], time) and isinstance(ends[1], time):
-            first, last = (datetime.combine(date.min, clock, None) for clock in (ends[0], ends[1]))
-            lengths[row] = timedelta(seconds=round(((last - first) % _DAY or _DAY).total_seconds()))
-            starts[row] = ends[0] if source == part.SHIFT else starts[row]
-        elif text:
-            unread.append(row)
-    sheet.put("MaxTotalTime", lengths)
-    if source == part.SHIFT:
-        sheet.put("EarliestStartTime", starts)
-    if unread:
-        sheet.remark(source, f"It gives no start and end for {sheet.naming(unread)}, and is not used there.")

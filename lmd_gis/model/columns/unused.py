@@ -4,18 +4,18 @@ import re
 from collections.abc import Callable, Mapping
 from itertools import permutations
 
-import numpy as np
 import pandas as pd
 
-from lmd_gis.model.catalogue import ADDRESS, DEPOTS, ORDERS, ROUTES, OrderRule
+from lmd_gis.model.catalogue import ADDRESS, DEPOTS, ORDERS, ROUTES
 from lmd_gis.model.column_targets import PARTS, UNUSED
 from lmd_gis.model.columns.contents import Column, is_range, is_street, says_yes, text_of
 from lmd_gis.model.columns.guessing import Context, foreign_columns, guess_columns, is_output, near_miss
-from lmd_gis.model.columns.headers import AS_GIVEN, Party, is_set_aside, words_of
+from lmd_gis.model.columns.headers import AS_GIVEN, Party, words_of
 from lmd_gis.model.columns.measures import may_count_goods, measure_in, measure_named
+from lmd_gis.model.columns.notes import said_in_words
 from lmd_gis.model.fields import Table
 from lmd_gis.model.normalising import WKT, find_column, live_columns
-from lmd_gis.model.problems import Alarm, Cure, Problem, counted, listed, warning
+from lmd_gis.model.problems import Alarm, Problem, listed, warning
 from lmd_gis.model.settings import Settings
 from lmd_gis.model.values.cells import fits_no_value
 from lmd_gis.model.vehicle_kinds import names_a_mode
@@ -34,21 +34,7 @@ _OF_THE_PAST = re.compile(
     r"|birth|dob|cancel|erstell|angelegt|bestell(t|dat|zeit)|auftragsdat|belegdat|rechnung|geburt|erfass|bezahl|zahl"
 )
 _OF_MONEY = re.compile(r"price|cost|value|amount|fee|charge|tax|preis|wert|betrag|kosten")
-_NOT_READY = re.compile(
-    r"(on[ -]?)?hold|cancel.*|void.*|failed|draft|postponed|paused|suspended|holiday|fulfilled|delivered|shipped"
-    r"|completed?|done|storn.*|gesperrt|pausiert|urlaub|geliefert|versendet|erledigt|abgeschlossen|zurückgestellt"
-)
-_TIME_IN_WORDS = re.compile(
-    r"\b(before|after|by|until|till|between|from|vor|nach|bis|ab|zwischen) "
-    r"(\d\d?(\.\d\d|\s*($|[-,.;!]|and|und|please|bitte|if|only|as|o.?clock))|noon|midday|lunch|mittag)"
-    r"|\d\s?([ap]m|uhr)\b|\d:\d\d|\b(mornings?|afternoons?|[ap]m only|(vor|nach)mittags?)\b"
-)
 ANY_VEHICLE = re.compile("any|either|both|all|egal|beides?|alle|beliebig", re.IGNORECASE)
-_OF_NOTES = re.compile("note|comment|instruc|remark|bemerk|anmerk|hinweis|notiz|kommentar")
-_CALLED_OFF = re.compile(
-    r"\b(cancell?ed|called off|do not deliver|no delivery|storniert|storno|abbestellt|abgesagt|entfällt|fällt aus"
-    r"|nicht liefern|keine lieferung)\b"
-)
 _SPECIAL = (
     "fridge|refrig|chill|frozen|cold|cool|kuehl|crane|hiab|moffett|forklift|stapler|kran|taillift|liftgate|hebebuehne"
     "|skill|hazard|^adr$|gefahrgut|twoman|2man|equipment|features|requirements?$|capabilit"
@@ -225,7 +211,7 @@ def column_problems(table: Table, frame: pd.DataFrame, settings: Settings) -> li
     for name in replaced_by_results(table, frame, settings):
         message = "The plan has a result of this name, which replaces this column in the outputs. Rename it to keep it."
         problems.append(warning(message, table.name, name))
-    return problems + (_said_in_words(frame, guesses) if table is ORDERS else [])
+    return problems + (said_in_words(frame, guesses) if table is ORDERS else [])
 
 
 def _are_orders(frame: pd.DataFrame) -> bool:
@@ -272,37 +258,3 @@ def _warning_on(
         return f"{unused} Did you mean {field}?"
     concern = next((words for test, words in _CONCERNS.get(table, ()) if test(column)), None)
     return concern and f"The plan does not use this column. {concern}"
-
-
-def _said_in_words(frame: pd.DataFrame, guesses: Mapping[str, str]) -> list[Problem]:
-    """Times in the notes, and orders that a status or a note holds back."""
-    problems = []
-    is_planned = frame.get("AssignmentRule", pd.Series(index=frame.index)) != OrderRule.UNASSIGN
-    is_untimed = frame.filter(regex="^TimeWindow(s|Start|End)$").isna().all(axis="columns")
-    still_planned = "Such orders are planned all the same, unless their AssignmentRule is 3."
-    for name in frame.columns:
-        checks: list[tuple[Callable[[str], object], pd.Series, str]] = []
-        if _OF_NOTES.search(name.casefold()) and not is_set_aside(name):
-            checks += [(_TIME_IN_WORDS.search, is_untimed, "The plan reads no times from it. Put them in TimeWindows.")]
-            checks += [(_CALLED_OFF.search, is_planned, still_planned)]
-        elif "status" in name.casefold() and name not in guesses:
-            checks += [(_NOT_READY.fullmatch, is_planned, still_planned)]
-        for test, applies, remedy in checks:
-            cells = [cell for cell in frame[name][applies].tolist() if isinstance(cell, str)]
-            found = {cell for cell in set(cells) if test(cell.strip().casefold())}
-            if found:
-                rows = tuple(np.flatnonzero(applies & frame[name].isin(found)).tolist())
-                said = f'"{frame[name].iloc[rows[0]][:60]}"' + " or the like" * (len(found) > 1)
-                message = f"It says {said} for {_orders_named(frame, rows)}. {remedy}"
-                cure = Cure("Leave them out", rows, ("AssignmentRule",), int(OrderRule.UNASSIGN))
-                problems.append(
-                    Alarm(message, ORDERS.name, field=name, cure=cure)
-                    if remedy is still_planned
-                    else warning(message, ORDERS.name, name)
-                )
-    return problems
-
-
-def _orders_named(frame: pd.DataFrame, rows: tuple[int, ...]) -> str:
-    names = frame["Name"].iloc[list(rows)] if "Name" in frame else None
-    return counted(len(rows), "order") if names is None or names.isna().any() else listed(names, most=3)
