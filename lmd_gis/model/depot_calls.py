@@ -1,7 +1,7 @@
 """A plan's visits to depots, as they are shown to people."""
 
 from collections.abc import Mapping
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from typing import Any, NamedTuple
 
 from lmd_gis.model.catalogue import QUANTITIES
@@ -22,8 +22,20 @@ def timed_visits(plan: Plan) -> list[dict[str, Any]]:
         before = plan.orders[(plan.orders["RouteName"] == name) & (plan.orders["Sequence"] < visit["Sequence"])]
         left = max(before["DepartTime"].dropna(), default=plan.routes["StartTime"][plan.routes["Name"] == name].iloc[0])
         due = left + timedelta(seconds=round(visit["FromPrevTravelTime"] * unit))
-        visit |= {"ArriveTime": due, "DepartTime": due, "ServiceTime": 0.0}
+        visit |= {"ArriveTime": due, "DepartTime": _goods_in(plan, visit, due), "ServiceTime": 0.0}
     return visits
+
+
+def _goods_in(plan: Plan, reload: Mapping[str, Any], due: datetime) -> datetime:
+    """It cannot have ended before the goods of its trip were there."""
+    after = plan.orders[
+        (plan.orders["RouteName"] == reload["RouteName"]) & (plan.orders["Sequence"] > reload["Sequence"])
+    ]
+    given = after[after["Trip"] == after["Trip"].min()].get("InboundArriveTime", ())
+    moments = (datetime.combine(due.date(), each) if isinstance(each, time) else each for each in given)
+    aware = (each.replace(tzinfo=each.tzinfo or due.tzinfo) for each in moments if isinstance(each, datetime))
+    left = min(after["DepartTime"].dropna(), default=due)
+    return max([due, *(each for each in aware if each <= left)])
 
 
 class DepotCall(NamedTuple):
