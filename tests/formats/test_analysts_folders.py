@@ -164,3 +164,14 @@ def test_a_file_that_is_open_with_a_log_is_not_replaced_until_it_is_closed(tmp_p
             lmd_gis.save(small_day([at(2), at(3)]), path)
     lmd_gis.save(small_day([at(2), at(3)]), path)
     assert len(lmd_gis.load(path).orders) == 2 and [each.name for each in tmp_path.iterdir()] == ["day.gpkg"]
+
+
+def test_a_point_that_is_moved_in_a_project_while_its_fields_hold_it_raises_an_alarm(tmp_path):
+    day = small_day([at(km) | {"ServiceTime": 1} for km in (2, 3)])
+    fields = solved(day).orders[["SourceID", "SourceOID", "PosAlong", "SideOfEdge"]]
+    lmd_gis.save(solved(day.replace(orders=day.orders.join(fields))), path := tmp_path / "day.gpkg")
+    assert not lmd_gis.check(lmd_gis.load(path))
+    moved = small_day([at(2.02), at(3)]).orders.geometry
+    gpd.read_file(path, layer="Orders").set_geometry(moved).to_file(path, layer="Orders")
+    (alarm,) = lmd_gis.check(lmd_gis.load(path))
+    assert "hold A at the old place, so the move is ignored" in alarm.message

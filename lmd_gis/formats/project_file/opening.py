@@ -1,6 +1,7 @@
 """From a project file to its project and plan."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -26,7 +27,8 @@ from lmd_gis.formats.project_file.contents import (
     read_contents,
     reporting_damage,
 )
-from lmd_gis.model.catalogue import TABLES
+from lmd_gis.model.catalogue import LOCATION, ORDERS, TABLES
+from lmd_gis.model.editing import column_of
 from lmd_gis.model.extras import Extras
 from lmd_gis.model.fields import Table
 from lmd_gis.model.normalising import WGS84
@@ -73,7 +75,24 @@ def read_project(path: Path) -> Saved:
                 "order, and the next plan replaces it: edit the layers without Plan_ in their name, and solve again."
             )
             project = project.replace(_notes=(*project._notes, Alarm(message, EDITED_PLAN)))
-        return Saved(project, _plan(contents, frames, project, is_edited=bool(edited)))
+        plan = _plan(contents, frames, project, is_edited=bool(edited))
+        if plan and plan.project is not project and (moved := tuple(_moved_but_held(project, plan))):
+            project = project.replace(_notes=(*project._notes, *moved))
+        return Saved(project, plan)
+
+
+def _moved_but_held(project: Project, plan: Plan) -> Iterator[Alarm]:
+    """The window empties the location fields of a point that it moves, but another program does not."""
+    orders, fields = project.orders, [field.name for field in LOCATION]
+    is_held = orders.reindex(columns=fields).notna().all(axis="columns").to_numpy()
+    planned = dict(zip(plan.orders["Name"], plan.orders.geometry, strict=True))
+    held = zip(column_of(orders, "Name")[is_held], orders.geometry[is_held], strict=True)
+    if names := [name for name, point in held if point and planned.get(name) and planned[name] != point]:
+        message = (
+            f"The location fields hold {listed(names, most=3)} at the old place, so the move is ignored. "
+            f"Unless that is meant, empty {listed(fields)}."
+        )
+        yield Alarm(message, ORDERS.name)
 
 
 def _edited_in_the_plan(path: Path, contents: Contents) -> tuple[list[str], list[str]]:
