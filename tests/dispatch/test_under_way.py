@@ -236,6 +236,14 @@ def test_of_the_vans_that_are_back_only_those_that_get_work_go_out_again():
     assert needed_to_fetch(desk.planner, desk.solved, 0, desk.at("08:40"), [1, 2], Progress()) == [2]
 
 
+def test_a_van_that_has_yet_to_start_keeps_its_time_unless_it_fetches_the_goods():
+    on = [{"RouteName": f"Van{n}", "AssignmentRule": 2, "DeliveryQuantity_1": 1} for n in (1, 2, 3)]
+    orders = [at(8.5) | {"ServiceTime": 20}, at(1.5), at(1.5)]
+    routes = [{}, {"CostPerUnitDistance": 50, "EarliestStartTime": "08:30"}, {"EarliestStartTime": "08:30"}]
+    desk = Desk(small_day([order | more for order, more in zip(orders, on, strict=True)], routes)).set_clock("08:12")
+    assert needed_to_fetch(desk.planner, desk.solved, 0, desk.at("08:40"), [1, 2], Progress()) == [2]
+
+
 def test_goods_that_stay_on_a_broken_down_van_wait_for_tomorrow():
     desk = with_a_spare().set_clock("08:10").tell(broken_down, 0, None).replan().set_clock("12:00").replan()
     assert desk.plan.orders["Assigned"].tolist() == [1, 0, 0]

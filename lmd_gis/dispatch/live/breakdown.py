@@ -7,9 +7,9 @@ import numpy as np
 
 from lmd_gis.dispatch.live.reports import standing_still
 from lmd_gis.dispatch.live.second_trips import (
-    busy_in_a_trial,
     has_hours_left,
     may_go_out_again,
+    orders_in_a_trial,
     send_out_again,
     with_reloads,
 )
@@ -109,12 +109,18 @@ def broken_down(solved: Solved, route: int, goods_back: float | None, fetching: 
 def needed_to_fetch(
     planner: Planner, solved: Solved, route: int, goods_back: float | None, fetching: Sequence[int], progress: Progress
 ) -> list[int]:
-    """Without those that are back and get nothing in a trial."""
-    is_finished = solved.prepared.day[ROUTES]["is_finished"]
-    if goods_back is None or not is_finished[list(fetching)].any():
+    """Without those that are back and get nothing in a trial, or have yet to start and get none of its goods."""
+    routes = solved.prepared.day[ROUTES]
+    is_out = routes["has_left"] & ~routes["is_finished"]
+    if goods_back is None or is_out[list(fetching)].all():
         return list(fetching)
-    busy = busy_in_a_trial(planner, broken_down(solved, route, goods_back, fetching), solved, progress)
-    return [row for row in fetching if row in busy or not is_finished[row]]
+    trial = orders_in_a_trial(planner, broken_down(solved, route, goods_back, fetching), solved, progress)
+    goods = set(on_board(solved, route))
+    return [
+        row
+        for row in fetching
+        if is_out[row] or (row in trial and (routes["is_finished"][row] or not goods.isdisjoint(trial[row])))
+    ]
 
 
 def _with_later_starts(project: Project, solved: Solved, fetching: Sequence[int], goods_back: float) -> Project:

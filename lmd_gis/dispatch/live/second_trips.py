@@ -85,17 +85,22 @@ def sent_out_again(solved: Solved, *routes: int) -> Project:
     return with_reloads(ledger.project(), prepared, vehicles)
 
 
-def busy_in_a_trial(planner: Planner, project: Project, solved: Solved, progress: Progress) -> set[int]:
-    """The rows of the routes that get orders. One that is sent out and gets none would be paid for nothing."""
+def orders_in_a_trial(planner: Planner, project: Project, solved: Solved, progress: Progress) -> dict[int, list[int]]:
+    """By row, those of the routes that get any. One that is sent out and gets none would be paid for nothing."""
     trial = planner.solve(project, _TRIAL, progress, solved.plan)
-    return {int(trial.prepared.route_rows[vehicle]) for vehicle, each in trial.schedules.items() if each.route.orders}
+    routes, orders = trial.prepared.route_rows, trial.prepared.order_rows
+    return {
+        int(routes[vehicle]): orders[list(each.route.orders)].tolist()
+        for vehicle, each in trial.schedules.items()
+        if each.route.orders
+    }
 
 
 def with_idle_sent_out(planner: Planner, solved: Solved, rows: Sequence[int], progress: Progress) -> Project:
     """Of the routes that are back and could take some orders, those that a plan would use."""
     idle = idle_for(solved.prepared, rows)
-    busy = busy_in_a_trial(planner, sent_out_again(solved, *idle), solved, progress) if idle else set()
-    return sent_out_again(solved, *busy.intersection(idle))
+    busy = orders_in_a_trial(planner, sent_out_again(solved, *idle), solved, progress) if idle else {}
+    return sent_out_again(solved, *(route for route in idle if route in busy))
 
 
 def send_out_again(ledger: Ledger, schedule: Schedule) -> None:

@@ -9,7 +9,7 @@ from lmd_gis.dispatch.live import reports
 from lmd_gis.dispatch.live.breakdown import broken_down, needed_to_fetch
 from lmd_gis.dispatch.live.clock import project_at, reports_of
 from lmd_gis.dispatch.live.reports import Report
-from lmd_gis.dispatch.live.second_trips import busy_in_a_trial, sent_out_again, with_idle_sent_out
+from lmd_gis.dispatch.live.second_trips import orders_in_a_trial, sent_out_again, with_idle_sent_out
 from lmd_gis.formats.readers.outcomes import Outcomes
 from lmd_gis.gui.session.change_queue import Change, ChangeQueue
 from lmd_gis.gui.session.clock import Clock
@@ -67,7 +67,7 @@ class Reporting:
         def work(version: Version, progress: Progress) -> _Told:
             solved, row = self.derived.rerouted(version, progress), version.route_of(asked_in, route)
             project = sent_out_again(solved, row)
-            if row not in busy_in_a_trial(self.derived.planner, project, solved, progress):
+            if row not in orders_in_a_trial(self.derived.planner, project, solved, progress):
                 raise InputError(
                     f"{name} stays in: it would not be in time either, or would cost more than the lateness. "
                     "To send it anyway, right-click it ▸ Send out again, and drag orders to it."
