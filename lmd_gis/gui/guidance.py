@@ -208,9 +208,7 @@ class Guidance:
                 ]
                 sentences = [f"Re-planned: {listed(parts)}."]
                 sentences += [f"The stops of {listed(reordered, most=3)} come in a new order."] * bool(reordered)
-                sentences += [f"{listed(reloading, most=3)} must now come back to the depot on the way."] * bool(
-                    reloading
-                )
+                sentences += [f"{listed(reloading, most=3)} must now reload at a depot."] * bool(reloading)
                 shifts = (
                     f"{route} at {clock_text(new)} (was {clock_text(old) or 'not used'})"
                     for route, (old, new) in starts.items()

@@ -378,3 +378,13 @@ def test_a_van_that_would_be_no_help_stays_in(ui):
     ui.press("Send Van1 out again")
     ui.settle()
     assert "Van1 stays in" in ui.banner and ui.session.derived.plan_view.live.is_finished[0]
+
+
+def test_a_report_of_a_late_delivery_is_not_answered_that_every_window_holds(ui, tmp_path):
+    plan = solved(small_day([at(2) | {"TimeWindowEnd": "08:30"}]))
+    ui.show(plan.project, plan)
+    ui.set_clock("10:00")
+    (tmp_path / "app.csv").write_text("Order,Status,Time\nA,delivered,09:15\n")
+    ui.window.files.adding.add([tmp_path / "app.csv"])
+    ui.settle()
+    assert "Served after the window: A." in ui.banner and "still holds" not in ui.banner

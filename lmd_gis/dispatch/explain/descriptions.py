@@ -213,6 +213,12 @@ def was_served_late(plan_view: PlanView, row: int) -> bool:
     return bool(not plan_view.live.has_failed[row] and began > orders["windows"][row][-1].due + 60)
 
 
+def served_late(plan_view: PlanView) -> list[str]:
+    """The names of the orders that are over, and missed their windows."""
+    done = (row for row in np.flatnonzero(plan_view.live.is_done).tolist() if not _is_being_served(plan_view, row))
+    return [plan_view.names(ORDERS)[row] for row in done if was_served_late(plan_view, row)]
+
+
 def minutes_behind(plan_view: PlanView, row: int) -> int:
     """Of an order, against the plan as it was when its vehicle was loaded. Ahead is below 0."""
     left, planned = plan_view.result(ORDERS, "DepartTime")[row], plan_view.live.planned_departures[row]

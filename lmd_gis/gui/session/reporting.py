@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from lmd_gis.dispatch.explain.descriptions import consequences, title_of
+from lmd_gis.dispatch.explain.descriptions import consequences, served_late, title_of
 from lmd_gis.dispatch.live import reports
 from lmd_gis.dispatch.live.breakdown import broken_down, needed_to_fetch
 from lmd_gis.dispatch.live.clock import project_at, reports_of
@@ -129,12 +129,14 @@ class Reporting:
 
     def _add(self, text: str, work: Callable[[Version, Progress], _Told], then: Callable | None = None) -> None:
         def merge(origin: Version, told: _Told) -> None:
-            were_out = self._left_out()
+            were_out, were_late = self._left_out(), served_late(self.derived.plan_view)
             self.derived.commit_present(text, origin, told.solved)
             # A re-plan that follows will say what is left out in the end.
             dropped = [] if then else [name for name in self._left_out() if name not in were_out]
             gone = f"Now on no route: {listed(dropped, most=3)}." * bool(dropped)
-            if trouble := f"{gone} {consequences(self.derived.plan_view)}".strip():
+            missed = [name for name in served_late(self.derived.plan_view) if name not in were_late]
+            too_late = f"Served after the window: {listed(missed, most=3)}." * bool(missed)
+            if trouble := " ".join(filter(None, (gone, too_late, consequences(self.derived.plan_view)))):
                 self.notices.say(f"{told.news} {trouble}", "warning", ("Re-plan", self.solving.replan))
             else:
                 self.notices.say(f"{told.news} Every window still holds.")
