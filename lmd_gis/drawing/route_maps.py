@@ -23,6 +23,7 @@ from lmd_gis.streets.source import Streets
 _SHARPNESS, _JPEG_QUALITY = 2.0, 55
 # In pixels. It keeps the stops clear of the scale bar and the credit.
 _PADDING = 36
+_MOST_SHRINKING = 2.5
 # For PNG this is how little it is packed, and packing harder takes longer than drawing.
 _PNG_QUALITY = 80
 
@@ -49,9 +50,16 @@ class RouteMaps:
         shown = self._scene.extent(ORDERS, tuple(self._scene.stops[row][route.done :]))
         if route.done:
             shown = np.vstack([shown, to_world(np.array(route.line.coords[:1]))])
-        view = Viewport(0, 0, 1, width, height, _SHARPNESS).fitted(shown, padding=_PADDING)
+        view = framing(shown, to_world(np.array(route.line.coords)), width, height)
         look = Look(theme, Selection(ROUTES, (row,)), frozenset({ZONES.name}), alone=True)
         return draw_map(view, self._basemap, self._scene, look)
+
+
+def framing(stops: np.ndarray, line: np.ndarray, width: int, height: int) -> Viewport:
+    """The whole route, unless a far depot would leave its stops a small cluster."""
+    blank = Viewport(0, 0, 1, width, height, _SHARPNESS)
+    close, whole = (blank.fitted(shown, padding=_PADDING) for shown in (stops, np.vstack([stops, line])))
+    return whole if whole.scale <= _MOST_SHRINKING * close.scale else close
 
 
 def _packed(image: QImage, kind: str, quality: int) -> bytes:

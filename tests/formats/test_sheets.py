@@ -3,12 +3,14 @@ from datetime import timedelta
 from itertools import combinations
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pypdf
 import pytest
 from qtpy.QtCore import QRectF
 
 import lmd_gis
+from lmd_gis.drawing.route_maps import framing
 from lmd_gis.drawing.sheets.driver_sheets import SheetOptions, lay_out_sheets
 from lmd_gis.drawing.sheets.marks import Text
 from lmd_gis.drawing.sheets.pages import Pages, Row
@@ -124,3 +126,9 @@ def test_a_short_table_is_on_one_page_wherever_it_begins(qapp):
         pages.table("List", ["Load"], [0], [Row(["1"])] * 8)
         marks = (mark for page in pages.finished() for mark in page.marks)
         assert sum(isinstance(mark, Text) and mark.text == "Load" for mark in marks) == 1
+
+
+@pytest.mark.parametrize(("depot", "middle"), [(-4000, 0), (-40000, 2000)])
+def test_a_sheets_map_has_the_depot_unless_it_is_far(depot, middle):
+    stops = np.array([[0.0, 0], [4000, 0]])
+    assert framing(stops, np.array([[depot, 0], *stops]), 800, 500).x == middle
