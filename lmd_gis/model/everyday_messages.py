@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from lmd_gis.model.catalogue import TABLE_NAMED, TABLES
-from lmd_gis.model.everyday_words import everyday_name
+from lmd_gis.model.catalogue import ORDERS, TABLE_NAMED, TABLES
+from lmd_gis.model.everyday_words import everyday_name, target_title
 from lmd_gis.model.fields import Table
 from lmd_gis.model.problems import Problem
 from lmd_gis.model.settings import OPTIONS, Settings
@@ -34,7 +34,8 @@ def in_everyday_words(text: str, settings: Settings, table: Table | None = None)
             return f"“{OPTIONS[name].label}”{code or ''}"
         owner = next((each for each in (table, *TABLES) if each and name in each.columns | each.live_fields), None)
         if owner is None:
-            return found[0]
+            words = target_title(ORDERS, name, settings)
+            return found[0] if words == name else f"“{words}”{code or ''}"
         field = (owner.columns | owner.live_fields)[name]
         words = everyday_name(owner, field, settings)
         if code and field.codes and int(code) in field.codes:

@@ -5,6 +5,7 @@ import pytest
 
 import lmd_gis
 from lmd_gis import Project, Settings
+from lmd_gis.model.everyday_messages import in_everyday_words
 from lmd_gis.model.problems import Alarm
 from lmd_gis.model.validation.whole_project import validate
 
@@ -145,3 +146,7 @@ def test_a_second_address_that_is_not_read_raises_an_alarm(header, others, is_al
     project = read({"Name": ["A", "B"], "Address": ["Theaterplatz 9", "Franzstr. 48"], header: others})
     alarms = [each for each in validate(project).problems if isinstance(each, Alarm) and each.field == header]
     assert ["second address" in each.message for each in alarms] == [True] * is_alarming
+
+
+def test_a_part_of_a_job_has_its_everyday_title_in_a_message():
+    assert in_everyday_words("Read it as PickupAddress.", Settings()) == "Read it as “Collect: address”."

@@ -73,9 +73,7 @@ def _shared_contact(sheet: Sheet, rows: list[int]) -> list[str]:
     lone = (field for field in ("Customer", "Phone") if field in sheet.headers and f"Pickup{field}" not in sheet)
     shared = [field for field in lone if sheet.column(field).header.party is not Party.RECEIVER]
     if rows and "Customer" in shared:
-        sheet.remark(
-            "Customer", "It names both ends of a job. If it is the sender, read it as the pickup's, PickupCustomer."
-        )
+        sheet.remark("Customer", "It names both ends of a job. If it is the sender, read it as PickupCustomer.")
     return shared
 
 
