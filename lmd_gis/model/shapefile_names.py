@@ -38,6 +38,7 @@ def restored_warnings(table: Table, names: dict[str, str]) -> list[Problem]:
     # Our own exports, which have the results, keep the order.
     if len(results) < _RESULTS_OF_AN_EXPORT:
         found += _told_by_order_alone(table, names)
+    found += _doubts_on_added_costs(table, names, is_an_export=bool(results))
     for cut, whole in names.items():
         rivals = next((group for group in _EASILY_MISTAKEN if whole in group), ())
         if rivals and len(set(rivals) & set(names.values())) == 1:
@@ -51,6 +52,17 @@ def restored_warnings(table: Table, names: dict[str, str]) -> list[Problem]:
         remedy = "If so, choose that when importing it, or name it in the setting columns."
         found.append(Alarm(f'The cut name "{cut}" was read as {whole}, but may mean {other}. {remedy}', table.name))
     return found
+
+
+def _doubts_on_added_costs(table: Table, names: dict[str, str], is_an_export: bool) -> Iterator[Alarm]:
+    """Ten minutes at a gate and ten miles are cut to the same name, and look alike."""
+    read = [f'{whole} by "{cut}"' for cut, whole in names.items() if whole.startswith("Additional")]
+    if read and not is_an_export:
+        message = (
+            f"Only the order of the columns tells that it means {listed(read)}, and not another of time, distance "
+            "and cost. If that is wrong, name each in the setting columns."
+        )
+        yield Alarm(message, table.name)
 
 
 def _lacks_an_overtime_rate(names: dict[str, str]) -> bool:

@@ -175,3 +175,16 @@ def test_a_point_that_is_moved_in_a_project_while_its_fields_hold_it_raises_an_a
     gpd.read_file(path, layer="Orders").set_geometry(moved).to_file(path, layer="Orders")
     (alarm,) = lmd_gis.check(lmd_gis.load(path))
     assert "hold A at the old place, so the move is ignored" in alarm.message
+
+
+@pytest.mark.parametrize("fields", [["Additional_Distance"], ["Additional_Distance", "Additional_Time"]])
+def test_a_barriers_cut_delay_is_questioned_but_not_in_an_export(tmp_path, fields):
+    day = small_day(
+        [at(4) | {"ServiceTime": 1}], point_barriers=[at(2, 0) | {"BarrierType": 2} | dict.fromkeys(fields, 2)]
+    )
+    with pytest.warns((UserWarning, RuntimeWarning)):
+        day.point_barriers.to_file(tmp_path / "PointBarriers.shp")
+    (tmp_path / "Orders.csv").write_text("Name,Longitude,Latitude\nA,8,50\n")
+    assert 'it means Additional_Time by "Additional"' in alarms(tmp_path)
+    lmd_gis.export(solved(day), tmp_path / "out", "shp")
+    assert "Additional" not in alarms(tmp_path / "out")
