@@ -178,3 +178,12 @@ def test_the_depot_is_not_remembered_as_a_customers_place():
     after = set_cells(before, ORDERS, {(0, "geometry"): before.depots.geometry[0]})
     (found,) = corrections(before, after, [0], {})
     assert (found.customer, found.address) == ("", "our place")
+
+
+def test_what_was_called_off_can_be_left_behind_apart_from_what_was_put_off():
+    held = [{"DeliveryQuantity_1": 0}, {"Note": "Fällt aus"}, {"DeliveryQuantity_1": 2}]
+    plan = solved(small_day([at(2), *(at(3) | {"AssignmentRule": 3} | cells for cells in held)]))
+    following = carry_over(plan.project, plan, date(2026, 6, 2), drops_called_off=True)
+    assert following.project.orders["Name"].tolist() == ["D"]
+    assert "Leaves behind what was called off: B and C." in following.sentences
+    assert lmd_gis.next_day(plan, "2026-06-02").orders["Name"].tolist() == ["B", "C", "D"]

@@ -13,8 +13,19 @@ import shapely
 from lmd_gis.dispatch.live.ledger import without_now
 from lmd_gis.dispatch.plan_view import PlanView
 from lmd_gis.dispatch.tomorrow.moved_dates import with_dates_moved
-from lmd_gis.model.catalogue import ADDRESS_BOOK, BARRIERS, BREAKS, DEPOTS, ORDER_PAIRS, ORDERS, ROUTES, TABLE_NAMED
+from lmd_gis.model.catalogue import (
+    ADDRESS_BOOK,
+    BARRIERS,
+    BREAKS,
+    DEPOTS,
+    ORDER_PAIRS,
+    ORDERS,
+    ROUTES,
+    TABLE_NAMED,
+    OrderRule,
+)
 from lmd_gis.model.columns.headers import AS_GIVEN
+from lmd_gis.model.columns.notes import says_called_off
 from lmd_gis.model.columns.reading import READ_WITH
 from lmd_gis.model.day import Day
 from lmd_gis.model.editing import column_of, delete_rows, set_cells
@@ -48,6 +59,7 @@ class NextDay(NamedTuple):
     sentences: list[str]  # what it carries over, and what it leaves behind
     barriers: dict[Barrier, bool]  # each of the day before, and whether it is kept
     owes: bool  # whether there were orders to carry over
+    called_off: list[str]  # the names of those of them that look cancelled
 
 
 def checked_day(project: Project, plan: Plan | None) -> Day:
@@ -73,14 +85,26 @@ def date_of(project: Project) -> date | None:
 
 
 def carry_over(
-    project: Project, plan: Plan | None, on: date, keeps: Mapping[Barrier, bool] | None = None, drops_owed: bool = False
+    project: Project,
+    plan: Plan | None,
+    on: date,
+    keeps: Mapping[Barrier, bool] | None = None,
+    drops_owed: bool = False,
+    drops_called_off: bool = False,
 ) -> NextDay:
     """Every order on a route of the plan counts as served, unless it failed. `keeps` overrules barriers' own ends."""
     today = date_of(project) or on
     if date_of(project) and on <= today:
         raise InputError(f"The next day must come after {today}, and {on} does not. Give a later date.")
     day, sentences = checked_day(project, plan), list[str]()
-    owed = _owed(PlanView(project, plan), day, "Drops" if drops_owed else "Carries over", sentences)
+    called_off = _called_off(project, day)
+    owed = _owed(
+        PlanView(project, plan),
+        day,
+        called_off & drops_called_off,
+        "Drops" if drops_owed else "Carries over",
+        sentences,
+    )
     owes, owed = bool(owed.any()), owed & (not drops_owed)
     following, undone = taken_back(_without_results(without_now(project)))
     following = _with_orders(following, day, owed, sentences)
@@ -92,13 +116,25 @@ def carry_over(
     kept = [counted(len(following[table]), table.noun) for table in (DEPOTS, ROUTES)]
     kept += ["the address book"] * bool(len(following.address_book))
     sentences.append(f"Keeps the streets, the settings, {listed(kept)}.")
-    return NextDay(following.replace(_notes=()), sentences, barriers, owes)
+    return NextDay(following.replace(_notes=()), sentences, barriers, owes, day[ORDERS]["Name"][called_off].tolist())
 
 
-def _owed(plan_view: PlanView, day: Day, verb: str, sentences: list[str]) -> np.ndarray:
+def _called_off(project: Project, day: Day) -> np.ndarray:
+    """[row of Orders]: held out of the plan, with a load of 0 or words such as "cancelled", and their partners."""
+    orders = day[ORDERS]
+    is_held_out = ((orders["AssignmentRule"] == OrderRule.UNASSIGN) & orders["Outcome"].isna()).to_numpy()
+    found = np.zeros(len(orders), bool)
+    for row in np.flatnonzero(is_held_out).tolist():
+        cells = project.orders.iloc[row]
+        loads = cells.filter(regex=r"^(Delivery|Pickup)Quantity_\d$").dropna()
+        found[row] = (len(loads) and (loads == 0).all()) or any(map(says_called_off, cells))
+    return found | (np.append(found, False)[orders["partner"]] & orders["Outcome"].isna().to_numpy())
+
+
+def _owed(plan_view: PlanView, day: Day, called_off: np.ndarray, verb: str, sentences: list[str]) -> np.ndarray:
     """[row of Orders]."""
     outcomes, names = day[ORDERS]["Outcome"].to_numpy(), plan_view.names(ORDERS)
-    is_open = np.isnan(outcomes) & (plan_view.route_of < 0)
+    is_open = np.isnan(outcomes) & (plan_view.route_of < 0) & ~called_off
     groups = {
         "that failed": outcomes == Outcome.FAILED,
         "that no route served": is_open & ~plan_view.excluded,
@@ -111,8 +147,11 @@ def _owed(plan_view: PlanView, day: Day, verb: str, sentences: list[str]) -> np.
             )
     owed = np.any(list(groups.values()), axis=0)
     sentences += ["No order is carried over."] * (not owed.any())
+    sentences += [f"Leaves behind what was called off: {listed(names[called_off], most=_NAMED)}."] * bool(
+        called_off.any()
+    )
     is_reported = (outcomes == Outcome.SERVED) & (day[ORDERS]["IsAssumed"] != 1).to_numpy()
-    if unreported := np.count_nonzero(~owed & ~is_reported):
+    if unreported := np.count_nonzero(~owed & ~is_reported & ~called_off):
         sentences.append(f"Takes {counted(int(unreported), 'order')} to have been served as planned, with no report.")
     return owed
 

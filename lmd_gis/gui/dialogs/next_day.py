@@ -17,7 +17,7 @@ from lmd_gis.gui.choosing import Chooser, patterns
 from lmd_gis.gui.dialogs.form import Form
 from lmd_gis.gui.session import Session
 from lmd_gis.gui.widgets import button, configured, label, row
-from lmd_gis.model.problems import InputError
+from lmd_gis.model.problems import InputError, listed
 from lmd_gis.model.project import Project
 
 _WEEKDAY = (
@@ -65,17 +65,20 @@ class NextDayDialog(Form):
         self.barriers = configured(QListWidget(), maximumHeight=96)
         self.keeps: dict[Barrier, bool] = {}
         self.carries = configured(QCheckBox("Carry over the orders that failed or were left out"), checked=True)
+        self.leaves = QCheckBox()
         self.form = QFormLayout()
         self.form.addRow("Date", self.date)
         self.form.addRow("New orders", row(self.orders, button("Choose…", self._choose)))
         self.form.addRow("Still closed", self.barriers)
         self.form.addRow("", self.carries)
+        self.form.addRow("", self.leaves)
         self.lay_out(self.form, self.story, self.file)
         self.setMinimumWidth(620)
         self._listed: list[Barrier] = []
         self._refresh()
         self.date.dateChanged.connect(self._refresh)
-        self.carries.toggled.connect(self._refresh)
+        for box in (self.carries, self.leaves):
+            box.toggled.connect(self._refresh)
         self.barriers.itemChanged.connect(self._overrule)
         self.orders.textChanged.connect(
             lambda text: self.confirm.setText("Make and solve it" if text else "Make the day")
@@ -85,7 +88,12 @@ class NextDayDialog(Form):
         derived = self.session.derived
         project = derived.with_streets(self.document.version)
         return carry_over(
-            project, derived.plan_view.plan, self._date, self.keeps, drops_owed=not self.carries.isChecked()
+            project,
+            derived.plan_view.plan,
+            self._date,
+            self.keeps,
+            drops_owed=not self.carries.isChecked(),
+            drops_called_off=self.leaves.isChecked(),
         )
 
     @property
@@ -101,6 +109,8 @@ class NextDayDialog(Form):
         following = self._following()
         self.story.setText(self.session.worded("\n".join(following.sentences)))
         self.form.setRowVisible(self.carries, following.owes)
+        self.leaves.setText(f"But not what was called off: {listed(following.called_off, most=3)}".replace("&", "&&"))
+        self.form.setRowVisible(self.leaves, bool(following.called_off) and self.carries.isChecked())
         self.file.setText(f"It is saved as {self._path}.")
         self.barriers.blockSignals(True)
         if self._listed != list(following.barriers):

@@ -26,12 +26,16 @@ _CALLED_OFF = re.compile(
 )
 
 
+def says_called_off(cell: object) -> bool:
+    return isinstance(cell, str) and bool(_CALLED_OFF.search(cell.casefold()))
+
+
 def said_in_words(frame: pd.DataFrame, guesses: Mapping[str, str]) -> list[Problem]:
     """Times in the notes, and orders that a status or a note holds back."""
     problems = []
     is_planned = frame.get("AssignmentRule", pd.Series(index=frame.index)) != OrderRule.UNASSIGN
     is_untimed = frame.filter(regex="^TimeWindow(s|Start|End)$").isna().all(axis="columns")
-    still_planned = "Such orders are planned all the same, unless their AssignmentRule is 3."
+    still_planned = "Such orders are planned all the same, unless they have AssignmentRule 3."
     for name in frame.columns:
         checks: list[tuple[Callable[[str], object], pd.Series, str]] = []
         if _OF_NOTES.search(name.casefold()) and not is_set_aside(name):
