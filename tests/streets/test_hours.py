@@ -143,7 +143,9 @@ def test_hours_that_keep_a_pickup_from_its_deliverys_window_are_as_those_that_mi
         return solved(small_day(orders, streets=one_street(for_deliveries("14:00-18:00")), order_pairs=pairs))
 
     soft = plan_for({"TimeWindowEnd": "12:00"})
-    assert "B will be late, since a street on its way" in " ".join(soft.summary["warnings"])
+    assert "B will be late, since a street opens only after the window. A: Its street, Market" in " ".join(
+        soft.summary["warnings"]
+    )
     hard = plan_for({"TimeWindowEnd": "12:00", "MaxViolationTime": 0})
     assert (hard.orders["Status"].tolist(), hard.orders["Assigned"].tolist()) == ([7, 0], [1, 1])
     assert plan_for({"TimeWindowEnd": "15:00"}).orders["Status"].tolist() == [0, 0]
@@ -158,9 +160,7 @@ def test_hours_after_a_soft_window_make_the_order_late_and_say_so():
     order, warnings = planned(one_street(for_deliveries("14:00-18:00")), at(1.3) | {"TimeWindowEnd": "12:00"})
     assert f"{order['DepartTime']:%H:%M}" == "14:00"
     assert order["ViolationTime"] == 120
-    assert (
-        "after its own time window" in warnings and "A will be late, since a street on its way opens only" in warnings
-    )
+    assert "after its own time window" in warnings and "A will be late, since a street opens only" in warnings
 
 
 @pytest.mark.parametrize(

@@ -43,12 +43,13 @@ def _lines_beside_streets(located: LocatedDay) -> Iterator[Alarm]:
 
 def _behind_late_hours(located: LocatedDay) -> Iterator[Alarm]:
     orders = located.day[ORDERS]
-    notes = located.hours_notes.get(ORDERS, {}).items()
-    to_do = (note for row, note in notes if not (orders["excluded"][row] or orders["is_done"][row]))
-    if rows := sorted({int(note.makes_late) for note in to_do if note.makes_late is not None}):
+    notes = located.hours_notes.get(ORDERS, {})
+    to_do = (row for row in notes if not (orders["excluded"][row] or orders["is_done"][row]))
+    if causes := {int(late): row for row in to_do if (late := notes[row].makes_late) is not None}:
+        rows, first = sorted(causes), causes[min(causes)]
         message = (
-            f"{listed(orders['Name'][rows], most=3)} will be late, since a street on its way opens "
-            "only after the window. With a MaxViolationTime of 0, the vehicle stops at an open place nearby instead."
+            f"{listed(orders['Name'][rows], most=3)} will be late, since a street opens only after the window. "
+            f"{orders['Name'][first]}: {notes[first].cause}. With a MaxViolationTime of 0, the vehicle stops nearby."
         )
         yield Alarm(message, ORDERS.name, cure=Cure("Stop nearby", tuple(rows), ("MaxViolationTime",), 0))
 
