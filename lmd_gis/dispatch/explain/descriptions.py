@@ -1,5 +1,6 @@
 """What a thing on the map is, in words."""
 
+import re
 from collections.abc import Sequence
 from datetime import date, datetime, time
 
@@ -141,7 +142,10 @@ def _as_read(plan_view: PlanView, row: int, written: str) -> str:
     first = bounds[0] or bounds[1]
     is_another_day = first is not None and first.date() != plan_view.settings.earliest_route_start_date
     read = window_text(*bounds)
-    return f", that is {read}" * (read != written.replace("-", "–")) + (
+    is_plain = (
+        re.sub(r"\b(?=\d:)", "0", written.replace("-", "–").replace("before", "by").replace("after", "from")) == read
+    )
+    return f", that is {read}" * (not is_plain) + (
         f" on {first:%a} {first.day} {first:%b}" if first and is_another_day else ""
     )
 

@@ -91,8 +91,8 @@ def read_windows(sheet: Sheet) -> None:
         texts = ["; ".join(filter(None, both)) for both in zip(firsts, seconds, strict=True)]
         sheet.drop(_START)
         sheet.drop(_END)
-        sheet.remark(guessed[0], "The ends of each window were joined in TimeWindows.")
         _put_windows(sheet, guessed[0], texts, day_first)
+        sheet.remark(guessed[0], "The ends of each window were joined in TimeWindows.")
 
 
 def _must_be_joined(sheet: Sheet, targets: _Targets, day_first: bool | None, may_be_loose: bool = True) -> bool:
