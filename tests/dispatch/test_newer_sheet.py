@@ -4,7 +4,7 @@ import pytest
 from lmd_gis import Project, Settings
 from lmd_gis.dispatch.edit.newer_sheet import with_newer_sheet
 from lmd_gis.dispatch.live.breakdown import broken_down
-from lmd_gis.dispatch.tomorrow.new_orders import with_new_orders
+from lmd_gis.dispatch.tomorrow.new_orders import owed_elsewhere, with_new_orders
 from lmd_gis.model.catalogue import ORDER_PAIRS, ORDERS
 from lmd_gis.model.editing import column_of, delete_rows, set_cells
 from lmd_gis.model.for_today import for_today
@@ -127,3 +127,19 @@ def test_windows_that_are_now_written_in_other_columns_are_neither_changed_nor_d
     )
     assert merged.changed == [("C", "TimeWindows")]
     assert merged.project.orders[["TimeWindows", "TimeWindowEnd"]].notna().sum(axis=1).tolist() == [1, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("cells", "has_a_pickup", "is_another"),
+    [
+        ({"Customer": "Ibis"}, False, True),
+        ({"DeliveryQuantity_1": 6}, True, True),
+        ({"DeliveryQuantity_1": 6}, False, False),
+        ({"Customer": "okapi"}, True, False),
+    ],
+)
+def test_a_reused_number_for_the_same_address_may_be_another_order(cells, has_a_pickup, is_another):
+    old = {"Name": "103", "Address": "Markt 1", "Customer": "Okapi", "DeliveryQuantity_1": 180}
+    owed = Project(orders=pd.DataFrame([old | {"CarriedOver": 1}]))
+    new = Project(orders=pd.DataFrame([old | cells, *[{"Name": "103 pickup", "Address": "Ring 9"}] * has_a_pickup]))
+    assert owed_elsewhere(owed, new.orders) == [0] * is_another

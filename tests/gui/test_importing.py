@@ -142,7 +142,7 @@ def test_an_owed_job_can_stay_beside_a_new_one_of_its_number(ui, tmp_path):
     pairs = pd.DataFrame({"FirstOrderName": ["7 pickup"], "SecondOrderName": ["7"]})
     ui.show(small_day(owed).replace(order_pairs=pairs))
     sheet = "Name,Pickup address,Delivery address\n7,Lindenweg 4,Ulmenweg 9\n8,Ulmenweg 1,Ulmenweg 3\n"
-    shown = _added(ui, tmp_path / "Orders.csv", sheet, lambda dialog: dialog.both.click())
+    shown = _added(ui, tmp_path / "Orders.csv", sheet, lambda dialog: None)
     assert shown.startswith("4 orders, with both ends of 2 jobs")
     assert pair_names(ui.document.project) == [("Owed 7 pickup", "Owed 7"), ("7 pickup", "7"), ("8 pickup", "8")]
     assert (len(ui.document.project.orders), ui.losses) == (6, "")

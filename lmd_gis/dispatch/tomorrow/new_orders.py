@@ -10,6 +10,7 @@ from lmd_gis.model.catalogue import ORDER_PAIRS, ORDER_SPECIALTIES, ORDERS, QUAN
 from lmd_gis.model.editing import add_rows, column_of, delete_rows, pair_names, set_cells
 from lmd_gis.model.problems import Problem, listed, warning
 from lmd_gis.model.project import Project
+from lmd_gis.model.values.cells import cell_text
 from lmd_gis.streets.addresses.sameness import AddressList
 
 
@@ -19,19 +20,32 @@ def owed_orders(project: Project) -> np.ndarray:
 
 
 def owed_elsewhere(project: Project, new: pd.DataFrame) -> list[int]:
-    """The rows of the carried orders whose name a new one has, for another address."""
-    names, addresses = column_of(project.orders, "Name"), address_texts(project.orders)
-    coming = dict(zip(column_of(new, "Name"), address_texts(new), strict=True))
+    """The rows of the carried orders whose name a new one has, for another address or customer, or for another job."""
+    old, rows = project.orders, {name: row for row, name in enumerate(column_of(new, "Name"))}
+    names, addresses, coming = column_of(old, "Name"), address_texts(old), address_texts(new)
+
+    def differ(field: str, was: int, row: int) -> bool:
+        one, other = (
+            cell_text(column_of(frame, field)[at]).casefold().split() for frame, at in ((old, was), (new, row))
+        )
+        return bool(one and other and one != other)
+
+    def is_another(was: int, row: int) -> bool:
+        if addresses[was] and coming[row] and not AddressList([(addresses[was], None)]).same_as(coming[row]):
+            return True
+        # A standing order changes its load from day to day, but a job with other goods is another job.
+        loads = [f"DeliveryQuantity_{n}" for n in QUANTITIES] * (f"{names[was]} pickup" in rows)
+        return any(differ(field, was, row) for field in ("Customer", *loads))
+
     return [
-        row
-        for row in owed_orders(project).tolist()
-        if names[row] and addresses[row] and (address := coming.get(names[row]))
-        if not AddressList([(addresses[row], None)]).same_as(address)
+        was
+        for was in owed_orders(project).tolist()
+        if names[was] and names[was] in rows and is_another(was, rows[names[was]])
     ]
 
 
 def with_owed_renamed(project: Project, new: pd.DataFrame) -> Project:
-    """So that those for another address stay beside the new orders. A job's two ends are renamed together."""
+    """So that those that are other orders stay beside the new orders. A job's two ends are renamed together."""
     names = column_of(project.orders, "Name")
     clashing, taken = set(names[owed_elsewhere(project, new)]), {*names, *column_of(new, "Name")}
     clashing = clashing.union(*(pair for pair in pair_names(project) if clashing.intersection(pair)))

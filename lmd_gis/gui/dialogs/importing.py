@@ -79,7 +79,7 @@ class ImportDialog(Form):
         self.append = configured(QRadioButton("Add to the rows there"), checked=True)
         self.revise = QRadioButton("Add, and update those of the same name")
         self.replace = QRadioButton("Replace them")
-        self.both = QCheckBox()
+        self.both = configured(QCheckBox(), checked=True)
         self.preview = configured(QTableWidget(), editTriggers=QAbstractItemView.EditTrigger.NoEditTriggers)
         self.verdict = configured(QPlainTextEdit(), readOnly=True, maximumHeight=_VERDICT_HEIGHT)
         self.minutes = configured(QLineEdit(), placeholderText="none", maximumWidth=80)
@@ -277,7 +277,7 @@ class ImportDialog(Form):
         rows = owed_elsewhere(project, frames[ORDERS]) if self.table is ORDERS else []
         names = listed(editing.column_of(project.orders, "Name")[rows], most=3).replace("&", "&&")
         self.both.setText(
-            f"Deliver the old {names} too. The file has another address under that name, and would replace it"
+            f"Deliver the old {names} too. The file has another order of that name, which would else replace it"
         )
         self.form.setRowVisible(self.both, bool(rows))
 
