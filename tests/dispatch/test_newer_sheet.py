@@ -3,6 +3,7 @@ import pytest
 
 from lmd_gis import Project, Settings
 from lmd_gis.dispatch.edit.newer_sheet import with_newer_sheet
+from lmd_gis.dispatch.explain.imports import merge_text
 from lmd_gis.dispatch.live.breakdown import broken_down
 from lmd_gis.dispatch.tomorrow.new_orders import owed_elsewhere, with_new_orders
 from lmd_gis.model.catalogue import ORDER_PAIRS, ORDERS
@@ -143,3 +144,9 @@ def test_a_reused_number_for_the_same_address_may_be_another_order(cells, has_a_
     owed = Project(orders=pd.DataFrame([old | {"CarriedOver": 1}]))
     new = Project(orders=pd.DataFrame([old | cells, *[{"Name": "103 pickup", "Address": "Ring 9"}] * has_a_pickup]))
     assert owed_elsewhere(owed, new.orders) == [0] * is_another
+
+
+@pytest.mark.parametrize(("rows", "said"), [(3, "It keeps what the file lacks: D."), (1, "")])
+def test_a_row_that_the_whole_sheet_now_lacks_is_named(rows, said):
+    orders = [at(km) for km in (2, 3, 4, 5)]
+    assert merge_text(updated(small_day(orders), small_day(orders[:rows])), replaces=False) == said

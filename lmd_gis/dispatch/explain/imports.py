@@ -36,10 +36,13 @@ def is_a_newer_sheet(project: Project, orders: pd.DataFrame) -> bool:
 
 
 def merge_text(merged: Merged, replaces: bool) -> str:
+    # A few more rows are not meant to be the whole day.
+    is_nearly_whole = 2 * len(merged.kept) < len(merged.project.orders)
     said = (
         ("This removes {}, which the file lacks.", merged.removed),
         ("It overwrites {}.", [f"{field} of {name}" for name, field in merged.changed]),
         ("It keeps what is carried over or under way: {}.", merged.kept if replaces else []),
+        ("It keeps what the file lacks: {}.", merged.kept if not replaces and is_nearly_whole else []),
         ("It forgets what was done for {}, since the file has another place for them.", merged.restarted),
     )
     return " ".join(text.format(listed(names, most=5)) for text, names in said if names)
