@@ -61,6 +61,8 @@ class RouteWording:
         alerts = ["Out of date: the day was edited after this plan was made."] * route.is_out_of_date
         if route.has_left:
             left = f"{len(route.orders) or 'none'} to go" if route.stops else "and the route is finished"
+            if not route.stops and route.totals.get("IsAssumed") == 0:
+                left = "and the route was stopped. Ask the dispatcher about any goods on board"
             alerts.append(f"As of {clock_text(route.now)}: {counted(route.done, 'stop')} done, {left}.")
         if route.totals["BrokenRules"]:
             alerts.append(f"This route breaks a rule: {route.totals['BrokenRules']}.")

@@ -244,6 +244,12 @@ def test_a_van_that_has_yet_to_start_keeps_its_time_unless_it_fetches_the_goods(
     assert needed_to_fetch(desk.planner, desk.solved, 0, desk.at("08:40"), [1, 2], Progress()) == [2]
 
 
+def test_the_sheet_of_a_broken_down_van_says_that_it_was_stopped():
+    desk = with_a_spare().set_clock("08:10").tell(broken_down, 0, None)
+    (route,) = itineraries(desk.plan, ["Van1"])
+    assert "the route was stopped" in RouteWording(route, desk.project.settings).alerts()[0]
+
+
 def test_goods_that_stay_on_a_broken_down_van_wait_for_tomorrow():
     desk = with_a_spare().set_clock("08:10").tell(broken_down, 0, None).replan().set_clock("12:00").replan()
     assert desk.plan.orders["Assigned"].tolist() == [1, 0, 0]
