@@ -81,6 +81,14 @@ def test_the_dawns_hours_stay_in_the_morning_when_a_van_starts_at_six():
         ("12-2 at night", "00:00-02:00"),
         ("11 bis 3 Uhr nachts", "23:00-03:00"),
         ("abends 7-8 Uhr", "19:00-20:00"),
+        ("11-12 Uhr abends", "23:00-00:00"),
+        ("10-1 in the evening", "22:00-01:00"),
+        ("11-12 Uhr morgens", "11:00-12:00"),
+        ("vormittags 9-12", "09:00-12:00"),
+        ("11-1 mittags", "11:00-13:00"),
+        ("12-2 nachmittags", "12:00-14:00"),
+        ("22-23 Uhr abends", "22:00-23:00"),
+        ("4-5 Uhr früh", "04:00-05:00"),
     ],
 )
 def test_hours_in_words_and_after_an_evening(text, last):

@@ -1,8 +1,9 @@
 """Ranges of time as people write them: "9-12; 2-5", "before 10", "ab 14 Uhr", or ISO intervals with dates."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from datetime import date, datetime, time, timedelta
+from functools import partial
 from typing import NamedTuple
 
 from lmd_gis.model.values.dates import END_OF_DAY, When, parse_when
@@ -32,15 +33,29 @@ _HALVES = (
     (re.compile(r"a\.?m\.?( only)?|mornings?( only)?|(nur )?vormittags?"), (None, _NOON)),
     (re.compile(r"p\.?m\.?( only)?|afternoons?( only)?|(nur )?nachmittags?"), (_NOON, None)),
 )
+# For each part of the day, the hours of a clock's face that are then after noon. "12 abends" is midnight.
+_PM_HOURS = {
+    "nachts|in der nacht|at night": range(_DAWN + 1, 12),
+    "abends|in the evening": range(4, 12),
+    "nachmittags|in the afternoon": range(1, 13),
+    "mittags": (12, 1, 2, 3),
+    "morgens|vormittags|früh|in the morning": (12,),
+}
+_ANY_PART_OF_THE_DAY = "|".join(_PM_HOURS)
+
+
+def _with_its_half(pm_hours: Container[int], said: re.Match[str]) -> str:
+    hour = int(said[1])
+    return f"{said[1]}{said[2] or ''}{'pm' if hour in pm_hours or hour > 12 else 'am'}"
+
+
 _IN_WORDS: tuple[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]], ...] = (
     (re.compile(r"\bhalb (\d\d?)\b"), lambda hour: f"{int(hour[1]) - 1 or 12}:30"),
-    (re.compile(r"^(nachts|abends|nachmittags|morgens|früh|at night),? (.*\d( ?uhr)?)$"), r"\2 \1"),
-    (
-        re.compile(r"\b(\d\d?)([:.]\d\d)? ?(uhr )?(nachts|in der nacht|at night)\b"),
-        lambda said: f"{said[1]}{said[2] or ''}{'am' if int(said[1]) <= _DAWN or said[1] == '12' else 'pm'}",
+    (re.compile(rf"^({_ANY_PART_OF_THE_DAY}),? (.*\d( ?uhr)?)$"), r"\2 \1"),
+    *(
+        (re.compile(rf"\b(\d\d?)([:.]\d\d)? ?(?:uhr )?(?:{words})\b"), partial(_with_its_half, hours))
+        for words, hours in _PM_HOURS.items()
     ),
-    (re.compile(r"(?<=\d) ?(uhr )?(abends|nachmittags|in the (evening|afternoon))\b"), "pm"),
-    (re.compile(r"(?<=\d) ?(uhr )?(morgens|früh|in the morning)\b"), "am"),
 )
 _UNTIL = re.compile(
     r"(?:before|b4|by|until|till?|up to|pre-?|latest|no later than|not after|<=?|-|(?:bis )?spätestens|bis|vor) ?(.+)"
