@@ -9,7 +9,7 @@ from lmd_gis.gui.session.notices import Action, Notice
 from lmd_gis.model.catalogue import TABLE_NAMED
 from lmd_gis.model.editing import set_cells, with_rows_changed
 from lmd_gis.model.for_today import for_today
-from lmd_gis.model.problems import Alarm, CureOfRows
+from lmd_gis.model.problems import Alarm, Cure, CureOfRows
 from lmd_gis.model.project import Project
 
 
@@ -31,7 +31,7 @@ class Alarms:
     def _refresh(self) -> None:
         alarms = (problem for problem in self.session.derived.problems if isinstance(problem, Alarm))
         waiting = (alarm for alarm in alarms if alarm.message not in self._dismissed)
-        self._waiting = sorted(waiting, key=lambda alarm: alarm in self.document.project._notes)
+        self._waiting = sorted(waiting, key=lambda alarm: (alarm in self.document.project._notes, not _recurs(alarm)))
         notices = [self._notice(alarm) for alarm in self._waiting[: len(self._strips)]]
         if more := len(self._waiting) - len(notices):
             notices[-1] = notices[-1]._replace(text=f"{notices[-1].text} Close this line to see {more} more.")
@@ -61,3 +61,8 @@ class Alarms:
             self.document.apply(cure.text, for_today(project, set_cells(project, tables[0], cure.cells)))
         else:
             self.document.set_cells(tables[0], cure.cells, cure.text)
+
+
+def _recurs(alarm: Alarm) -> bool:
+    """A cure for one day is needed again on the next, when its alarm must not hide behind others."""
+    return isinstance(alarm.cure, Cure) and alarm.cure.is_for_today

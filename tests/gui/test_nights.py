@@ -104,3 +104,9 @@ def test_a_morning_deadline_with_no_start_can_be_kept_out_of_the_evening(ui):
     assert not alarm.isVisible()
     assert [f"{each:%d %H}" for each in ui.document.plan[ORDERS]["DepartTime"][:2]] == ["02 00"] * 2
     assert ui.session.derived.plan_view.window_bounds(0)[1].strftime("%d %H:%M") == "02 05:30"
+
+
+def test_the_alarm_that_comes_every_night_is_not_hidden_behind_others(ui):
+    orders = [at(2) | {"TimeWindows": "before 5:30"}, at(3) | {"Note": "cancelled"}]
+    ui.show(small_day(orders, settings=EVENING))
+    assert "has no start" in ui.workspace.banner.alarms[0].text.text()
