@@ -113,6 +113,7 @@ def test_an_order_pinned_to_a_kind_that_cannot_get_there_can_be_unpinned():
     assert "For Van: No street to stop on" in found.plan.summary["warnings"][0]
     (remedy,) = find_remedies(planner, found.prepared, found.schedules, 0, Progress())
     assert remedy.text.startswith("Bike could take it if A is unpinned")
+    assert remedy.prepared.located.project.orders["RouteName"].isna().all()
 
 
 def test_the_reason_lies_with_the_kind_that_gets_there():

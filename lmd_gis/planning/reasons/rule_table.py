@@ -146,7 +146,10 @@ RULES = {
     Rule.BOUND_ELSEWHERE: Entry(
         None,
         lambda it: f"{it.name} is pinned to {it.prepared.day[ORDERS]['RouteName'][it.order_row]}",
-        lambda it: (it.changing(ORDERS, AssignmentRule=None), f"if {it.name} is unpinned"),
+        lambda it: (
+            it.changing(ORDERS, AssignmentRule=None, RouteName=None, Sequence=None),
+            f"if {it.name} is unpinned",
+        ),
     ),
     Rule.OUT_OF_REACH: Entry(NOT_REACHED, lambda it: f"no street that it may use leads to {it.name}", _no_remedy),
     Rule.PAIR: Entry(9, _out_of_pair, _no_remedy),
