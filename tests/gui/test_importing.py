@@ -146,3 +146,17 @@ def test_an_owed_job_can_stay_beside_a_new_one_of_its_number(ui, tmp_path):
     assert shown.startswith("4 orders, with both ends of 2 jobs")
     assert pair_names(ui.document.project) == [("Owed 7 pickup", "Owed 7"), ("7 pickup", "7"), ("8 pickup", "8")]
     assert (len(ui.document.project.orders), ui.losses) == (6, "")
+
+
+def test_several_files_can_be_chosen_at_once(ui, tmp_path, monkeypatch):
+    ui.show(small_day([at(2)]))
+    (tmp_path / "Routes.csv").write_text("Name\nSpare\n")
+    (tmp_path / "Depots.csv").write_text("Name,Longitude,Latitude\nYard,8.01,50\n")
+    chosen = [str(tmp_path / name) for name in ("Routes.csv", "Depots.csv")]
+    monkeypatch.setattr("qtpy.QtWidgets.QFileDialog.getOpenFileNames", lambda *_: (chosen, ""))
+    ui.window.files.adding.choose_layers()
+    for _ in chosen:
+        ui.settle()
+        ui.dialog().confirm.click()
+    ui.settle()
+    assert (len(ui.document.project.routes), len(ui.document.project.depots)) == (2, 2)

@@ -51,8 +51,7 @@ class Adding:
 
     def choose_layers(self) -> None:
         kinds = f"Tables and layers ({patterns(any_file.SUFFIXES)});;All files (*)"
-        if path := self.chooser.file_to_read("Add a layer", kinds):
-            self.add([path])
+        self.add(self.chooser.files_to_read("Add layers", kinds))
 
     def choose_streets(self) -> None:
         if path := self.chooser.file_to_read("Open a street file", f"Streets ({patterns(source.SUFFIXES)})"):
