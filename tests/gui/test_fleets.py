@@ -137,7 +137,7 @@ def test_add_vans_offers_a_kind_and_reloading_as_one_step(ui):
 
 
 def test_a_route_is_given_reloading_and_loses_it_from_its_menu(fleet):
-    for route, expected in ((1, ["Van1|Depot|10", "Van2|Depot|"]), (0, ["Van2|Depot|"])):
+    for route, expected in ((1, ["Van1|Depot|10", "Van2|Depot|10"]), (0, ["Van2|Depot|10"])):
         fleet.click_item(fleet.workspace.routes.list, route)
         fleet.open_menu()
         fleet.choose("Reloading")
