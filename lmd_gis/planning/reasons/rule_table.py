@@ -50,6 +50,13 @@ def _more_room(it: Breach) -> Easing:
     return larger, f"if it holds {it.load(it.needed)} instead of {it.amount(it.allowed)}"
 
 
+def _unpin(it: Breach) -> Easing:
+    """On a vehicle that has left, the route's name also tells where the goods are."""
+    is_on_board = it.prepared.day[ORDERS]["carrier"][it.order_row] >= 0
+    route = {} if is_on_board else {"RouteName": None, "Sequence": None}
+    return it.changing(ORDERS, AssignmentRule=None, **route), f"if {it.name} is unpinned"
+
+
 def _allow_lateness(it: Breach) -> Easing:
     windows = it.prepared.instance.for_vehicle(it.vehicle).windows[it.order]
     due = windows["due"][windows["deadline"] == it.allowed][0]
@@ -146,10 +153,7 @@ RULES = {
     Rule.BOUND_ELSEWHERE: Entry(
         None,
         lambda it: f"{it.name} is pinned to {it.prepared.day[ORDERS]['RouteName'][it.order_row]}",
-        lambda it: (
-            it.changing(ORDERS, AssignmentRule=None, RouteName=None, Sequence=None),
-            f"if {it.name} is unpinned",
-        ),
+        _unpin,
     ),
     Rule.OUT_OF_REACH: Entry(NOT_REACHED, lambda it: f"no street that it may use leads to {it.name}", _no_remedy),
     Rule.PAIR: Entry(9, _out_of_pair, _no_remedy),
