@@ -1,5 +1,7 @@
 """Keeping a shift's end where it is when its start moves. The tables hold only its start and its length."""
 
+from datetime import date, datetime, time, timedelta
+
 import numpy as np
 
 from lmd_gis.model.catalogue import ROUTES
@@ -8,7 +10,12 @@ from lmd_gis.model.columns.contents import Column, text_of
 from lmd_gis.model.columns.headers import AS_GIVEN, is_set_aside
 from lmd_gis.model.columns.vocabulary import terms_of
 from lmd_gis.model.editing import Cells, column_of, set_cells
+from lmd_gis.model.fields import Kind
 from lmd_gis.model.project import Project
+from lmd_gis.model.settings import si_factor
+
+# A start that would leave more than this lies after the end, and so begins another shift.
+_LONGEST_SHIFT = timedelta(hours=16)
 
 
 def has_a_shift_end(project: Project) -> np.ndarray:
@@ -29,3 +36,24 @@ def with_start_flexibility(project: Project, spans: dict[int, float]) -> Project
         if is_a_shift[row] and isinstance(lengths[row], float) and lengths[row] > gained:
             cells = {**cells, (row, "MaxTotalTime"): round(lengths[row] - gained, 6)}
     return set_cells(project, ROUTES, cells)
+
+
+def with_ends_kept(before: Project, after: Project) -> Project:
+    """`after` has other cells in Routes. A shift whose start alone was changed gets the length that keeps its end."""
+    starts, lengths = (
+        [column_of(each.routes, name) for each in (before, after)] for name in ("EarliestStartTime", "MaxTotalTime")
+    )
+    usual, unit = after.settings.earliest_route_start_time, si_factor(Kind.DURATION, after.settings)
+    cells = {}
+    for row in np.flatnonzero(has_a_shift_end(after) & (lengths[0] == lengths[1])).tolist():
+        was, now = (_on_the_clock(each[row] or usual) for each in starts)
+        if was and now and was != now and isinstance(length := lengths[0][row], float):
+            left = (was + timedelta(seconds=length * unit) - now) % timedelta(days=1)
+            if timedelta() < left <= _LONGEST_SHIFT:
+                cells[row, "MaxTotalTime"] = round(left.total_seconds() / unit, 6)
+    return set_cells(after, ROUTES, cells) if cells else after
+
+
+def _on_the_clock(start: object) -> datetime | None:
+    start = start.time() if isinstance(start, datetime) else start
+    return datetime.combine(date.min, start, None) if isinstance(start, time) else None

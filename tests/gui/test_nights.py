@@ -1,5 +1,7 @@
 from datetime import date
 
+import pytest
+
 from lmd_gis.model.catalogue import ORDERS, ROUTES
 from tests.support.days import at, small_day
 
@@ -110,3 +112,11 @@ def test_the_alarm_that_comes_every_night_is_not_hidden_behind_others(ui):
     orders = [at(2) | {"TimeWindows": "before 5:30"}, at(3) | {"Note": "cancelled"}]
     ui.show(small_day(orders, settings=EVENING))
     assert "has no start" in ui.workspace.banner.alarms[0].text.text()
+
+
+@pytest.mark.parametrize(("start", "minutes"), [("06:00", 30), ("23:30", 420), ("07:00", 210)])
+def test_a_shift_from_a_sheet_keeps_its_end_when_another_start_is_typed(ui, start, minutes):
+    routes = [{"Abfahrt": "03:00", "Zurück bis": "06:30"}]
+    ui.show(small_day([at(2)], routes, settings={"guess_columns": True}))
+    ui.document.set_cells(ROUTES, {(0, "EarliestStartTime"): start})
+    assert ui.document.project.routes["MaxTotalTime"].tolist() == [minutes]

@@ -20,6 +20,7 @@ from lmd_gis.model.plan import Plan
 from lmd_gis.model.problems import counted
 from lmd_gis.model.project import Project
 from lmd_gis.model.settings import DEFAULTS, read_settings
+from lmd_gis.model.shift_ends import with_ends_kept
 from lmd_gis.streets.country import SIGNS_MILES
 from lmd_gis.streets.source import Streets
 
@@ -168,8 +169,9 @@ class Document(QObject):
         self.push("Clear the plan", self.version.with_plan(None))
 
     def set_cells(self, table: Table, cells: editing.Cells, text: str | None = None) -> None:
-        before = self.version
-        self.apply(text or f"Edit {table.title.lower()}", editing.set_cells(self.project, table, cells))
+        before, edited = self.version, editing.set_cells(self.project, table, cells)
+        edited = with_ends_kept(self.project, edited) if table is ROUTES else edited
+        self.apply(text or f"Edit {table.title.lower()}", edited)
         if table is ORDERS:
             self.orders_corrected.emit(before, list({row for row, _ in cells}))
 
