@@ -150,3 +150,9 @@ def test_a_reused_number_for_the_same_address_may_be_another_order(cells, has_a_
 def test_a_row_that_the_whole_sheet_now_lacks_is_named(rows, said):
     orders = [at(km) for km in (2, 3, 4, 5)]
     assert merge_text(updated(small_day(orders), small_day(orders[:rows])), replaces=False) == said
+
+
+def test_an_order_that_was_left_out_as_called_off_comes_back_when_the_sheet_orders_again():
+    day = small_day([at(2) | {"DeliveryQuantity_1": load, "AssignmentRule": 3} for load in (0, 0, 2)])
+    merged = updated(day, small_day([at(2) | {"DeliveryQuantity_1": load} for load in (4, 0, 4)]))
+    assert pd.notna(column_of(merged.project.orders, "AssignmentRule")).tolist() == [False, True, True]

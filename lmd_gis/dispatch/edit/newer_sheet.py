@@ -3,13 +3,15 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from lmd_gis.dispatch.tomorrow.new_orders import owed_orders, with_new_orders
 from lmd_gis.model.addresses import address_texts
-from lmd_gis.model.catalogue import ADDRESS, LOCATION, ORDER_PAIRS, ORDER_SPECIALTIES, ORDERS, QUANTITIES
+from lmd_gis.model.catalogue import ADDRESS, LOCATION, ORDER_PAIRS, ORDER_SPECIALTIES, ORDERS, QUANTITIES, OrderRule
 from lmd_gis.model.columns.contents import ranges_in
 from lmd_gis.model.columns.headers import is_set_aside
+from lmd_gis.model.columns.notes import is_called_off
 from lmd_gis.model.editing import (
     GEOMETRY,
     add_rows,
@@ -179,6 +181,7 @@ def _as_they_were(
     routes = column_of(old, "RouteName"), column_of(new, "RouteName")
     given, points = {name: column_of(new, name) for name in columns}, (old.geometry.to_numpy(), new.geometry.to_numpy())
     addresses, has_point = (address_texts(old), address_texts(new)), has_position(new)
+    held_out = set(np.flatnonzero(column_of(old, "AssignmentRule") == OrderRule.UNASSIGN).tolist())
     rules, cells, known = column_of(new, "AssignmentRule"), {}, set()
     for row, name in enumerate(column_of(new, "Name")):
         if (was := rows.get(name)) is None:
@@ -189,7 +192,8 @@ def _as_they_were(
             known.add(name)
             # The sheet has the last word on the route of an order that is not under way.
             names_another = pd.notna(routes[1][row]) and routes[1][row] != routes[0][was]
-            is_overruled = name not in begun and (names_another or pd.notna(rules[row]))
+            is_on_again = was in held_out and is_called_off(old.iloc[was]) and not is_called_off(new.iloc[row])
+            is_overruled = name not in begun and (names_another or pd.notna(rules[row]) or is_on_again)
             for field in (field for field in columns if not (is_overruled and field in _OF_ITS_ROUTE)):
                 is_open = pd.isna(given[field][row]) or (name in begun and field in _OF_ITS_ROUTE)
                 if is_open and pd.notna(columns[field][was]):

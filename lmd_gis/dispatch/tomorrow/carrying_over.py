@@ -25,7 +25,7 @@ from lmd_gis.model.catalogue import (
     OrderRule,
 )
 from lmd_gis.model.columns.headers import AS_GIVEN
-from lmd_gis.model.columns.notes import says_called_off
+from lmd_gis.model.columns.notes import is_called_off
 from lmd_gis.model.columns.reading import READ_WITH
 from lmd_gis.model.day import Day
 from lmd_gis.model.editing import column_of, delete_rows, set_cells
@@ -125,9 +125,7 @@ def _called_off(project: Project, day: Day) -> np.ndarray:
     is_held_out = ((orders["AssignmentRule"] == OrderRule.UNASSIGN) & orders["Outcome"].isna()).to_numpy()
     found = np.zeros(len(orders), bool)
     for row in np.flatnonzero(is_held_out).tolist():
-        cells = project.orders.iloc[row]
-        loads = cells.filter(regex=r"^(Delivery|Pickup)Quantity_\d$").dropna()
-        found[row] = (len(loads) and (loads == 0).all()) or any(map(says_called_off, cells))
+        found[row] = is_called_off(project.orders.iloc[row])
     return found | (np.append(found, False)[orders["partner"]] & orders["Outcome"].isna().to_numpy())
 
 

@@ -26,8 +26,11 @@ _CALLED_OFF = re.compile(
 )
 
 
-def says_called_off(cell: object) -> bool:
-    return isinstance(cell, str) and bool(_CALLED_OFF.search(cell.casefold()))
+def is_called_off(order: pd.Series) -> bool:
+    """Whether a row of Orders has a load of 0, or words such as "cancelled"."""
+    loads = order.filter(regex=r"^(Delivery|Pickup)Quantity_\d$").dropna()
+    words = (cell.casefold() for cell in order if isinstance(cell, str))
+    return bool(len(loads) and (loads == 0).all()) or any(map(_CALLED_OFF.search, words))
 
 
 def said_in_words(frame: pd.DataFrame, guesses: Mapping[str, str]) -> list[Problem]:
