@@ -26,7 +26,7 @@ from qgis.core import (
 from qgis.utils import iface
 
 from . import command
-from .layers import TABLES, Table, features_of, project_file_of, write_table
+from .layers import TABLES, Table, being_edited, features_of, project_file_of, write_table
 from .results import Results, apply_style
 from .settings import advanced, number, setting_arguments, setting_parameters, text_of
 
@@ -126,7 +126,8 @@ class _OnLayers(QgsProcessingAlgorithm):
                 continue
             if table.describes:
                 self.names[table] = {str(row["Name"]) for row in features_of(given[table.describes])}
-            if (layer := self._layer_of_home(table)) is not None:
+            layer = being_edited(context.project(), self.home, table)
+            if (layer := self._layer_of_home(table) if layer is None else layer) is not None:
                 # A source does not keep its layer alive.
                 self.added.append(layer)
                 self.sources.append((table, QgsProcessingFeatureSource(layer, context), layer.storageType()))

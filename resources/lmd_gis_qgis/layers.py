@@ -82,6 +82,16 @@ def project_file_of(layer: Any) -> str:
     return path if QgsVectorLayer(f"{path}|layername=lmd_gis").isValid() else ""
 
 
+def being_edited(project: Any, file: str, table: Table) -> Any:
+    """The open layer of that table, if it has edits that the file does not have yet."""
+    for layer in project.mapLayers().values() if project else ():
+        path, *options = layer.source().split("|")
+        is_that_table = f"layername={table.name}" in options and Path(path).resolve() == Path(file).resolve()
+        if is_that_table and layer.isModified():
+            return layer
+    return None
+
+
 def _cell(value: Any, storage: str) -> Any:
     """Times go as text, since GDAL would store one on the clock as one in UTC. It also reads Esri's so."""
     if not isinstance(value, (QDateTime, QTime)):

@@ -129,6 +129,13 @@ try:
 except QgsProcessingException as error:
     found["error"] = str(error)
 
+vans = QgsProject.instance().addMapLayer(QgsVectorLayer(f"{FOLDER}/day.gpkg|layername=Routes"))
+vans.startEditing()
+vans.changeAttributeValue(next(vans.getFeatures()).id(), vans.fields().indexOf("Name"), "Not saved")
+of_the_project = {"ORDERS": f"{FOLDER}/day.gpkg|layername=Orders", "ITERATIONS": 10, **outputs}
+found["unsaved"] = [f["Name"] for f in processing.run("lmdgis:solve", of_the_project)["OUTPUT_ROUTES"].getFeatures()]
+vans.rollBack()
+
 feedback = Feedback(cancel_at=14.9)
 endless = {**day, **outputs, "ORDERS": orders.id(), "ITERATIONS": None, "TIME_LIMIT": 3600}
 context = QgsProcessingContext()

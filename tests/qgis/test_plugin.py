@@ -85,6 +85,7 @@ def test_open_layers_selections_models_messages_and_cancelling(in_qgis, tmp_path
     assert found["route_looks"] == found["model"] == {"colors": [ROUTE_COLORS[0]], "has_labels": False}
     assert any("Capacity_l" in warning for warning in found["warnings"])
     assert "Routes, row 1" in found["error"] and "StartDepotName" in found["error"]
+    assert found["unsaved"] == ["Not saved"]
     results, share = found["cancelled"]
     assert not results and share < 50
     assert found["is_chosen"] and found["tables"] == [table.name for table in TABLES]
