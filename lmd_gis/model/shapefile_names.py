@@ -77,11 +77,9 @@ def _told_by_order_alone(table: Table, names: dict[str, str]) -> Iterator[Proble
             f"Only the order of the columns tells that it means {listed(alike, most=3)}. "
             "If they are the other way round, rename them, or name each in the setting columns."
         )
-        # Quantities get an alarm if the capacities speak against them, and a rate if it may be that of overtime.
-        if len(alike) > 1 and stem != "CostPerUnit":
-            yield warning(message, table.name)
-        elif len(alike) > 1 and not _lacks_an_overtime_rate(names):
-            yield Alarm(message, table.name)
+        # Quantities get an alarm only if the capacities speak against them.
+        if len(alike) > 1:
+            yield Alarm(message, table.name) if stem == "CostPerUnit" else warning(message, table.name)
 
 
 def clash_groups(fields: list[Field]) -> dict[str, list[Field]]:

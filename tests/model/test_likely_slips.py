@@ -38,7 +38,8 @@ def test_a_slow_area_with_no_type(cells, count):
 
 def test_a_cut_rate_beside_an_overtime_start_may_be_that_of_overtime():
     names = {"CostPerUni": "CostPerUnitTime", "CostPerU_1": "CostPerUnitDistance", "OvertimeSt": "OvertimeStartTime"}
-    assert "may mean CostPerUnitOvertime" in restored_warnings(ROUTES, names)[-1].message
+    *_, of_both, of_overtime = (each.message for each in restored_warnings(ROUTES, names))
+    assert 'CostPerUnitTime by "CostPerUni"' in of_both and "may mean CostPerUnitOvertime" in of_overtime
 
 
 @pytest.mark.parametrize(
