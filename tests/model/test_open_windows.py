@@ -112,3 +112,21 @@ def test_a_deadline_just_before_the_day_starts_is_not_moved_to_the_evening_in_si
 def test_a_van_that_starts_a_night_early_gets_no_window_blamed():
     day = small_day([at(2) | {"TimeWindows": "0:30-2:00"}], [{}, {"EarliestStartTime": "02:30"}], settings=NIGHT)
     assert [each.table for each in lmd_gis.check(day) if isinstance(each, Alarm)] == ["Routes"]
+
+
+@pytest.mark.parametrize(
+    ("text", "same"),
+    [
+        ("nicht vor 4, bis 6", "4-6"),
+        ("after 4:00, before 6:00", "4:00-6:00"),
+        ("ab 23 Uhr, spätestens 2 Uhr", "23:00-02:00"),
+        ("after 11, but by 2", "11-2"),
+        ("bis 6, nicht vor 4", "4-6"),
+        ("before 12 and after 9", "9-12"),
+        ("before 10, after 2", "before 10; after 2"),
+        ("after 14:00, before 10:00", "after 14:00; before 10:00"),
+        ("ab 4 oder bis 6", "ab 4; bis 6"),
+    ],
+)
+def test_two_open_ends_are_one_window_unless_they_leave_a_gap(text, same):
+    assert parse_ranges(text) == parse_ranges(same)

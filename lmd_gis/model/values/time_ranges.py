@@ -14,6 +14,7 @@ _NOON = time(12)
 _DAWN = 6
 # "11-2" may be a night's window, but "9-5" is a shop's day.
 _LATE_EVENING = 10
+_EVENING = 18
 
 _CLOCK = re.compile(
     r"(?P<hour>\d\d?)(?:[:.h]?(?P<minute>\d\d)(?::(?P<second>\d\d))?)? ?"
@@ -71,6 +72,7 @@ _TO = re.compile(r"-+|/|~|\.\.+|to|until|till?|bis|(?:and |but )?before")
 _AND = re.compile(r"and|und|&")
 # These may also stand inside one range, so they part two only where the text is not one.
 _MAY_PART_RANGES = re.compile(r",|/|&|\+|\b(?:and|or|und|oder)\b|(?<=\d) (?=\d)")
+_BETWEEN_ENDS = re.compile(r",? (?:and|und|but|aber) |, ?| (?=bis |spätestens )")
 # No list of windows is longer, and trying where to part a long note would take long.
 _LONGEST_TEXT = 400
 
@@ -154,7 +156,7 @@ def one_end_in(text: str) -> tuple[str, str] | None:
 
 
 def _ranges_in(text: str, day_first: bool | None) -> list[TimeRange]:
-    if found := _one_range(text, day_first):
+    if found := _one_range(text, day_first) or _two_ends(text, day_first):
         return [found]
     for mark in _MAY_PART_RANGES.finditer(text):
         if first := _one_range(text[: mark.start()].strip(), day_first):
@@ -162,6 +164,22 @@ def _ranges_in(text: str, day_first: bool | None) -> list[TimeRange]:
     if (alone := _bound(text, day_first)) and alone.clock:
         raise ValueError('is one time and no range. Write "before", "after" or "at" in front of it, or give both ends.')
     raise ValueError(_UNREADABLE)
+
+
+def _two_ends(text: str, day_first: bool | None) -> TimeRange | None:
+    """As two ranges, "from 4, until 6" would allow any time. "before 10, after 2" does mean two."""
+    ends = [one_end_in(part) for part in _BETWEEN_ENDS.split(text)]
+    if len(ends) != 2 or not (ends[0] and ends[1]):
+        return None
+    start, end = (_bound(ends[0][side] or ends[1][side], day_first) for side in (0, 1))
+    if not (start and end and start.clock and end.clock):
+        return None
+    opens, closes = start.clock.replace(tzinfo=None), end.clock.replace(tzinfo=None)
+    if ends[0][0]:
+        is_one = opens < closes or opens.hour >= _EVENING or (start.is_bare and end.is_bare)
+    else:
+        is_one = opens < closes and not (start.is_bare and opens.hour <= _DAWN < closes.hour)
+    return _between(start, end) if is_one else None
 
 
 def _one_range(text: str, day_first: bool | None) -> TimeRange | None:
