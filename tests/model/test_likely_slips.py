@@ -6,6 +6,7 @@ import lmd_gis
 from lmd_gis.model.catalogue import ROUTES
 from lmd_gis.model.problems import Alarm
 from lmd_gis.model.shapefile_names import restored_warnings
+from lmd_gis.model.validation.whole_project import validate
 from tests.support.days import at, small_day
 
 
@@ -107,3 +108,11 @@ def test_no_room_for_what_nearly_all_orders_have(second, count):
         [at(2) | {"DeliveryQuantity_1": 1}, at(3) | {"DeliveryQuantity_1": second}], [{"Capacity_1": 0}, {}]
     )
     assert [alarm.cure.fields for alarm in alarms_of(day)] == [("Capacity_1",)] * count
+
+
+@pytest.mark.parametrize(("second", "is_alarming"), [("roll crates", True), ("kg", False)])
+def test_a_second_load_of_the_same_goods_with_no_limit_raises_an_alarm(second, is_alarming):
+    order = at(2) | {"DeliveryQuantity_1": 1, "DeliveryQuantity_2": 1}
+    day = small_day([order], [{"Capacity_1": 5}], settings={"quantity_names": ["crates", second]})
+    (found,) = (each for each in validate(day).problems if "has no limit" in each.message)
+    assert isinstance(found, Alarm) == is_alarming

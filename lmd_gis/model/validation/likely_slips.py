@@ -70,7 +70,11 @@ def _loads_without_a_capacity(routes: TableCheck, orders: TableCheck) -> Iterato
     # A load that is only counted is usual. One beside a capacity that limits nothing is not.
     if (free := [n for n in loaded if n not in limited]) and limited:
         message = f"No route has a Capacity_{free[0]}, so that load has no limit. Fill it in unless that is meant."
-        yield Alarm(message, routes.table.name) if set(limited) - set(loaded) else warning(message, routes.table.name)
+        names = {n: name.casefold() for n, name in enumerate(routes.settings.quantity_names or (), 1) if name}
+        if any(names.get(free[0], "").endswith(names[n]) for n in limited if n in names):
+            yield Alarm(f"{message} If it takes the same room as the other, add both up in one column.", ROUTES.name)
+        else:
+            yield Alarm(message, ROUTES.name) if set(limited) - set(loaded) else warning(message, ROUTES.name)
 
 
 def _routes_without_a_rule(routes: TableCheck, orders: TableCheck) -> Iterator[Alarm]:
